@@ -1,0 +1,137 @@
+//! The file: magic, version, tagged sections, digest.
+
+use crate::digest::Digest;
+use crate::gaps;
+use crate::proof::{Certificate, Claim, Header};
+use bincode::config::{Configuration, standard};
+use serde::{Deserialize, Serialize};
+use std::fmt;
+
+/// The high byte and the line ends show up a transfer that treated the file as text.
+const MAGIC: &[u8; 8] = b"\x89SCTL\r\n\x1a";
+pub const FORMAT_VERSION: u32 = 1;
+const HEADER: &[u8; 4] = b"HEAD";
+const STATES: &[u8; 4] = b"STAT";
+const BLOCKS: &[u8; 4] = b"BLOK";
+/// Little-endian, with integers of variable length.
+const ENCODING: Configuration = standard();
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum DecodeError {
+    Empty,
+    NotACertificate,
+    LaterFormat(u32),
+    /// The digest does not match: the file was cut short or changed.
+    Damaged,
+    Malformed(String),
+}
+
+impl fmt::Display for DecodeError {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Empty => write!(out, "the certificate is empty"),
+            Self::NotACertificate => write!(out, "this is not an SCTL certificate"),
+            Self::LaterFormat(version) => write!(
+                out,
+                "the certificate has format version {version}, and this program reads up to {FORMAT_VERSION}; use a later release"
+            ),
+            Self::Damaged => {
+                write!(out, "the certificate is damaged or truncated: its digest does not match")
+            }
+            Self::Malformed(why) => write!(out, "the certificate is malformed: {why}"),
+        }
+    }
+}
+
+impl std::error::Error for DecodeError {}
+
+pub fn encode(certificate: &Certificate) -> Result<Vec<u8>, bincode::error::EncodeError> {
+    let mut bytes = [MAGIC.as_slice(), &FORMAT_VERSION.to_le_bytes()].concat();
+    write_section(&mut bytes, HEADER, &certificate.header)?;
+    write_section(&mut bytes, STATES, &gaps::Table(&certificate.states))?;
+    write_section(&mut bytes, BLOCKS, &certificate.blocks)?;
+    bytes.extend(Digest::of(&bytes).0);
+    Ok(bytes)
+}
+
+fn write_section(
+    bytes: &mut Vec<u8>,
+    tag: &[u8; 4],
+    content: &impl Serialize,
+) -> Result<(), bincode::error::EncodeError> {
+    let payload = bincode::serde::encode_to_vec(content, ENCODING)?;
+    bytes.extend(tag.iter().chain(&(payload.len() as u64).to_le_bytes()).chain(&payload));
+    Ok(())
+}
+
+/// Decodes a whole file, and gives its digest too.
+///
+/// No stated length is taken on trust. Text is borrowed from the input, lists grow as their
+/// elements arrive, and every element takes a byte, so memory is proportional to the input.
+pub fn decode(bytes: &[u8]) -> Result<(Certificate, Digest), DecodeError> {
+    let Some(rest) = bytes.strip_prefix(MAGIC) else {
+        return Err(match bytes {
+            [] => DecodeError::Empty,
+            _ if MAGIC.starts_with(bytes) || bytes.starts_with(b"\x89SCTL") => DecodeError::Damaged,
+            _ => DecodeError::NotACertificate,
+        });
+    };
+    let (version, rest) = rest.split_first_chunk().ok_or(DecodeError::Damaged)?;
+    match u32::from_le_bytes(*version) {
+        FORMAT_VERSION => {}
+        0 => return Err(DecodeError::Damaged),
+        later => return Err(DecodeError::LaterFormat(later)),
+    }
+    let (mut rest, stated) = rest.split_last_chunk().ok_or(DecodeError::Damaged)?;
+    let digest = Digest(*stated);
+    if bytes.strip_suffix(stated).map(Digest::of) != Some(digest) {
+        return Err(DecodeError::Damaged);
+    }
+    let header = owned(read_section(&mut rest, HEADER)?);
+    let states = gaps::table(read_section(&mut rest, STATES)?);
+    let blocks = read_section(&mut rest, BLOCKS)?;
+    if !rest.is_empty() {
+        return Err(DecodeError::Malformed("bytes follow the last section".into()));
+    }
+    Ok((Certificate { header, states, blocks }, digest))
+}
+
+/// A header whose text is borrowed: bincode would allocate an owned string before reading it.
+type BorrowedHeader<'a> =
+    (Digest, &'a str, Vec<(&'a str, &'a str)>, Vec<(&'a str, crate::Verdict)>);
+
+fn owned((model_digest, name, parameters, claims): BorrowedHeader<'_>) -> Header {
+    Header {
+        model_digest,
+        model_name: name.into(),
+        parameters: parameters
+            .into_iter()
+            .map(|(name, value)| (name.into(), value.into()))
+            .collect(),
+        claims: claims
+            .into_iter()
+            .map(|(spec, verdict)| Claim { spec: spec.into(), verdict })
+            .collect(),
+    }
+}
+
+fn read_section<'a, T: Deserialize<'a>>(
+    rest: &mut &'a [u8],
+    tag: &[u8; 4],
+) -> Result<T, DecodeError> {
+    let malformed =
+        |why: &str| DecodeError::Malformed(format!("section {}: {why}", tag.escape_ascii()));
+    let after_tag = rest
+        .strip_prefix(tag)
+        .ok_or_else(|| malformed("it is missing, or an unknown tag is in its place"))?;
+    let (length, body) =
+        after_tag.split_first_chunk().ok_or_else(|| malformed("it has no length"))?;
+    let length = usize::try_from(u64::from_le_bytes(*length)).ok();
+    let (payload, after) = length
+        .and_then(|length| body.split_at_checked(length))
+        .ok_or_else(|| malformed("it is longer than the file"))?;
+    let (content, used) = bincode::serde::borrow_decode_from_slice(payload, ENCODING)
+        .map_err(|error| malformed(&error.to_string()))?;
+    *rest = after;
+    if used == payload.len() { Ok(content) } else { Err(malformed("bytes follow its content")) }
+}

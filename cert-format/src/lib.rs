@@ -1,0 +1,17 @@
+//! The types and bytes of a certificate. `docs/certificate-format.md` specifies every byte.
+//!
+//! This crate is trusted, and holds no logic: a decoded certificate is only a list of assertions.
+//! It is internal to `sctl` and `sctl-check`, and no part of the project's public API.
+#![doc(hidden)]
+#![forbid(unsafe_code)]
+#![deny(clippy::unwrap_used, clippy::expect_used, clippy::panic, clippy::indexing_slicing)]
+#![deny(clippy::cast_possible_truncation, clippy::cast_possible_wrap, clippy::cast_sign_loss)]
+
+mod digest;
+mod envelope;
+mod gaps;
+mod proof;
+
+pub use digest::Digest;
+pub use envelope::{DecodeError, FORMAT_VERSION, decode, encode};
+pub use proof::*;

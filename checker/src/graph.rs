@@ -1,0 +1,196 @@
+//! The part of the model that a certificate names, rebuilt with the plain evaluator.
+
+use crate::Options;
+use crate::error::{Error, ErrorKind};
+use sctl_cert_format::{StateName, StateRef};
+use sctl_spec::Numbered;
+use sctl_spec::error::{Cause, Fault};
+use sctl_spec::formula::Predicate;
+use sctl_spec::model::Model;
+use sctl_spec::state::State;
+use sctl_spec::system::System;
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+/// What a state or a successor list costs in bytes, beside its contents.
+const OVERHEAD: usize = 64;
+
+/// `Next(s)`, as far as the certificate names it.
+#[derive(Clone)]
+pub struct Next {
+    pub named: Rc<[StateRef]>,
+    /// No successor is missing from `named`.
+    pub complete: bool,
+    /// The state has no successor of its own, so it steps to itself.
+    deadlock: bool,
+}
+
+pub struct Graph<'a> {
+    system: System<'a>,
+    options: &'a Options,
+    /// Distinct states, compared byte for byte.
+    states: Numbered<State>,
+    next: Vec<Option<Next>>,
+    pub initial: Vec<StateRef>,
+    pub named: Vec<StateRef>,
+    /// The deadlocks whose step to themselves a rule has used.
+    pub deadlocks: BTreeSet<StateRef>,
+    memory: usize,
+}
+
+impl<'a> Graph<'a> {
+    /// Numbers the model's own states, then computes each state of the table from its parent.
+    pub fn build(
+        model: &'a Model,
+        table: &[StateName],
+        options: &'a Options,
+    ) -> Result<Self, Error> {
+        let mut graph = Self {
+            system: System::new(model),
+            options,
+            states: Numbered::default(),
+            next: Vec::new(),
+            initial: Vec::new(),
+            named: Vec::new(),
+            deadlocks: BTreeSet::new(),
+            memory: 0,
+        };
+        for state in graph.system.initial_states().map_err(|fault| graph.fault(fault, &[]))? {
+            let number = graph.add(state)?;
+            graph.initial.push(number);
+        }
+        for state in graph.system.named_states().map_err(|fault| graph.fault(fault, &[]))? {
+            let number = graph.add(state)?;
+            graph.named.push(number);
+        }
+        for siblings in table.chunk_by(|a, b| a.parent == b.parent) {
+            graph.add_siblings(siblings).map_err(|error| error.within("the table of states"))?;
+        }
+        Ok(graph)
+    }
+
+    fn add_siblings(&mut self, siblings: &[StateName]) -> Result<(), Error> {
+        let Some(&StateName { parent, .. }) = siblings.first() else { return Ok(()) };
+        let successors = self.compute(parent)?;
+        for StateName { successor: position, .. } in siblings {
+            let count = self.states.len();
+            let Some(state) = successors.get_index(*position as usize) else {
+                return Err(Error::rejected(format!(
+                    "{} has no successor {position}",
+                    self.show(parent)
+                )));
+            };
+            let number = self.add(state.clone())?;
+            if self.states.len() == count {
+                return Err(Error::rejected(format!("{} is named twice", self.show(number))));
+            }
+        }
+        // An incomplete list may gain names later in the table, so it is not kept yet.
+        let next = self.look_up(parent, &successors);
+        if next.complete { self.keep(parent, &next) } else { Ok(()) }
+    }
+
+    fn add(&mut self, state: State) -> Result<StateRef, Error> {
+        self.charge(state.size() + OVERHEAD)?;
+        let (index, _) = self.states.insert_full(state);
+        self.next.resize(self.states.len(), None);
+        let number = u32::try_from(index)
+            .map_err(|_| Error::new(ErrorKind::Limit, "there are too many states"))?;
+        Ok(StateRef(number))
+    }
+
+    fn charge(&mut self, bytes: usize) -> Result<(), Error> {
+        self.memory = self.memory.saturating_add(bytes);
+        self.options.progress.set(self.states.len(), self.memory);
+        if self.memory > self.options.memory {
+            return Err(Error::limit(
+                "the states take too much memory",
+                "--max-memory",
+                self.options.memory,
+            ));
+        }
+        Ok(())
+    }
+
+    pub fn state(&self, number: StateRef) -> Result<&State, Error> {
+        numbered(&self.states, number)
+    }
+
+    pub fn count(&self) -> usize {
+        self.states.len()
+    }
+
+    fn compute(&mut self, state: StateRef) -> Result<Numbered<State>, Error> {
+        self.system
+            .successors(numbered(&self.states, state)?)
+            .map_err(|fault| self.fault(fault, &[state]))
+    }
+
+    fn look_up(&self, state: StateRef, successors: &Numbered<State>) -> Next {
+        if successors.is_empty() {
+            return Next { named: Rc::new([state]), complete: true, deadlock: true };
+        }
+        let number =
+            |successor| u32::try_from(self.states.get_index_of(successor)?).ok().map(StateRef);
+        let named: Rc<[StateRef]> = successors.iter().filter_map(number).collect();
+        Next { complete: named.len() == successors.len(), named, deadlock: false }
+    }
+
+    fn keep(&mut self, state: StateRef, next: &Next) -> Result<(), Error> {
+        if let Some(slot) = self.next.get_mut(state.0 as usize) {
+            *slot = Some(next.clone());
+        }
+        self.charge(size_of_val(&*next.named) + OVERHEAD)
+    }
+
+    fn cached(&mut self, state: StateRef) -> Result<Next, Error> {
+        if let Some(Some(next)) = self.next.get(state.0 as usize) {
+            return Ok(next.clone());
+        }
+        let successors = self.compute(state)?;
+        let next = self.look_up(state, &successors);
+        self.keep(state, &next).map(|()| next)
+    }
+
+    /// `Next(state)`, for a rule that takes a step.
+    pub fn next(&mut self, state: StateRef) -> Result<Next, Error> {
+        let next = self.cached(state)?;
+        self.deadlocks.extend(next.deadlock.then_some(state));
+        Ok(next)
+    }
+
+    pub fn predicate(
+        &mut self,
+        predicate: Predicate,
+        arguments: &[StateRef],
+    ) -> Result<bool, Error> {
+        match (predicate, arguments) {
+            (Predicate::Atom(atom), _) => {
+                let states = arguments.iter().map(|&state| numbered(&self.states, state));
+                let states = states.collect::<Result<Vec<_>, _>>()?;
+                self.system.atom(atom, &states).map_err(|fault| self.fault(fault, arguments))
+            }
+            (Predicate::Deadlock, [state]) => Ok(self.cached(*state)?.deadlock),
+            (Predicate::Deadlock, _) => Err(Error::rejected("`deadlock` takes one state")),
+        }
+    }
+
+    pub fn show(&self, number: StateRef) -> String {
+        let values = self.state(number).map(|state| self.system.show(state));
+        format!("state {} {}", number.0, values.unwrap_or_else(|_| "(not in the table)".into()))
+    }
+
+    /// An evaluation fault is never a truth value, so it ends the check.
+    fn fault(&self, fault: Box<Fault>, states: &[StateRef]) -> Error {
+        let kind = if fault.cause == Cause::Limit { ErrorKind::Limit } else { ErrorKind::Rejected };
+        let places: String =
+            states.iter().map(|&state| format!("\n  at {}", self.show(state))).collect();
+        Error::new(kind, format!("{}{places}", self.system.model.sources.explain(fault)))
+    }
+}
+
+fn numbered(states: &Numbered<State>, StateRef(number): StateRef) -> Result<&State, Error> {
+    states
+        .get_index(number as usize)
+        .ok_or_else(|| Error::rejected(format!("there is no state {number}")))
+}

@@ -1,0 +1,171 @@
+//! What a valid certificate establishes, as a record and as text.
+
+use crate::rules::Checker;
+use foldhash::HashMap;
+use sctl_cert_format::{self as format, Digest, Header};
+use sctl_spec::model::Model;
+use serde::Serialize;
+use std::collections::BTreeMap;
+use std::fmt;
+
+/// The record of a successful check. Its serialised form is the output of `sctl-check --json`.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Report {
+    /// The version of this checker.
+    pub checker_version: String,
+    /// The certificate's format version.
+    pub format_version: u32,
+    /// The model's name.
+    pub model: String,
+    /// The digest of the model that was read, in hexadecimal.
+    pub model_digest: String,
+    /// Whether the certificate names that digest. False only with `ignore_model_digest`.
+    pub model_digest_matches: bool,
+    /// The digest that ends the certificate, in hexadecimal.
+    pub certificate_digest: String,
+    /// The values that the model's parameters had.
+    pub parameters: Vec<Parameter>,
+    /// The fairness constraints that the claims assume.
+    pub fairness: Vec<String>,
+    /// Every spec of the model, in order.
+    pub specs: Vec<SpecReport>,
+    /// The number of initial states. With none, every spec is vacuously true.
+    pub initial_states: usize,
+    /// The number of states that the certificate names.
+    pub states: usize,
+    /// The states without a successor that the proof lets step to themselves.
+    pub deadlocks: Deadlocks,
+    /// How often each rule was applied.
+    pub rules: BTreeMap<String, u64>,
+}
+
+/// A parameter of the model.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Parameter {
+    /// Its name.
+    pub name: String,
+    /// Its value, as a model would write it.
+    pub value: String,
+}
+
+/// One spec and what the certificate proves of it.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct SpecReport {
+    /// Its name.
+    pub name: String,
+    /// Its formula, as the model writes it.
+    pub formula: String,
+    /// What is proved.
+    pub verdict: Verdict,
+}
+
+/// What a certificate proves of a spec.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Verdict {
+    /// The spec holds.
+    True,
+    /// The spec does not hold.
+    False,
+    /// The certificate says nothing of it.
+    NotCovered,
+}
+
+/// The deadlocks that a proof relies on.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Deadlocks {
+    /// How many there are.
+    pub count: usize,
+    /// The first ten.
+    pub examples: Vec<String>,
+}
+
+impl Report {
+    pub(crate) fn new(
+        model: &Model,
+        header: &Header,
+        digest: Digest,
+        checker: &Checker<'_>,
+    ) -> Self {
+        let claims: HashMap<_, _> =
+            header.claims.iter().map(|claim| (&claim.spec, claim.verdict)).collect();
+        let specs = model.specs.iter().map(|spec| SpecReport {
+            name: spec.name.clone(),
+            formula: spec.text.clone(),
+            verdict: match claims.get(&spec.name) {
+                Some(format::Verdict::True) => Verdict::True,
+                Some(format::Verdict::False(_)) => Verdict::False,
+                None => Verdict::NotCovered,
+            },
+        });
+        let (graph, model_digest) = (&checker.graph, Digest::of_model(model.sources.texts()));
+        let examples = graph.deadlocks.iter().take(10).map(|&state| graph.show(state)).collect();
+        Self {
+            checker_version: env!("CARGO_PKG_VERSION").into(),
+            format_version: format::FORMAT_VERSION,
+            model: model.name.clone(),
+            model_digest: model_digest.to_string(),
+            model_digest_matches: model_digest == header.model_digest,
+            certificate_digest: digest.to_string(),
+            parameters: model
+                .parameters
+                .iter()
+                .cloned()
+                .map(|(name, value)| Parameter { name, value })
+                .collect(),
+            fairness: model.fairness.iter().map(|constraint| constraint.text.clone()).collect(),
+            specs: specs.collect(),
+            initial_states: graph.initial.len(),
+            states: graph.count(),
+            deadlocks: Deadlocks { count: graph.deadlocks.len(), examples },
+            rules: checker.counts.by_name(),
+        }
+    }
+
+    /// Whether the model has specs, and the certificate proves every one of them true.
+    pub fn all_true(&self) -> bool {
+        !self.specs.is_empty() && self.specs.iter().all(|spec| spec.verdict == Verdict::True)
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for SpecReport { name, formula, verdict } in &self.specs {
+            match verdict {
+                Verdict::True => writeln!(out, "certified: {name} is true\n  formula: {formula}")?,
+                Verdict::False => {
+                    writeln!(out, "certified: {name} is false\n  formula: {formula}")?
+                }
+                Verdict::NotCovered => writeln!(out, "not covered: {name}")?,
+            }
+        }
+        for constraint in &self.fairness {
+            writeln!(out, "assuming fairness: {constraint}")?;
+        }
+        for Parameter { name, value } in &self.parameters {
+            writeln!(out, "parameter: {name} = {value}")?;
+        }
+        if self.initial_states == 0 {
+            writeln!(out, "vacuous: the model has no initial state")?;
+        }
+        if self.deadlocks.count > 0 {
+            writeln!(
+                out,
+                "deadlocks relied on: {} (a state with no successor steps to itself)",
+                self.deadlocks.count
+            )?;
+            self.deadlocks.examples.iter().try_for_each(|state| writeln!(out, "  {state}"))?;
+        }
+        let remark = if self.model_digest_matches {
+            ""
+        } else {
+            " (not the one that the certificate names)"
+        };
+        writeln!(out, "model digest:       {}{remark}", self.model_digest)?;
+        writeln!(out, "certificate digest: {}", self.certificate_digest)
+    }
+}

@@ -1,0 +1,94 @@
+//! The rules without a modality. A certificate does not store them: the formula says which applies.
+
+use super::{Checker, Rule};
+use crate::error::Error;
+use sctl_cert_format::StateRef;
+use sctl_spec::formula::{Formula, FormulaId, Term};
+
+impl Checker<'_> {
+    /// Whether `⊢ φ` follows from the blocks checked so far. "No" does not mean that `φ` is false.
+    ///
+    /// ```text
+    ///                  ⟨s…⟩ ∈ P            ⟨s…⟩ ∉ P
+    /// ─── top-R       ───────── atom-R    ────────── not-R
+    /// ⊢ ⊤             ⊢ P(s…)             ⊢ ¬P(s…)
+    ///
+    /// ⊢ φ1  …  ⊢ φn                ⊢ φi
+    /// ───────────── and-R    ───────────── or-R
+    /// ⊢ φ1 ∧ … ∧ φn          ⊢ φ1 ∨ … ∨ φn
+    /// ```
+    pub fn holds(
+        &mut self,
+        formula: FormulaId,
+        binding: &[StateRef],
+        here: StateRef,
+    ) -> Result<bool, Error> {
+        let rule = match self.model.formulas.get(formula) {
+            Formula::True => Some(Rule::Top),
+            Formula::False => None,
+            Formula::Atom { predicate, positive, arguments } => {
+                let truth =
+                    self.graph.predicate(*predicate, &self.states(arguments, binding, here)?)?;
+                (truth == *positive).then_some(if truth { Rule::Atom } else { Rule::Not })
+            }
+            Formula::And(operands) => self.all(operands, binding, here)?.then_some(Rule::And),
+            Formula::Or(operands) => self.any(operands, binding, here)?.then_some(Rule::Or),
+            Formula::Modal { operator, binding: terms, at } => {
+                let (key, at) = (
+                    (*operator, self.states(terms, binding, here)?),
+                    self.state(*at, binding, here)?,
+                );
+                return Ok(self.proved.get(&key).is_some_and(|states| states.contains(at)));
+            }
+        };
+        Ok(rule.map(|rule| self.counts.add(rule)).is_some())
+    }
+
+    fn all(
+        &mut self,
+        operands: &[FormulaId],
+        binding: &[StateRef],
+        here: StateRef,
+    ) -> Result<bool, Error> {
+        let before = self.counts;
+        for &operand in operands {
+            if !self.holds(operand, binding, here)? {
+                self.counts = before;
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn any(
+        &mut self,
+        operands: &[FormulaId],
+        binding: &[StateRef],
+        here: StateRef,
+    ) -> Result<bool, Error> {
+        for &operand in operands {
+            if self.holds(operand, binding, here)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn states(
+        &self,
+        terms: &[Term],
+        binding: &[StateRef],
+        here: StateRef,
+    ) -> Result<Vec<StateRef>, Error> {
+        terms.iter().map(|&term| self.state(term, binding, here)).collect()
+    }
+
+    fn state(&self, term: Term, binding: &[StateRef], here: StateRef) -> Result<StateRef, Error> {
+        let state = match term {
+            Term::Here => Some(&here),
+            Term::Outer(position) => binding.get(position),
+            Term::Named(position) => self.graph.named.get(position),
+        };
+        state.copied().ok_or_else(|| Error::rejected("the binding is too short"))
+    }
+}

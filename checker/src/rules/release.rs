@@ -1,0 +1,55 @@
+//! `AR`. The block's states are the merge context Γ, and every step stays inside it.
+
+use super::{At, Block, Rule};
+use crate::error::Error;
+use sctl_cert_format::StateRef;
+use sctl_spec::formula::FormulaId;
+
+impl Block<'_, '_> {
+    pub(super) fn ar(
+        &mut self,
+        left: FormulaId,
+        right: FormulaId,
+        r1: &[StateRef],
+        r2: &[StateRef],
+    ) -> Result<(), Error> {
+        self.states.extend(r1.iter().chain(r2).copied());
+        r1.iter().try_for_each(|&state| self.ar_r1(right, state))?;
+        r2.iter().try_for_each(|&state| self.ar_r2(left, right, state))
+    }
+
+    /// ```text
+    /// ⊢ (s/y)φ2    Γ' ⊢ AR_x,y(φ1, φ2)(s1)  …  Γ' ⊢ AR_x,y(φ1, φ2)(sn)
+    /// ──────────────────────────────────────────────────────────────── AR-R1
+    ///                      Γ ⊢ AR_x,y(φ1, φ2)(s)
+    ///
+    /// {s1, …, sn} = Next(s),  Γ' = Γ, AR_x,y(φ1, φ2)(s)
+    /// ```
+    fn ar_r1(&mut self, right: FormulaId, state: StateRef) -> Result<(), Error> {
+        let at = self.apply(Rule::ArR1, state)?;
+        self.premise(at, "the second operand", right, state)?;
+        self.successors(at)?.iter().try_for_each(|&successor| self.ar_merge(state, successor))
+    }
+
+    /// ```text
+    /// ⊢ (s/x)φ1    ⊢ (s/y)φ2
+    /// ────────────────────── AR-R2
+    /// Γ ⊢ AR_x,y(φ1, φ2)(s)
+    /// ```
+    fn ar_r2(&mut self, left: FormulaId, right: FormulaId, state: StateRef) -> Result<(), Error> {
+        let at = self.apply(Rule::ArR2, state)?;
+        self.premise(at, "the first operand", left, state)?;
+        self.premise(at, "the second operand", right, state)
+    }
+
+    /// ```text
+    /// ────────────────────── AR-merge    AR_x,y(φ1, φ2)(s') ∈ Γ
+    /// Γ ⊢ AR_x,y(φ1, φ2)(s')
+    /// ```
+    fn ar_merge(&mut self, state: StateRef, successor: StateRef) -> Result<(), Error> {
+        self.checker.counts.add(Rule::ArMerge);
+        self.require(At(Rule::ArMerge, successor), self.states.contains(successor), |graph| {
+            format!("this successor of {} is outside the merge context", graph.show(state))
+        })
+    }
+}

@@ -1,0 +1,98 @@
+//! Errors: a [`Fault`] points into the sources; an [`Error`] stands alone and can be printed.
+
+use crate::source::Span;
+use std::fmt;
+
+/// The result of reading or evaluating part of a model.
+pub type Outcome<T> = Result<T, Box<Fault>>;
+
+/// Why a model cannot be read or evaluated.
+#[derive(Clone, Debug)]
+pub struct Fault {
+    pub span: Span,
+    pub message: String,
+    pub cause: Cause,
+    /// The innermost function that was running.
+    pub function: Option<String>,
+}
+
+/// What a caller may want to know beyond the message.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Cause {
+    Invalid,
+    /// The model may be fine: one of the [`crate::limits::Limits`] stopped the work.
+    Limit,
+    /// A name is not declared; these are.
+    UnknownName {
+        name: String,
+        known: Vec<String>,
+    },
+}
+
+impl Fault {
+    #[cold]
+    pub fn new(span: Span, message: impl Into<String>, cause: Cause) -> Box<Self> {
+        Box::new(Self { span, message: message.into(), cause, function: None })
+    }
+
+    /// Fails with a message.
+    #[cold]
+    pub fn at<T>(span: Span, message: impl Into<String>) -> Outcome<T> {
+        Err(Self::new(span, message, Cause::Invalid))
+    }
+
+    /// Fails because a limit was hit, and names the flag that raises it.
+    #[cold]
+    pub fn limit<T>(span: Span, what: &str, flag: &str, limit: usize) -> Outcome<T> {
+        Err(Self::new(span, format!("{what} (the limit is {limit}; see {flag})"), Cause::Limit))
+    }
+
+    #[cold]
+    pub fn unknown(
+        span: Span,
+        kind: &str,
+        name: &str,
+        known: impl IntoIterator<Item = impl ToString>,
+    ) -> Box<Self> {
+        let known = known.into_iter().map(|name| name.to_string()).collect();
+        let cause = Cause::UnknownName { name: name.to_owned(), known };
+        Self::new(span, format!("unknown {kind} `{name}`"), cause)
+    }
+}
+
+/// A place in a file, with lines and columns counted from 1.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Place {
+    pub file: String,
+    pub line: usize,
+    pub column: usize,
+    /// The source line, cut to the part around the column, and a line that points into it.
+    pub excerpt: String,
+}
+
+/// A fault with its place spelt out.
+#[derive(Clone, Debug)]
+pub struct Error {
+    pub message: String,
+    pub cause: Cause,
+    pub place: Option<Box<Place>>,
+}
+
+impl Error {
+    pub fn new(message: impl Into<String>, cause: Cause) -> Self {
+        Self { message: message.into(), cause, place: None }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.place.as_deref() {
+            Some(Place { file, line, column, excerpt }) => {
+                write!(out, "{file}:{line}:{column}: {}\n{excerpt}", self.message)
+            }
+            None => out.write_str(&self.message),
+        }
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,123 @@
+//! A model after reading: variables, dynamics, atoms and specs, whatever its language.
+
+use crate::Numbered;
+use crate::formula::{FormulaId, Formulas, OperatorId};
+use crate::limits::Limits;
+use crate::program::{Expr, Program, Selector, VariableId};
+use crate::source::{Sources, Span};
+use crate::types::Type;
+
+#[derive(Clone, Debug)]
+pub struct Model {
+    pub name: String,
+    pub sources: Sources,
+    pub limits: Limits,
+    /// Every parameter with its value, in order of declaration.
+    pub parameters: Vec<(String, String)>,
+    pub program: Program,
+    pub variables: Vec<Variable>,
+    pub dynamics: Dynamics,
+    /// The states that formulas name, each with one expression for every variable.
+    pub named_states: Vec<NamedState>,
+    pub atoms: Vec<Atom>,
+    pub formulas: Formulas,
+    pub fairness: Vec<Constraint>,
+    /// "Some fair path starts here", if there are constraints.
+    pub fair: Option<FormulaId>,
+    pub specs: Vec<Spec>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Variable {
+    pub name: String,
+    pub ty: Type,
+    /// Bookkeeping that the reader added, and the user never sees.
+    pub hidden: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct NamedState {
+    pub name: String,
+    pub values: Vec<Expr>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Dynamics {
+    /// One initial state. A step takes one enabled rule from each component.
+    Rules { initial: Vec<Expr>, components: Vec<Vec<Rule>> },
+    #[cfg(feature = "smv")]
+    Relation(crate::smv::Relation),
+}
+
+#[derive(Clone, Debug)]
+pub struct Rule {
+    pub name: Option<String>,
+    pub span: Span,
+    pub guard: Expr,
+    pub effect: Effect,
+}
+
+#[derive(Clone, Debug)]
+pub enum Effect {
+    /// Assignments that all read the old state.
+    Assign(Vec<Assignment>),
+    /// A list of successors, in a model whose state is one value.
+    Each(Expr),
+}
+
+#[derive(Clone, Debug)]
+pub struct Assignment {
+    pub variable: VariableId,
+    pub path: Vec<Selector>,
+    pub value: Expr,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Atom {
+    pub name: String,
+    pub arity: usize,
+    pub body: Expr,
+}
+
+/// A fairness constraint: a formula about `Term::Here`, whose quantifiers range over all paths.
+#[derive(Clone, Debug)]
+pub struct Constraint {
+    pub text: String,
+    pub formula: FormulaId,
+}
+
+/// A spec is true if its formula holds at every initial state.
+#[derive(Clone, Debug)]
+pub struct Spec {
+    pub name: String,
+    pub text: String,
+    /// The formula, or the reason why this kind of spec is not checked.
+    pub formula: Result<FormulaId, String>,
+}
+
+impl Model {
+    pub(crate) fn empty(limits: &Limits) -> Self {
+        Self {
+            name: String::new(),
+            sources: Sources::default(),
+            limits: *limits,
+            parameters: Vec::new(),
+            program: Program::default(),
+            variables: Vec::new(),
+            dynamics: Dynamics::Rules { initial: Vec::new(), components: Vec::new() },
+            named_states: Vec::new(),
+            atoms: Vec::new(),
+            formulas: Formulas::default(),
+            fairness: Vec::new(),
+            fair: None,
+            specs: Vec::new(),
+        }
+    }
+
+    /// The operators that a proof of `goals` can mention, in the order that certificates number them.
+    pub fn operators(&self, goals: impl IntoIterator<Item = FormulaId>) -> Numbered<OperatorId> {
+        let constraints = self.fairness.iter().flat_map(|c| [c.formula, !c.formula]);
+        self.formulas.operators_in(constraints.chain(goals))
+    }
+}

@@ -1,0 +1,243 @@
+//! Reads what stands before `Model`: datatypes, values and functions, and the model's parameters.
+//!
+//! Declarations come in any order, so reading goes in three rounds: names, bodies, then types,
+//! whose bounds may need the bodies.
+
+use super::Reader;
+use super::names::{Meaning, declare};
+use super::syntax::{Node, Rule, in_word};
+use crate::error::{Fault, Outcome};
+use crate::program::{Expr, Function, FunctionId, Kind, Pattern, Role};
+use crate::types::{Constructor, Datatype, DatatypeId, Type};
+use crate::value::{ConstructorId, Scalar, SymbolId, Value};
+
+impl<'a> Reader<'a> {
+    pub(super) fn declarations(
+        &mut self,
+        files: &'a [Node<'a>],
+        main: &'a Node<'a>,
+        given: &[(String, String)],
+    ) -> Outcome<()> {
+        let parameters: Vec<_> =
+            main.all(Rule::parameters).flat_map(|list| &list.children).collect();
+        let nodes = files
+            .iter()
+            .enumerate()
+            .flat_map(|(file, tree)| tree.children.iter().map(move |node| (file, node)));
+        let (mut functions, mut datatypes) = (Vec::new(), Vec::new());
+        for (file, node) in parameters.iter().map(|&node| (0, node)).chain(nodes) {
+            let name = node.get(Rule::name)?;
+            match node.rule {
+                Rule::datatype => {
+                    let id = DatatypeId(datatypes.len());
+                    declare(&mut self.namespaces[file].types, name, id)?;
+                    self.model
+                        .program
+                        .datatypes
+                        .push(Datatype { name: name.text.into(), definition: Type::Any });
+                    datatypes.push((file, node, id));
+                }
+                Rule::module => declare(&mut self.namespaces[file].modules, name, (file, node))?,
+                Rule::function | Rule::value | Rule::parameter => {
+                    let role =
+                        if node.rule == Rule::function { Role::Function } else { Role::Value };
+                    let id = self.announce(name.text, role, node);
+                    declare(&mut self.namespaces[file].values, name, Meaning::Function(id))?;
+                    functions.push((file, node, id));
+                }
+                _ => {}
+            }
+        }
+        for &(file, node, id) in &datatypes {
+            self.scope.file = file;
+            self.constructors(node, id)?;
+        }
+        for &(file, node, id) in &functions {
+            self.scope.file = file;
+            match given.iter().find(|(name, _)| {
+                node.rule == Rule::parameter && *name == self.model.program.functions[id.0].name
+            }) {
+                Some((_, text)) => {
+                    self.model.program.functions[id.0].body =
+                        Expr::literal(self.argument(text, node)?, node.span)
+                }
+                None => self.body(node, id)?,
+            }
+        }
+        for &(file, node, id) in &datatypes {
+            self.scope.file = file;
+            self.datatype(node, id)?;
+        }
+        for &(file, node, id) in &functions {
+            self.scope.file = file;
+            self.signature(node, id)?;
+        }
+        self.scope.file = 0;
+        parameters.iter().try_for_each(|node| self.check_parameter(node))
+    }
+
+    /// Reserves a function, whose body and types follow.
+    pub(super) fn announce(&mut self, name: &str, role: Role, node: &Node<'_>) -> FunctionId {
+        let arity = node.find(Rule::tuple_pattern).map_or(0, |list| list.children.len());
+        let (span, functions) = (node.span, &mut self.model.program.functions);
+        let (parameters, body) = (vec![Type::Any; arity], Expr::literal(Scalar::Unit, span));
+        functions.push(Function {
+            name: name.into(),
+            span,
+            role,
+            parameters,
+            result: Type::Any,
+            locals: 0,
+            body,
+        });
+        FunctionId(functions.len() - 1)
+    }
+
+    pub(super) fn body(&mut self, node: &Node<'_>, id: FunctionId) -> Outcome<()> {
+        let Some(text) = node.find(Rule::sequence).or(node.find(Rule::expr)) else {
+            let name = node.get(Rule::name)?.text;
+            return node.fail(format!(
+                "the parameter `{name}` has no value; give one with --param {name}=VALUE"
+            ));
+        };
+        self.scope.frame = 0;
+        let body = self.scoped(|reader| {
+            let patterns: Vec<_> =
+                node.all(Rule::tuple_pattern).flat_map(|list| &list.children).collect();
+            let (first, mut items) = (reader.scope.locals.len(), Vec::new());
+            let arguments: Vec<_> = patterns.iter().map(|_| reader.local("")).collect();
+            for (node, argument) in patterns.into_iter().zip(arguments) {
+                match reader.pattern(node, first)? {
+                    // A plain name can stand for the argument's own slot.
+                    Pattern::Bind(_) => {
+                        reader.scope.frame -= 1;
+                        reader
+                            .scope
+                            .locals
+                            .last_mut()
+                            .into_iter()
+                            .for_each(|local| local.1 = Meaning::Local(argument));
+                    }
+                    pattern => {
+                        let argument = reader.expr(Kind::Local(argument), node.span)?;
+                        items.push(reader.expr(Kind::Let(pattern, argument.into()), node.span)?);
+                    }
+                }
+            }
+            items.push(reader.expression(text)?);
+            reader.sequence(items, text.span)
+        })?;
+        let function = &mut self.model.program.functions[id.0];
+        (function.body, function.locals) = (body, std::mem::take(&mut self.scope.frame));
+        Ok(())
+    }
+
+    fn constructors(&mut self, node: &Node<'_>, datatype: DatatypeId) -> Outcome<()> {
+        let Some(variants) = node.find(Rule::variants) else { return Ok(()) };
+        // `datatype u = T` is another name for T, if T is a type.
+        if let Some(other) =
+            self.declared(variants.text, variants.span, |namespace| &namespace.types)?
+            && other != datatype
+        {
+            return self.define_type(datatype, Type::Named(other), node);
+        }
+        let mut ids = Vec::new();
+        for constructor in &variants.children {
+            let (name, program) = (constructor.get(Rule::name)?, &mut self.model.program);
+            let id = ConstructorId(program.constructors.len());
+            let payload = constructor.find(Rule::ty).map(|_| Type::Any);
+            program.constructors.push(Constructor { name: name.text.into(), datatype, payload });
+            declare(&mut self.namespaces[self.scope.file].values, name, Meaning::Constructor(id))?;
+            ids.push(id);
+        }
+        self.define_type(datatype, Type::Variant(ids), node)
+    }
+
+    fn datatype(&mut self, node: &Node<'_>, id: DatatypeId) -> Outcome<()> {
+        if let Some(ty) = node.find(Rule::ty) {
+            let ty = self.ty(ty)?;
+            return self.define_type(id, ty, node);
+        }
+        if let Type::Variant(ids) = self.model.program.datatypes[id.0].definition.clone() {
+            for (constructor, id) in node.get(Rule::variants)?.children.iter().zip(ids) {
+                let payload = constructor.find(Rule::ty).map(|ty| self.ty(ty)).transpose()?;
+                self.model.program.constructors[id.0].payload = payload;
+            }
+        }
+        Ok(())
+    }
+
+    fn define_type(&mut self, id: DatatypeId, definition: Type, node: &Node<'_>) -> Outcome<()> {
+        let mut ty = &definition;
+        while let Type::Named(other) = ty {
+            if *other == id {
+                return node.fail("this type is defined as itself");
+            }
+            ty = &self.model.program.datatypes[other.0].definition;
+        }
+        self.model.program.datatypes[id.0].definition = definition;
+        Ok(())
+    }
+
+    fn signature(&mut self, node: &Node<'_>, id: FunctionId) -> Outcome<()> {
+        let mut types = node.all(Rule::ty).map(|ty| self.ty(ty)).collect::<Outcome<Vec<_>>>()?;
+        let Some(result) = types.pop() else { return Ok(()) };
+        let arity = self.model.program.functions[id.0].parameters.len();
+        let parameters = match (types.first().map(|ty| self.model.program.definition(ty)), arity) {
+            (None | Some(Type::Unit), 0) => Vec::new(),
+            (_, 1) => types,
+            (Some(Type::Tuple(types)), _) if types.len() == arity => types.clone(),
+            _ => {
+                return node
+                    .get(Rule::ty)?
+                    .fail(format!("this type does not describe {arity} parameters"));
+            }
+        };
+        let function = &mut self.model.program.functions[id.0];
+        (function.parameters, function.result) = (parameters, result);
+        Ok(())
+    }
+
+    /// Reads a parameter's value from the command line or a certificate.
+    fn argument(&mut self, text: &str, node: &Node<'_>) -> Outcome<Scalar> {
+        let word = |name: &str| !name.is_empty() && name.chars().all(in_word);
+        if text.strip_prefix('#').is_some_and(word) {
+            return Ok(Scalar::Symbol(SymbolId(
+                self.model.program.symbols.insert_full(text.into()).0,
+            )));
+        }
+        if let Some(Meaning::Constructor(id)) =
+            self.declared(text, node.span, |namespace| &namespace.values)?
+            && self.model.program.constructors[id.0].payload.is_none()
+        {
+            return Ok(Scalar::Constant(id));
+        }
+        let scalar = text.parse().map(Scalar::Bool).or(text.parse().map(Scalar::Int)).ok();
+        let scalar = scalar.or_else(|| Scalar::float(text.parse().ok()?));
+        scalar.map_or_else(
+            || node.fail(format!("`{}` is not a value for this parameter", text.escape_debug())),
+            Ok,
+        )
+    }
+
+    fn check_parameter(&mut self, node: &Node<'_>) -> Outcome<()> {
+        let name = node.get(Rule::name)?;
+        let (ty, value) = (self.ty(node.get(Rule::ty)?)?, self.constant(name)?);
+        let (program, shown) = (&self.model.program, value.show(&self.model.program));
+        if matches!(value, Value::Compound(_) | Value::Scalar(Scalar::Unit | Scalar::Nil)) {
+            return node.fail(
+                "a model's parameter must be a Boolean, a number, a symbol or a constructor",
+            );
+        }
+        if program.conform(&value, &ty).is_err() {
+            let message = format!(
+                "the parameter `{}` is {shown}, which is outside {}",
+                name.text,
+                program.describe(&ty)
+            );
+            return Fault::at(node.span, message);
+        }
+        self.model.parameters.push((name.text.into(), shown));
+        Ok(())
+    }
+}

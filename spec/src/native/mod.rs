@@ -1,0 +1,81 @@
+//! The reader of native models: from text to a [`Model`], resolving names on the way.
+
+mod declarations;
+mod expr;
+mod formula;
+mod imports;
+mod machine;
+mod names;
+mod pattern;
+mod rules;
+mod syntax;
+mod types;
+
+use crate::error::{Fault, Outcome};
+use crate::eval::Evaluator;
+use crate::model::Model;
+use crate::program::{Expr, Kind};
+use crate::source::{Sources, Span};
+use crate::tree::Grammar;
+use crate::value::Value;
+use names::{Namespace, Scope};
+use syntax::{Native, Node, Rule};
+
+/// The state of reading one model.
+struct Reader<'a> {
+    model: &'a mut Model,
+    /// The declarations of each file.
+    namespaces: Vec<Namespace<'a>>,
+    scope: Scope,
+    /// The model has no `Var`: its state is one value.
+    state_is_value: bool,
+    /// Expressions built so far. Indexed rules and modules multiply them.
+    size: usize,
+}
+
+pub fn read(
+    sources: &mut Sources,
+    parameters: &[(String, String)],
+    model: &mut Model,
+) -> Outcome<()> {
+    let files = imports::gather(sources, &model.limits)?;
+    let trees = files.iter().map(|file| Native::tree(&file.text, file.start, model.limits.nesting));
+    let trees = trees.collect::<Outcome<Vec<_>>>()?;
+    let mut models = trees.iter().flat_map(|tree| tree.all(Rule::model));
+    let (Some(main), _) = (trees[0].find(Rule::model), models.next()) else {
+        return Fault::at(Span::default(), "this file has no `Model`");
+    };
+    if let Some(second) = models.next() {
+        return second.fail("there can be only one `Model`");
+    }
+    model.name = main.get(Rule::name)?.text.to_owned();
+    let namespaces = files.iter().map(|file| Namespace::importing(&file.imports)).collect();
+    let mut reader = Reader {
+        model,
+        namespaces,
+        scope: Scope::default(),
+        state_is_value: main.find(Rule::vars).is_none(),
+        size: 0,
+    };
+    reader.declarations(&trees, main, parameters)?;
+    reader.machine(main)
+}
+
+impl Reader<'_> {
+    /// Makes an expression, within the limits on size and nesting.
+    fn expr(&mut self, kind: Kind, span: Span) -> Outcome<Expr> {
+        self.grow(1, span)?;
+        self.model.limits.check_height(Expr::new(kind, span))
+    }
+
+    fn grow(&mut self, amount: usize, span: Span) -> Outcome<()> {
+        self.size = self.size.saturating_add(amount);
+        self.model.limits.check_expansion(self.size, span)
+    }
+
+    /// Evaluates an expression that must not depend on a state.
+    fn constant(&mut self, node: &Node<'_>) -> Outcome<Value> {
+        let expr = self.expression(node)?;
+        Evaluator::new(&self.model.program, &self.model.limits, 0).evaluate(&expr)
+    }
+}

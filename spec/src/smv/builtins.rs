@@ -1,0 +1,94 @@
+//! `in` and the built-in functions, in terms of comparisons and cases.
+
+use super::Reader;
+use super::expr::Moment;
+use super::hierarchy::InstanceId;
+use super::relation::Choice;
+use super::sort::Sort;
+use super::syntax::Node;
+use crate::error::Outcome;
+use crate::program::{Expr, Kind, Operator};
+use crate::value::Scalar;
+
+impl<'a> Reader<'a> {
+    /// `element in set`
+    pub(super) fn contains(&mut self, set: Choice, element: &Expr, sort: Sort) -> Outcome<Expr> {
+        let span = element.span;
+        let number = |number| Expr::literal(Scalar::Int(number), span);
+        let kind = match set {
+            Choice::One(value) => return self.binary(element.clone(), Operator::Same, value),
+            Choice::Range(low, high) if sort == Sort::Integer => Kind::All(vec![
+                self.binary(element.clone(), Operator::GreaterOrEqual, number(low))?,
+                self.binary(element.clone(), Operator::LessOrEqual, number(high))?,
+            ]),
+            Choice::Range(low, high) => Kind::Any(
+                (low..=high)
+                    .map(|n| self.binary(element.clone(), Operator::Same, number(n)))
+                    .collect::<Outcome<_>>()?,
+            ),
+            Choice::Union(parts) => Kind::Any(
+                parts
+                    .into_iter()
+                    .map(|part| self.contains(part, element, sort))
+                    .collect::<Outcome<_>>()?,
+            ),
+            Choice::Case(branches, _) => {
+                let branches = branches
+                    .into_iter()
+                    .map(|(test, set)| Ok((test, self.contains(set, element, sort)?)));
+                Kind::Case(branches.collect::<Outcome<_>>()?)
+            }
+        };
+        self.expr(kind, span)
+    }
+
+    pub(super) fn builtin(
+        &mut self,
+        name: &Node<'_>,
+        arguments: &'a [Node<'a>],
+        owner: InstanceId,
+        moment: Moment,
+    ) -> Outcome<(Kind, Sort)> {
+        let number = |number| Expr::literal(Scalar::Int(number), name.span);
+        let choose = |test, yes, no| {
+            Kind::Case(vec![(test, yes), (Expr::literal(Scalar::Bool(true), name.span), no)])
+        };
+        let mut values = Vec::new();
+        if ["abs", "min", "max", "count", "toint", "bool"].contains(&name.text) {
+            for argument in arguments {
+                let (value, sort) = self.scalar(argument, owner, moment)?;
+                values.push((self.share(value, name.text)?, sort));
+            }
+        }
+        let kind = match (name.text, values.as_slice()) {
+            ("bool", [(a, Sort::Boolean)]) => return Ok((a.kind.clone(), Sort::Boolean)),
+            ("bool", [(a, Sort::Integer)]) => {
+                return Ok((
+                    self.binary(a.clone(), Operator::NotEqual, number(0))?.kind,
+                    Sort::Boolean,
+                ));
+            }
+            ("toint", [(a, Sort::Integer)]) => a.kind.clone(),
+            ("abs", [(a, Sort::Integer)]) => {
+                let negative = self.binary(a.clone(), Operator::Less, number(0))?;
+                choose(negative, Expr::new(Kind::Negate(a.clone().into()), a.span), a.clone())
+            }
+            ("min" | "max", [(a, Sort::Integer), (b, Sort::Integer)]) => {
+                let order = if name.text == "min" { Operator::Less } else { Operator::Greater };
+                choose(self.binary(a.clone(), order, b.clone())?, a.clone(), b.clone())
+            }
+            ("toint", [_]) | ("count", [_, ..])
+                if values.iter().all(|(_, sort)| *sort == Sort::Boolean) =>
+            {
+                let bits = values.into_iter().map(|(bit, _)| {
+                    (Operator::Add, Expr::new(choose(bit, number(1), number(0)), name.span))
+                });
+                Kind::Chain(number(0).into(), bits.collect())
+            }
+            _ => {
+                return name.fail(format!("`{}` with these arguments is not supported", name.text));
+            }
+        };
+        Ok((kind, Sort::Integer))
+    }
+}

@@ -1,0 +1,353 @@
+//! Reads SMV expressions, checking their types.
+
+use super::Reader;
+use super::hierarchy::InstanceId;
+use super::names::Entity;
+use super::relation::Choice;
+use super::sort::{Lowered, Sort};
+use super::syntax::{Node, Rule, bare};
+use crate::error::{Fault, Outcome};
+use crate::eval::Evaluator;
+use crate::program::{Expr, Kind, Operator, VariableId};
+use crate::source::Span;
+use crate::types::Type;
+use crate::value::{Scalar, Value};
+
+/// Which state a variable is read in.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Moment {
+    Now,
+    Next,
+}
+
+impl<'a> Reader<'a> {
+    pub(super) fn lower(
+        &mut self,
+        node: &'a Node<'a>,
+        owner: InstanceId,
+        moment: Moment,
+    ) -> Outcome<Lowered> {
+        self.deeper(node.span, |reader| reader.lower_bare(bare(node), owner, moment))
+    }
+
+    fn lower_bare(
+        &mut self,
+        node: &'a Node<'a>,
+        owner: InstanceId,
+        moment: Moment,
+    ) -> Outcome<Lowered> {
+        let span = node.span;
+        match (node.rule, node.children.as_slice()) {
+            (Rule::reference, path) => {
+                self.walk(path, owner).and_then(|entity| self.entity(entity, moment, span))
+            }
+            (Rule::next, [inner]) if moment == Moment::Now => {
+                self.lower(inner, owner, Moment::Next)
+            }
+            (Rule::next, _) => node.fail("`next()` cannot be used here"),
+            (Rule::range, _) => self
+                .bounds(node, owner)
+                .map(|(low, high)| (Choice::Range(low, high), Sort::Integer)),
+            (Rule::set | Rule::union_of, parts) => {
+                let parts = parts
+                    .iter()
+                    .map(|part| self.lower(part, owner, moment))
+                    .collect::<Outcome<Vec<_>>>()?;
+                let sort = parts
+                    .iter()
+                    .try_fold(parts[0].1, |sort, (_, other)| sort.join(*other, span))?;
+                Ok((Choice::Union(parts.into_iter().map(|(part, _)| part).collect()), sort))
+            }
+            (Rule::cases | Rule::ternary, parts) => {
+                let mut branches = Vec::new();
+                for pair in parts.chunks(2) {
+                    let test = match pair {
+                        [test, _] => self.typed(test, owner, moment, Sort::Boolean)?,
+                        _ => Expr::literal(Scalar::Bool(true), span),
+                    };
+                    branches.push((test, self.lower(&pair[pair.len() - 1], owner, moment)?));
+                }
+                self.case(branches, span)
+            }
+            _ => {
+                let (kind, sort) = self.operation(node, owner, moment)?;
+                Ok((Choice::One(self.expr(kind, span)?), sort))
+            }
+        }
+    }
+
+    fn operation(
+        &mut self,
+        node: &'a Node<'a>,
+        owner: InstanceId,
+        moment: Moment,
+    ) -> Outcome<(Kind, Sort)> {
+        let mut each = |nodes: &'a [Node<'a>], step, sort| {
+            nodes
+                .iter()
+                .step_by(step)
+                .map(|node| self.typed(node, owner, moment, sort))
+                .collect::<Outcome<Vec<_>>>()
+        };
+        Ok(match (node.rule, node.children.as_slice()) {
+            (Rule::boolean, _) => (Kind::Literal(Scalar::Bool(node.text == "TRUE")), Sort::Boolean),
+            (Rule::integer, _) => match node.text.parse() {
+                Ok(number) => (Kind::Literal(Scalar::Int(number)), Sort::Integer),
+                Err(_) => return node.fail("this number does not fit in 64 bits"),
+            },
+            (Rule::conjunction, parts) => {
+                (Kind::All(each(parts, 1, Sort::Boolean)?), Sort::Boolean)
+            }
+            (Rule::disjunction, parts) if node.all(Rule::or).all(|or| or.text == "|") => {
+                (Kind::Any(each(parts, 2, Sort::Boolean)?), Sort::Boolean)
+            }
+            (Rule::expr, parts) => {
+                let mut operands = each(parts, 2, Sort::Boolean)?;
+                let conclusion = operands.pop();
+                let premises = operands
+                    .into_iter()
+                    .map(|premise| Expr::new(Kind::Not(premise.into()), node.span));
+                (Kind::Any(premises.chain(conclusion).collect()), Sort::Boolean)
+            }
+            (Rule::sum | Rule::product, parts) => {
+                let mut operands = each(parts, 2, Sort::Integer)?;
+                let operators =
+                    parts.iter().skip(1).step_by(2).map(operator).collect::<Outcome<Vec<_>>>()?;
+                (
+                    Kind::Chain(
+                        operands.remove(0).into(),
+                        operators.into_iter().zip(operands).collect(),
+                    ),
+                    Sort::Integer,
+                )
+            }
+            (Rule::unary, [signs @ .., operand]) => {
+                let (mut expr, sort) = self.scalar(operand, owner, moment)?;
+                for sign in signs.iter().rev() {
+                    let kind = match (sign.text, sort) {
+                        ("!", Sort::Boolean) => Kind::Not(expr.into()),
+                        ("-", Sort::Integer) => Kind::Negate(expr.into()),
+                        _ => {
+                            return sign.fail(format!(
+                                "`{}` does not apply to a value of this type",
+                                sign.text
+                            ));
+                        }
+                    };
+                    expr = self.expr(kind, sign.span)?;
+                }
+                (expr.kind, sort)
+            }
+            (Rule::equivalence | Rule::disjunction | Rule::relation, [first, rest @ ..]) => {
+                let mut left = self.scalar(first, owner, moment)?;
+                for [sign, right] in rest.as_chunks().0 {
+                    let right = self.scalar(right, owner, moment)?;
+                    left = (self.relate(left, sign, right)?, Sort::Boolean);
+                }
+                (left.0.kind, Sort::Boolean)
+            }
+            (Rule::membership, [element, set]) => {
+                let ((element, sort), (set, other)) =
+                    (self.scalar(element, owner, moment)?, self.lower(set, owner, moment)?);
+                let element = self.share(element, "in")?;
+                (self.contains(set, &element, sort.join(other, node.span)?)?.kind, Sort::Boolean)
+            }
+            (Rule::call, [name, arguments @ ..]) => self.builtin(name, arguments, owner, moment)?,
+            (Rule::temporal | Rule::until, _) => {
+                return node.fail("a temporal operator cannot be used here");
+            }
+            (Rule::word, _) => return node.fail("words are not supported"),
+            _ => return node.fail("this kind of expression is not supported here"),
+        })
+    }
+
+    pub(super) fn scalar(
+        &mut self,
+        node: &'a Node<'a>,
+        owner: InstanceId,
+        moment: Moment,
+    ) -> Outcome<(Expr, Sort)> {
+        match self.lower(node, owner, moment)? {
+            (Choice::One(expr), sort) => Ok((expr, sort)),
+            _ => node.fail("a set can only be assigned, or stand to the right of `in`"),
+        }
+    }
+
+    pub(super) fn typed(
+        &mut self,
+        node: &'a Node<'a>,
+        owner: InstanceId,
+        moment: Moment,
+        sort: Sort,
+    ) -> Outcome<Expr> {
+        match self.scalar(node, owner, moment)? {
+            (expr, found) if found == sort => Ok(expr),
+            _ if sort == Sort::Boolean => node.fail("this must be a Boolean"),
+            _ => node.fail("this must be an integer"),
+        }
+    }
+
+    /// The value of an integer expression, unless it reads a variable.
+    pub(super) fn try_constant(
+        &mut self,
+        node: &'a Node<'a>,
+        owner: InstanceId,
+    ) -> Outcome<Option<i64>> {
+        let expr = self.typed(node, owner, Moment::Now, Sort::Integer)?;
+        if !self.reads_of(&expr).is_empty() {
+            return Ok(None);
+        }
+        match Evaluator::new(&self.model.program, &self.model.limits, 0).evaluate(&expr)? {
+            Value::Scalar(Scalar::Int(number)) => Ok(Some(number)),
+            _ => node.fail("this must be an integer"),
+        }
+    }
+
+    pub(super) fn constant(&mut self, node: &'a Node<'a>, owner: InstanceId) -> Outcome<i64> {
+        self.try_constant(node, owner)?.map_or_else(|| node.fail("this must be a constant"), Ok)
+    }
+
+    pub(super) fn bounds(&mut self, node: &'a Node<'a>, owner: InstanceId) -> Outcome<(i64, i64)> {
+        let (Rule::range, [low, high]) = (node.rule, node.children.as_slice()) else {
+            return node.fail("this must be a range");
+        };
+        let (low, high) = (self.constant(low, owner)?, self.constant(high, owner)?);
+        if low > high {
+            node.fail(format!("the range {low}..{high} is empty"))
+        } else {
+            Ok((low, high))
+        }
+    }
+
+    pub(super) fn entity(
+        &mut self,
+        entity: Entity<'a>,
+        moment: Moment,
+        span: Span,
+    ) -> Outcome<Lowered> {
+        let input = |index: usize| Kind::Variable(VariableId(2 * self.width + index));
+        let (kind, sort) = match (entity, moment) {
+            (Entity::Symbol(id), _) => (Kind::Literal(Scalar::Symbol(id)), Sort::Symbolic),
+            (Entity::Variable(index), _) => {
+                let slot = VariableId(index + if moment == Moment::Next { self.width } else { 0 });
+                (Kind::Variable(slot), Sort::of(&self.model.variables[index].ty))
+            }
+            (Entity::Input(index), Moment::Now) => (input(index), Sort::of(&self.inputs[index].ty)),
+            (Entity::Running(process), Moment::Now) => {
+                let Some(name) = self.process_name(process) else {
+                    return Fault::at(span, "this must be a constant");
+                };
+                let selector = Expr::new(input(0), span);
+                (
+                    Kind::Chain(selector.into(), vec![(Operator::Same, Expr::literal(name, span))]),
+                    Sort::Boolean,
+                )
+            }
+            (Entity::Input(_) | Entity::Running(_), Moment::Next) => {
+                return Fault::at(span, "an input has no next value");
+            }
+            (Entity::Alias(node, owner, name), _) => return self.alias(node, owner, name, moment),
+            (Entity::Select { index, owner, first, elements }, _) => {
+                let index = self
+                    .typed(index, owner, moment, Sort::Integer)
+                    .and_then(|index| self.share(index, "index"))?;
+                let mut branches = Vec::new();
+                for (element, number) in elements.iter().zip(first..=i64::MAX) {
+                    let test = self.binary(
+                        index.clone(),
+                        Operator::Equal,
+                        Expr::literal(Scalar::Int(number), span),
+                    )?;
+                    branches.push((
+                        test,
+                        self.deeper(span, |reader| reader.entity(element.clone(), moment, span))?,
+                    ));
+                }
+                return self.case(branches, span);
+            }
+            (Entity::Instance(_) | Entity::Array(..), _) => {
+                return Fault::at(span, "a whole array or module instance is not a value");
+            }
+        };
+        Ok((Choice::One(self.expr(kind, span)?), sort))
+    }
+
+    /// The value that the first input has while a process runs.
+    pub(super) fn process_name(&self, process: usize) -> Option<Scalar> {
+        if let Type::Enum(names) = &self.inputs[0].ty { names.get(process).copied() } else { None }
+    }
+
+    fn alias(
+        &mut self,
+        node: &'a Node<'a>,
+        owner: InstanceId,
+        name: &str,
+        moment: Moment,
+    ) -> Outcome<Lowered> {
+        let key = (node.span, owner, moment);
+        let lowered = match self.shared.insert(key, None) {
+            Some(Some(known)) => known,
+            Some(None) => return node.fail(format!("`{name}` is defined in terms of itself")),
+            None => match self.lower(node, owner, moment)? {
+                (Choice::One(expr), sort) => (Choice::One(self.share(expr, name)?), sort),
+                set => set,
+            },
+        };
+        self.grow(lowered.0.size(), node.span)?;
+        self.shared.insert(key, Some(lowered.clone()));
+        Ok(lowered)
+    }
+
+    fn case(&mut self, branches: Vec<(Expr, Lowered)>, span: Span) -> Outcome<Lowered> {
+        let sort = branches
+            .iter()
+            .try_fold(branches[0].1.1, |sort, (test, (_, other))| sort.join(*other, test.span))?;
+        let has_set = branches.iter().any(|(_, (result, _))| !matches!(result, Choice::One(_)));
+        let branches = branches.into_iter().map(|(test, (result, _))| (test, result));
+        if has_set {
+            return Ok((Choice::Case(branches.collect(), span), sort));
+        }
+        let plain = branches.filter_map(|(test, result)| {
+            if let Choice::One(result) = result { Some((test, result)) } else { None }
+        });
+        Ok((Choice::One(self.expr(Kind::Case(plain.collect()), span)?), sort))
+    }
+
+    pub(super) fn binary(&mut self, left: Expr, operator: Operator, right: Expr) -> Outcome<Expr> {
+        let span = left.span;
+        self.expr(Kind::Chain(left.into(), vec![(operator, right)]), span)
+    }
+
+    fn relate(
+        &mut self,
+        (left, a): (Expr, Sort),
+        sign: &Node<'_>,
+        (right, b): (Expr, Sort),
+    ) -> Outcome<Expr> {
+        let (span, sort) = (left.span, a.join(b, sign.span)?);
+        match (sign.text, sort) {
+            ("|", Sort::Boolean) => self.expr(Kind::Any(vec![left, right]), span),
+            ("=", _) | ("<->" | "xnor", Sort::Boolean) => self.binary(left, Operator::Same, right),
+            ("!=", _) | ("xor", Sort::Boolean) => self
+                .binary(left, Operator::Same, right)
+                .and_then(|same| self.expr(Kind::Not(same.into()), span)),
+            ("<" | "<=" | ">" | ">=", Sort::Integer) => self.binary(left, operator(sign)?, right),
+            _ => sign.fail(format!("`{}` does not apply to values of this type", sign.text)),
+        }
+    }
+}
+
+fn operator(sign: &Node<'_>) -> Outcome<Operator> {
+    Ok(match sign.text {
+        "+" => Operator::Add,
+        "-" => Operator::Subtract,
+        "*" => Operator::Multiply,
+        "/" => Operator::Divide,
+        "mod" => Operator::Modulo,
+        "<" => Operator::Less,
+        "<=" => Operator::LessOrEqual,
+        ">" => Operator::Greater,
+        ">=" => Operator::GreaterOrEqual,
+        text => return sign.fail(format!("`{text}` works on words, which are not supported")),
+    })
+}

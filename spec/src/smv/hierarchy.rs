@@ -1,0 +1,246 @@
+//! Flattens the tree of module instances into one list of variables.
+
+use super::Reader;
+use super::names::Entity;
+use super::syntax::{Node, Rule, bare};
+use crate::error::{Fault, Outcome};
+use crate::model::Variable;
+use crate::source::Span;
+use crate::types::Type;
+use crate::value::{Scalar, SymbolId};
+use crate::{Numbered, index};
+use foldhash::HashMap;
+
+index!(/** An instance of a module. */ InstanceId);
+
+pub struct Instance<'a> {
+    /// What its members' full names begin with: nothing, or a path and a dot.
+    pub prefix: String,
+    pub module: &'a str,
+    pub parent: Option<InstanceId>,
+    /// The position of the process that it runs in.
+    pub process: usize,
+    /// The module's sections, with those of `ISA` spliced in.
+    pub sections: Vec<&'a Node<'a>>,
+    pub members: HashMap<&'a str, Entity<'a>>,
+}
+
+/// A variable being declared.
+struct Declaration<'a> {
+    /// `VAR`, `IVAR` or `FROZENVAR`.
+    kind: &'a str,
+    owner: InstanceId,
+}
+
+impl<'a> Reader<'a> {
+    pub(super) fn flatten(&mut self) -> Outcome<()> {
+        let Some(&main) = self.modules.get("main") else {
+            return Fault::at(Span::default(), "there is no `MODULE main`");
+        };
+        self.inputs.push(Variable { name: "process".into(), ty: Type::Any, hidden: false });
+        self.instantiate(main.get(Rule::name)?, &[], String::new(), None, true)?;
+        let paths: Vec<_> = self
+            .processes
+            .iter()
+            .map(|id| self.instances[id.0].prefix.trim_end_matches('.').to_owned())
+            .collect();
+        // A space keeps these symbols apart from every constant of the model.
+        let names = paths
+            .iter()
+            .map(|path| self.symbol(&format!("{} ", if path.is_empty() { "main" } else { path })));
+        self.inputs[0].ty = Type::Enum(names.collect());
+        self.inputs[0].hidden = self.processes.len() == 1;
+        // A definition such as `left.ack := ...` lands in another instance, so it waits for them all.
+        for (owner, section) in self.sections(Rule::defines) {
+            for define in &section.children {
+                if let [target @ .., name] = define.get(Rule::reference)?.children.as_slice()
+                    && !target.is_empty()
+                {
+                    let (Entity::Instance(target), Rule::name) =
+                        (self.walk(target, owner)?, name.rule)
+                    else {
+                        return define.fail("a definition must name a member of a module instance");
+                    };
+                    self.declare(
+                        target,
+                        name,
+                        Entity::Alias(define.get(Rule::expr)?, owner, name.text),
+                    )?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Every section of one kind, with its instance.
+    pub(super) fn sections(&self, kind: Rule) -> Vec<(InstanceId, &'a Node<'a>)> {
+        let each = self.instances.iter().enumerate();
+        let all = each.flat_map(|(id, instance)| {
+            instance.sections.iter().map(move |&section| (InstanceId(id), section))
+        });
+        all.filter(|(_, section)| section.rule == kind).collect()
+    }
+
+    fn symbol(&mut self, name: &str) -> Scalar {
+        Scalar::Symbol(SymbolId(self.model.program.symbols.insert_full(name.into()).0))
+    }
+
+    fn declare(&mut self, owner: InstanceId, name: &Node<'a>, entity: Entity<'a>) -> Outcome<()> {
+        match self.instances[owner.0].members.insert(name.text, entity) {
+            Some(_) => name.fail(format!("`{}` is declared twice", name.text)),
+            None => self.grow(1, name.span),
+        }
+    }
+
+    fn module(&self, name: &Node<'_>) -> Outcome<&'a Node<'a>> {
+        self.modules
+            .get(name.text)
+            .copied()
+            .ok_or_else(|| Fault::unknown(name.span, "module", name.text, self.modules.keys()))
+    }
+
+    fn splice(&mut self, module: &'a Node<'a>, sections: &mut Vec<&'a Node<'a>>) -> Outcome<()> {
+        self.grow(module.children.len(), module.span)?;
+        for section in &module.children {
+            match section.rule {
+                Rule::isa => {
+                    let included = self.module(section.get(Rule::name)?)?;
+                    self.deeper(section.span, |reader| reader.splice(included, sections))?;
+                }
+                Rule::refused => {
+                    return section.fail(format!(
+                        "{} is not supported",
+                        section.get(Rule::refused_kind)?.text
+                    ));
+                }
+                _ => sections.push(section),
+            }
+        }
+        Ok(())
+    }
+
+    fn instantiate(
+        &mut self,
+        name: &'a Node<'a>,
+        arguments: &'a [Node<'a>],
+        prefix: String,
+        parent: Option<InstanceId>,
+        is_process: bool,
+    ) -> Outcome<Entity<'a>> {
+        let (module, id, mut sections) =
+            (self.module(name)?, InstanceId(self.instances.len()), Vec::new());
+        if std::iter::successors(parent, |id| self.instances[id.0].parent)
+            .any(|id| self.instances[id.0].module == name.text)
+        {
+            return name.fail(format!("the module `{}` contains itself", name.text));
+        }
+        self.splice(module, &mut sections)?;
+        let process = parent
+            .filter(|_| !is_process)
+            .map_or(self.processes.len(), |id| self.instances[id.0].process);
+        self.processes.extend(is_process.then_some(id));
+        let members = HashMap::default();
+        self.instances.push(Instance {
+            prefix,
+            module: name.text,
+            parent,
+            process,
+            sections: sections.clone(),
+            members,
+        });
+        let formals: Vec<_> = module.all(Rule::formals).flat_map(|list| &list.children).collect();
+        if formals.len() != arguments.len() {
+            return name.fail(format!(
+                "`{}` takes {} argument(s), not {}",
+                name.text,
+                formals.len(),
+                arguments.len()
+            ));
+        }
+        for (formal, argument) in formals.into_iter().zip(arguments) {
+            self.declare(id, formal, Entity::Alias(argument, parent.unwrap_or(id), formal.text))?;
+        }
+        for define in sections.iter().flat_map(|section| section.all(Rule::define)) {
+            if let [name] = define.get(Rule::reference)?.children.as_slice() {
+                self.declare(id, name, Entity::Alias(define.get(Rule::expr)?, id, name.text))?;
+            }
+        }
+        for section in sections {
+            if section.rule == Rule::constants {
+                section.children.iter().for_each(|name| _ = self.symbol(name.text));
+            }
+            for variable in section.all(Rule::variable) {
+                let declaration =
+                    Declaration { kind: section.get(Rule::variable_kind)?.text, owner: id };
+                let (name, ty) = (variable.get(Rule::name)?, variable.get(Rule::ty)?);
+                let full_name = format!("{}{}", self.instances[id.0].prefix, name.text);
+                let entity = self.variable(&declaration, full_name, &ty.children)?;
+                self.declare(id, name, entity)?;
+            }
+        }
+        Ok(Entity::Instance(id))
+    }
+
+    /// `ty` is the ranges of any enclosing arrays, then the element type.
+    fn variable(
+        &mut self,
+        declaration: &Declaration<'a>,
+        name: String,
+        ty: &'a [Node<'a>],
+    ) -> Outcome<Entity<'a>> {
+        let (owner, first) = (declaration.owner, &ty[0]);
+        self.grow(4 + name.len() / 8, first.span)?;
+        if ty.len() > 1 {
+            let (low, high) = self.bounds(bare(first), owner)?;
+            let elements = (low..=high).map(|index| {
+                self.deeper(first.span, |reader| {
+                    reader.variable(declaration, format!("{name}[{index}]"), &ty[1..])
+                })
+            });
+            return Ok(Entity::Array(low, elements.collect::<Outcome<_>>()?));
+        }
+        let node = bare(if first.rule == Rule::process { first.get(Rule::range)? } else { first });
+        let ty = match (node.rule, node.children.as_slice()) {
+            (Rule::call, [module, arguments @ ..])
+            | (Rule::reference, [module, arguments @ ..])
+                if declaration.kind == "VAR" =>
+            {
+                let (prefix, is_process) = (format!("{name}."), first.rule == Rule::process);
+                return self.deeper(node.span, |reader| {
+                    reader.instantiate(module, arguments, prefix, Some(owner), is_process)
+                });
+            }
+            _ if first.rule == Rule::process => {
+                return first.fail("a process is an instance of a module, declared in VAR");
+            }
+            (Rule::boolean_type, _) => Type::Bool,
+            (Rule::set, members) => {
+                let members = members.iter().map(|member| self.member(bare(member), owner));
+                Type::Enum(members.collect::<Outcome<Numbered<_>>>()?.into_iter().collect())
+            }
+            (Rule::range, _) => {
+                self.bounds(node, owner).map(|(low, high)| Type::Range(low, high))?
+            }
+            _ => return node.fail(format!("the type `{}` is not supported", node.flat_text())),
+        };
+        let variable = Variable { name, ty, hidden: false };
+        if declaration.kind == "IVAR" {
+            self.inputs.push(variable);
+            return Ok(Entity::Input(self.inputs.len() - 1));
+        }
+        let (index, limit) = (self.model.variables.len(), self.model.limits.state_size);
+        if index >= limit {
+            return Fault::limit(node.span, "the state is too large", "--max-state-size", limit);
+        }
+        self.frozen.extend((declaration.kind == "FROZENVAR").then_some(index));
+        self.model.variables.push(variable);
+        Ok(Entity::Variable(index))
+    }
+
+    fn member(&mut self, node: &'a Node<'a>, owner: InstanceId) -> Outcome<Scalar> {
+        match (node.rule, node.children.as_slice()) {
+            (Rule::reference, [name]) => Ok(self.symbol(name.text)),
+            _ => self.constant(node, owner).map(Scalar::Int),
+        }
+    }
+}

@@ -1,0 +1,110 @@
+//! States as bytes. Two states are equal exactly when their bytes are.
+//!
+//! The bytes live in memory only: no certificate holds them.
+
+use crate::value::{Compound, ConstructorId, Scalar, ShapeId, SymbolId, Tag, Value};
+
+/// The values of all state variables, each as a kind and a number, then its parts.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct State(Box<[u8]>);
+
+/// A number this large does not fit beside its kind, and follows in bytes of seven bits.
+const LONG: u8 = 15;
+
+fn put(bytes: &mut Vec<u8>, kind: u8, mut number: u64) {
+    if number < LONG.into() {
+        return bytes.push(kind << 4 | number.to_le_bytes()[0]);
+    }
+    bytes.push(kind << 4 | LONG);
+    while number >= 0x80 {
+        bytes.push(number.to_le_bytes()[0] | 0x80);
+        number >>= 7;
+    }
+    bytes.push(number.to_le_bytes()[0]);
+}
+
+fn take(bytes: &mut std::slice::Iter<'_, u8>) -> Option<(u8, u64)> {
+    let first = *bytes.next()?;
+    if first & LONG != LONG {
+        return Some((first >> 4, (first & LONG).into()));
+    }
+    let mut number = 0;
+    for (place, byte) in bytes.enumerate() {
+        number |= u64::from(byte & 0x7f) << (7 * place);
+        if *byte < 0x80 {
+            break;
+        }
+    }
+    Some((first >> 4, number))
+}
+
+fn encode(bytes: &mut Vec<u8>, values: &[Value]) {
+    for value in values {
+        let (kind, number) = match value {
+            Value::Scalar(Scalar::Unit) => (0, 0),
+            Value::Scalar(Scalar::Nil) => (1, 0),
+            Value::Scalar(Scalar::Bool(truth)) => (2, u64::from(*truth)),
+            Value::Scalar(Scalar::Int(number)) => (3, number.cast_unsigned()),
+            Value::Scalar(Scalar::Float(bits)) => (4, *bits),
+            Value::Scalar(Scalar::Symbol(id)) => (5, id.0 as u64),
+            Value::Scalar(Scalar::Constant(id)) => (6, id.0 as u64),
+            Value::Compound(compound) => match compound.tag {
+                Tag::Tuple => (7, 0),
+                Tag::Array => (8, 0),
+                Tag::Cons => (9, 0),
+                Tag::Record(shape) => (10, shape.0 as u64),
+                Tag::Variant(id) => (11, id.0 as u64),
+            },
+        };
+        put(bytes, kind, number);
+        if let Value::Compound(compound) = value {
+            encode(bytes, &compound.items);
+            put(bytes, 12, 0);
+        }
+    }
+}
+
+/// Appends values up to the end of the bytes or of the enclosing compound.
+fn decode(bytes: &mut std::slice::Iter<'_, u8>, values: &mut Vec<Value>) {
+    while let Some((kind, number)) = take(bytes) {
+        let index = usize::try_from(number).unwrap_or(usize::MAX);
+        let mut compound = |tag| {
+            let mut items = Vec::new();
+            decode(bytes, &mut items);
+            Value::Compound(Compound::new(tag, items))
+        };
+        values.push(match kind {
+            0 => Value::UNIT,
+            1 => Scalar::Nil.into(),
+            2 => Scalar::Bool(number == 1).into(),
+            3 => Scalar::Int(number.cast_signed()).into(),
+            4 => Scalar::Float(number).into(),
+            5 => Scalar::Symbol(SymbolId(index)).into(),
+            6 => Scalar::Constant(ConstructorId(index)).into(),
+            7 => compound(Tag::Tuple),
+            8 => compound(Tag::Array),
+            9 => compound(Tag::Cons),
+            10 => compound(Tag::Record(ShapeId(index))),
+            11 => compound(Tag::Variant(ConstructorId(index))),
+            _ => return,
+        });
+    }
+}
+
+impl State {
+    pub fn new(values: &[Value]) -> Self {
+        let mut bytes = Vec::with_capacity(values.len());
+        encode(&mut bytes, values);
+        Self(bytes.into())
+    }
+
+    /// Appends the values of the state's variables.
+    pub fn unpack(&self, values: &mut Vec<Value>) {
+        decode(&mut self.0.iter(), values);
+    }
+
+    /// Bytes held.
+    pub fn size(&self) -> usize {
+        self.0.len()
+    }
+}

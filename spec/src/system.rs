@@ -1,0 +1,177 @@
+//! A model as a Kripke structure: initial states, successors of a state, truth of an atom.
+
+use crate::Numbered;
+use crate::error::{Fault, Outcome};
+use crate::eval::Evaluator;
+use crate::formula::AtomId;
+use crate::model::{Assignment, Dynamics, Effect, Model, Rule, Variable};
+use crate::program::Expr;
+use crate::source::Span;
+use crate::state::State;
+use crate::value::Value;
+
+/// How a step came about.
+#[derive(Clone, Copy)]
+pub enum Label<'a> {
+    /// One rule of each component.
+    Rules(&'a [&'a Rule]),
+    /// The inputs of an SMV step, the running process among them.
+    Inputs(&'a [Value]),
+}
+
+/// Receives each step: its label and the state that it leads to.
+pub type Visit<'a> = dyn FnMut(Label<'_>, State) + 'a;
+
+/// Runs a model with the plain evaluator. Use it within `Limits::with_stack`.
+pub struct System<'m> {
+    pub model: &'m Model,
+    pub(crate) evaluator: Evaluator<'m>,
+}
+
+impl<'m> System<'m> {
+    pub fn new(model: &'m Model) -> Self {
+        Self {
+            model,
+            evaluator: Evaluator::new(&model.program, &model.limits, model.variables.len()),
+        }
+    }
+
+    /// The initial states in order, without duplicates.
+    pub fn initial_states(&mut self) -> Outcome<Vec<State>> {
+        match &self.model.dynamics {
+            Dynamics::Rules { initial, .. } => Ok(vec![self.constant_state(initial)?]),
+            #[cfg(feature = "smv")]
+            Dynamics::Relation(relation) => self.solve_initial(relation),
+        }
+    }
+
+    /// The states that `Term::Named` refers to.
+    pub fn named_states(&mut self) -> Outcome<Vec<State>> {
+        self.model.named_states.iter().map(|named| self.constant_state(&named.values)).collect()
+    }
+
+    /// The successors in order, without duplicates. At a deadlock there are none.
+    pub fn successors(&mut self, state: &State) -> Outcome<Numbered<State>> {
+        let mut successors = Numbered::with_capacity_and_hasher(16, Default::default());
+        self.steps(state, &mut |_, successor| _ = successors.insert(successor))?;
+        Ok(successors)
+    }
+
+    /// Visits every step from `state`, in order.
+    pub fn steps(&mut self, state: &State, visit: &mut Visit<'_>) -> Outcome<()> {
+        self.evaluator.reset();
+        state.unpack(&mut self.evaluator.variables);
+        match &self.model.dynamics {
+            Dynamics::Rules { components, .. } => self.fire_rules(components, visit),
+            #[cfg(feature = "smv")]
+            Dynamics::Relation(relation) => self.solve_step(relation, visit),
+        }
+    }
+
+    pub fn atom(&mut self, atom: AtomId, arguments: &[&State]) -> Outcome<bool> {
+        self.evaluator.reset();
+        arguments.iter().for_each(|state| state.unpack(&mut self.evaluator.variables));
+        self.evaluator.test(&self.model.atoms[atom.0].body)
+    }
+
+    /// The state as `{name = value; ...}`.
+    pub fn show(&self, state: &State) -> String {
+        let (mut values, program) = (Vec::new(), &self.model.program);
+        state.unpack(&mut values);
+        let visible =
+            self.model.variables.iter().zip(&values).filter(|(variable, _)| !variable.hidden);
+        let parts: Vec<_> =
+            visible.map(|(v, value)| format!("{} = {}", v.name, value.show(program))).collect();
+        format!("{{{}}}", parts.join("; "))
+    }
+
+    fn constant_state(&mut self, exprs: &[Expr]) -> Outcome<State> {
+        self.evaluator.reset();
+        let mut values = Vec::new();
+        for (variable, expr) in self.model.variables.iter().zip(exprs) {
+            let value = self.evaluator.evaluate(expr)?;
+            self.admit(variable, &value, expr.span)?;
+            values.push(value);
+        }
+        Ok(State::new(&values))
+    }
+
+    /// Enforces a variable's declared type.
+    pub(crate) fn admit(&self, variable: &Variable, value: &Value, span: Span) -> Outcome<()> {
+        let program = &self.model.program;
+        program.conform(value, &variable.ty).or_else(|(part, ty)| {
+            let (name, part, ty) = (&variable.name, part.show(program), program.describe(ty));
+            Fault::at(span, format!("`{name}` would hold {part}, which is outside {ty}"))
+        })
+    }
+
+    /// Takes every combination of enabled rules, the last component's changing fastest.
+    fn fire_rules(&mut self, components: &[Vec<Rule>], visit: &mut Visit<'_>) -> Outcome<()> {
+        let mut enabled = vec![Vec::new(); components.len()];
+        for (rules, enabled) in components.iter().zip(&mut enabled) {
+            for rule in rules {
+                if self.evaluator.test(&rule.guard)? {
+                    enabled.push(rule);
+                }
+            }
+        }
+        if enabled.iter().any(Vec::is_empty) {
+            return Ok(());
+        }
+        let (mut choice, mut chosen, mut next) = (vec![0; enabled.len()], Vec::new(), Vec::new());
+        loop {
+            chosen.clear();
+            chosen.extend(enabled.iter().zip(&choice).map(|(rules, &index)| rules[index]));
+            self.fire(&chosen, &mut next, visit)?;
+            let Some(last) = (0..choice.len()).rfind(|&i| choice[i] + 1 < enabled[i].len()) else {
+                return Ok(());
+            };
+            choice[last] += 1;
+            choice[last + 1..].fill(0);
+        }
+    }
+
+    fn fire(
+        &mut self,
+        rules: &[&Rule],
+        next: &mut Vec<Value>,
+        visit: &mut Visit<'_>,
+    ) -> Outcome<()> {
+        next.clone_from(&self.evaluator.variables);
+        for rule in rules {
+            match &rule.effect {
+                Effect::Assign(assignments) => {
+                    assignments.iter().try_for_each(|assignment| self.assign(assignment, next))?;
+                }
+                Effect::Each(list) => {
+                    let values = self.evaluator.evaluate(list)?;
+                    for value in self.evaluator.elements(&values, list.span)? {
+                        self.admit(&self.model.variables[0], &value, list.span)?;
+                        self.emit(rules, &[value], visit)?;
+                    }
+                    return Ok(());
+                }
+            }
+        }
+        self.emit(rules, next, visit)
+    }
+
+    fn assign(&mut self, assignment: &Assignment, next: &mut [Value]) -> Outcome<()> {
+        let Assignment { variable, path, value, span } = assignment;
+        let mut value = self.evaluator.evaluate(value)?;
+        if !path.is_empty() {
+            value = self.evaluator.replace(&next[variable.0], path, value, *span)?;
+        }
+        self.admit(&self.model.variables[variable.0], &value, *span)?;
+        next[variable.0] = value;
+        Ok(())
+    }
+
+    fn emit(&mut self, rules: &[&Rule], values: &[Value], visit: &mut Visit<'_>) -> Outcome<()> {
+        let state = State::new(values);
+        let span = rules.first().map_or(Span::default(), |rule| rule.span);
+        self.evaluator.spend(4 + state.size() / 8, span)?;
+        visit(Label::Rules(rules), state);
+        Ok(())
+    }
+}

@@ -1,0 +1,152 @@
+//! Parse trees, shared by the readers: comments out, nesting bounded, then pest.
+
+use crate::error::{Cause, Fault, Outcome};
+use crate::source::Span;
+use pest::RuleType;
+use pest::error::{ErrorVariant, InputLocation};
+use pest::iterators::Pair;
+
+/// A grammar rule and what it matched, without punctuation and keywords.
+#[derive(Debug)]
+pub struct Node<'t, R> {
+    pub rule: R,
+    pub text: &'t str,
+    pub span: Span,
+    pub children: Vec<Self>,
+}
+
+impl<R: RuleType> Node<'_, R> {
+    pub fn all(&self, rule: R) -> impl Iterator<Item = &Self> {
+        self.children.iter().filter(move |child| child.rule == rule)
+    }
+
+    pub fn find(&self, rule: R) -> Option<&Self> {
+        self.all(rule).next()
+    }
+
+    /// The first child that the grammar guarantees.
+    pub fn get(&self, rule: R) -> Outcome<&Self> {
+        self.find(rule).map_or_else(|| self.malformed(), Ok)
+    }
+
+    /// For shapes that the grammar rules out.
+    pub fn malformed<T>(&self) -> Outcome<T> {
+        self.fail(format!("malformed {:?}", self.rule))
+    }
+
+    pub fn fail<T>(&self, message: impl Into<String>) -> Outcome<T> {
+        Fault::at(self.span, message)
+    }
+
+    /// The text on one line.
+    pub fn flat_text(&self) -> String {
+        self.text.split_whitespace().collect::<Vec<_>>().join(" ")
+    }
+}
+
+/// Overwrites comments with spaces, which keeps every offset. `kinds` are (opening, closing) pairs.
+pub fn blank_comments(text: &str, start: Span, kinds: &[(&str, &str)]) -> Outcome<String> {
+    let mut blanked = String::with_capacity(text.len());
+    let mut rest = text;
+    while let Some(next) = rest.chars().next() {
+        let opens =
+            |(open, _): &&(&str, &str)| next.is_ascii_punctuation() && rest.starts_with(open);
+        let Some((open, close)) = kinds.iter().find(opens) else {
+            blanked.push(next);
+            rest = &rest[next.len_utf8()..];
+            continue;
+        };
+        let length = match rest[open.len()..].find(close) {
+            Some(inside) => open.len() + inside + close.len(),
+            None if *close == "\n" => rest.len(),
+            None => {
+                return Fault::at(Span(start.0 + blanked.len()), "this comment is never closed");
+            }
+        };
+        blanked.extend(std::iter::repeat_n(' ', length));
+        rest = &rest[length..];
+    }
+    Ok(blanked)
+}
+
+/// Splits text into words and single other characters, with their offsets.
+fn tokens(text: &str, word_length: fn(&str) -> usize) -> impl Iterator<Item = (usize, &str)> {
+    let mut rest = text;
+    std::iter::from_fn(move || {
+        rest = rest.trim_start();
+        let (token, after) = rest.split_at(word_length(rest).max(rest.chars().next()?.len_utf8()));
+        let offset = text.len() - rest.len();
+        rest = after;
+        Some((offset, token))
+    })
+}
+
+/// A language's grammar, and what must be known of it before parsing.
+pub trait Grammar<R: RuleType>: pest::Parser<R> {
+    const FILE: R;
+    /// Rules from this one on are punctuation and keywords.
+    const FIRST_TOKEN: R;
+
+    /// The length of the name, keyword or number that `text` starts with.
+    fn word_length(text: &str) -> usize;
+
+    /// The token that closes what `token` opens. Every recursion in the grammar passes through one.
+    fn closer(token: &str) -> Option<&'static str>;
+
+    /// Whether the awaited `token` really closes, given the token before it.
+    fn closes(token: &str, previous: &str) -> bool;
+
+    /// A rule as an error message names it.
+    fn describe(rule: R) -> &'static str;
+
+    /// Parses text without comments. Nesting is bounded first, because pest recurses.
+    fn tree(text: &str, start: Span, nesting: usize) -> Outcome<Node<'_, R>> {
+        let (mut awaited, mut previous) = (Vec::new(), "");
+        for (offset, token) in tokens(text, Self::word_length) {
+            if awaited.last() == Some(&token) && Self::closes(token, previous) {
+                awaited.pop();
+            }
+            awaited.extend(Self::closer(token));
+            if awaited.len() > nesting {
+                return too_deep(Span(start.0 + offset), nesting);
+            }
+            previous = token;
+        }
+        let mut pairs = Self::parse(Self::FILE, text).map_err(|error| {
+            let (InputLocation::Pos(offset) | InputLocation::Span((offset, _))) = error.location;
+            let found = tokens(&text[offset..], Self::word_length).next();
+            let found =
+                found.map_or("end of file".into(), |(_, t)| format!("`{}`", t.escape_debug()));
+            let mut expected = Vec::new();
+            if let ErrorVariant::ParsingError { positives, .. } = error.variant {
+                expected
+                    .extend(positives.into_iter().map(Self::describe).filter(|s| !s.is_empty()));
+            }
+            expected.sort_unstable();
+            expected.dedup();
+            let advice = if expected.is_empty() { "" } else { "; expected " };
+            let message = format!("unexpected {found}{advice}{}", expected.join(" or "));
+            Fault::new(Span(start.0 + offset), message, Cause::Invalid)
+        })?;
+        let file = pairs.next().map(|pair| convert(pair, start, Self::FIRST_TOKEN));
+        file.map_or_else(|| Fault::at(start, "nothing to read"), Ok)
+    }
+}
+
+pub fn too_deep<T>(span: Span, nesting: usize) -> Outcome<T> {
+    Fault::limit(span, "this is nested too deeply", "--max-nesting", nesting)
+}
+
+fn convert<R: RuleType>(pair: Pair<'_, R>, start: Span, first_token: R) -> Node<'_, R> {
+    let (rule, text) = (pair.as_rule(), pair.as_str().trim_end());
+    let span = Span(start.0 + pair.as_span().start());
+    let kept = pair
+        .into_inner()
+        .filter(|child| child.as_rule() < first_token && !child.as_str().is_empty());
+    Node {
+        rule,
+        text,
+        span,
+        children: kept.map(|child| convert(child, start, first_token)).collect(),
+    }
+}

@@ -1,0 +1,155 @@
+//! Values, each with a tag that says what it is.
+
+use crate::index;
+use crate::program::Program;
+use std::rc::Rc;
+
+index!(/** A `#symbol`, or a symbolic constant of SMV. */ SymbolId);
+index!(/** A record field's name. */ FieldId);
+index!(/** The set of fields that a record has. */ ShapeId);
+index!(/** One alternative of a variant type. */ ConstructorId);
+
+/// A value without parts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Scalar {
+    Unit,
+    Bool(bool),
+    Int(i64),
+    /// The bits of a finite float that is not -0.0, so equal numbers have equal bits.
+    Float(u64),
+    Symbol(SymbolId),
+    /// The empty list.
+    Nil,
+    /// A constructor that carries nothing.
+    Constant(ConstructorId),
+}
+
+impl Scalar {
+    /// `None` for an infinity or NaN.
+    pub fn float(number: f64) -> Option<Self> {
+        number.is_finite().then_some(Self::Float((number + 0.0).to_bits()))
+    }
+}
+
+/// What kind of thing a value with parts is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tag {
+    Tuple,
+    Array,
+    /// A list's head and tail.
+    Cons,
+    /// The fields, in the shape's order.
+    Record(ShapeId),
+    /// The one value that the constructor carries.
+    Variant(ConstructorId),
+}
+
+/// A value with parts. It knows its own extent, so that no walk over it can run away.
+#[derive(Debug)]
+pub struct Compound {
+    pub tag: Tag,
+    pub items: Vec<Value>,
+    pub size: usize,
+    pub depth: usize,
+}
+
+#[derive(Clone, Debug)]
+pub enum Value {
+    Scalar(Scalar),
+    Compound(Rc<Compound>),
+}
+
+impl From<Scalar> for Value {
+    fn from(scalar: Scalar) -> Self {
+        Self::Scalar(scalar)
+    }
+}
+
+impl Compound {
+    pub fn new(tag: Tag, items: Vec<Value>) -> Rc<Self> {
+        let (mut size, mut depth) = (items.len(), 0);
+        for item in &items {
+            if let Value::Compound(part) = item {
+                size = size.saturating_add(part.size);
+                depth = depth.max(part.depth);
+            }
+        }
+        Rc::new(Self { tag, items, size, depth: depth + 1 })
+    }
+}
+
+impl Value {
+    pub const UNIT: Self = Self::Scalar(Scalar::Unit);
+
+    /// The parts, if the value has this tag.
+    pub fn parts(&self, tag: Tag) -> Option<&[Self]> {
+        match self {
+            Self::Compound(compound) if compound.tag == tag => Some(&compound.items),
+            _ => None,
+        }
+    }
+
+    /// The elements, if the value is a list.
+    pub fn list(&self) -> Option<Vec<Self>> {
+        let (mut elements, mut rest) = (Vec::new(), self);
+        while let Some([head, tail]) = rest.parts(Tag::Cons) {
+            elements.push(head.clone());
+            rest = tail;
+        }
+        matches!(rest, Self::Scalar(Scalar::Nil)).then_some(elements)
+    }
+
+    /// Structural equality; `None` if the comparison meets values of different kinds.
+    pub fn equals(&self, other: &Self) -> Option<bool> {
+        match (self, other) {
+            (Self::Scalar(a), Self::Scalar(b)) => {
+                (std::mem::discriminant(a) == std::mem::discriminant(b)).then_some(a == b)
+            }
+            (Self::Scalar(a), Self::Compound(b)) | (Self::Compound(b), Self::Scalar(a)) => {
+                matches!(
+                    (a, b.tag),
+                    (Scalar::Nil, Tag::Cons) | (Scalar::Constant(_), Tag::Variant(_))
+                )
+                .then_some(false)
+            }
+            (Self::Compound(a), Self::Compound(b)) if a.tag != b.tag => {
+                matches!((a.tag, b.tag), (Tag::Variant(_), Tag::Variant(_))).then_some(false)
+            }
+            (Self::Compound(a), Self::Compound(b)) if a.items.len() != b.items.len() => {
+                (a.tag == Tag::Array).then_some(false)
+            }
+            (Self::Compound(a), Self::Compound(b)) => {
+                let mut results = a.items.iter().zip(&b.items).map(|(a, b)| a.equals(b));
+                results.find(|result| *result != Some(true)).unwrap_or(Some(true))
+            }
+        }
+    }
+
+    /// The value as a model would write it.
+    pub fn show(&self, program: &Program) -> String {
+        let each = |items: &[Self]| items.iter().map(|item| item.show(program)).collect::<Vec<_>>();
+        let Compound { tag, items, .. } = match self {
+            Self::Scalar(scalar) => return program.show(*scalar),
+            Self::Compound(compound) => &**compound,
+        };
+        match *tag {
+            Tag::Tuple => format!("({})", each(items).join(", ")),
+            Tag::Array => format!("[|{}|]", each(items).join("; ")),
+            Tag::Cons => match self.list() {
+                Some(elements) => format!("[{}]", each(&elements).join("; ")),
+                None => each(items).join(" :: "),
+            },
+            Tag::Variant(id) => {
+                let payload =
+                    items.first().and_then(|item| item.parts(Tag::Tuple)).unwrap_or(items);
+                format!("{}({})", program.constructors[id.0].name, each(payload).join(", "))
+            }
+            Tag::Record(shape) => {
+                let names = program.shapes[shape.0].iter().map(|field| &program.fields[field.0]);
+                let fields =
+                    names.zip(each(items)).map(|(name, value)| format!("{name} = {value}"));
+                format!("{{{}}}", fields.collect::<Vec<_>>().join("; "))
+            }
+        }
+    }
+}
