@@ -1,1 +1,79 @@
-fn main() {}
+//! SCTL's benchmarks: solved counts over a suite, and throughput beside other tools.
+
+mod families;
+mod measure;
+mod plot;
+mod suite;
+mod throughput;
+mod turns;
+
+use clap::{Parser, ValueEnum};
+use std::path::PathBuf;
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Part {
+    /// Prove and check many problems under a time limit
+    Suite,
+    /// Explore one large model, beside Spin and Rumur where they are installed
+    Throughput,
+}
+
+/// Runs SCTL's benchmarks. Without a folder, the problems are generated from a seed.
+#[derive(Parser)]
+struct Arguments {
+    /// A folder of `.model` and `.smv` files, searched recursively; implies --only suite
+    folder: Option<PathBuf>,
+    /// Run one part only
+    #[arg(long)]
+    only: Option<Part>,
+    /// Run only the files in the first column of this tab-separated table
+    #[arg(long, value_name = "FILE")]
+    list: Option<PathBuf>,
+    /// Run only the files whose path contains this text; may be repeated
+    #[arg(long, value_name = "TEXT")]
+    matching: Vec<String>,
+    /// A tab-separated table of files and verdicts to compare with
+    #[arg(long, value_name = "FILE")]
+    expected: Option<PathBuf>,
+    /// Seconds to prove one problem
+    #[arg(long, default_value_t = 10.0)]
+    timeout: f64,
+    /// Problems to run at once; each gets one thread
+    #[arg(long, default_value_t = 1)]
+    jobs: usize,
+    /// The prover's store for the suite
+    #[arg(long, default_value = "hash")]
+    store: String,
+    /// The seed of the generated problems
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+    /// Processes in the throughput model
+    #[arg(long, default_value_t = 10)]
+    processes: usize,
+    /// Runs of each throughput measurement; the fastest counts
+    #[arg(long, default_value_t = 3)]
+    repeats: usize,
+    /// Where the table, the cactus plot and the generated models go
+    #[arg(long, default_value = "bench-out")]
+    out: PathBuf,
+}
+
+fn main() -> anyhow::Result<()> {
+    let arguments = Arguments::parse();
+    std::fs::create_dir_all(&arguments.out)?;
+    let only = arguments.only.or(arguments.folder.as_ref().map(|_| Part::Suite));
+    if only != Some(Part::Throughput) {
+        let folder = match &arguments.folder {
+            Some(folder) => folder.clone(),
+            None => families::generate(
+                &arguments.out.join(format!("models-{}", arguments.seed)),
+                arguments.seed,
+            )?,
+        };
+        suite::run(&folder, &arguments)?;
+    }
+    if only != Some(Part::Suite) {
+        throughput::run(&arguments)?;
+    }
+    Ok(())
+}

@@ -1,10 +1,49 @@
-//! The parts of the command line that `sctl` shares. No part of the public API.
+//! The command line, and the parts of it that `sctl` shares. No part of the public API.
 
+use crate::Options;
 use sctl_spec::limits::Limits;
 use std::io::{IsTerminal, Write};
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
+
+const AFTER_HELP: &str = "\
+Examples:
+  sctl-check sats.model sats.cert
+  sctl-check sats.model sats.cert --require-true --json > record.json
+
+Exit status:
+  0 valid    1 rejected    2 bad usage or unreadable input    3 a limit was hit
+  4 valid, but --require-true is not met";
+
+/// Re-verifies an SCTL certificate against its model, rule by rule.
+#[derive(clap::Parser)]
+#[command(name = "sctl-check", version, after_help = AFTER_HELP)]
+pub struct Arguments {
+    /// The model, native or SMV
+    pub model: PathBuf,
+    /// The certificate that `sctl prove --cert` wrote
+    pub cert: PathBuf,
+    /// Print a record to archive
+    #[arg(long)]
+    pub json: bool,
+    /// Fail unless every spec of the model is certified true
+    #[arg(long)]
+    pub require_true: bool,
+    /// Check the rules against a model that was edited since the proof
+    #[arg(long)]
+    pub ignore_model_digest: bool,
+    #[allow(missing_docs, reason = "a comment here would replace the help text")]
+    #[command(flatten)]
+    pub limits: LimitFlags,
+    /// Bytes in the certificate
+    #[arg(long, value_name = "SIZE", value_parser = parse_size, default_value_t = Options::default().certificate_size)]
+    pub max_cert_size: usize,
+    /// Bytes of memory for the certificate and its states
+    #[arg(long, value_name = "SIZE", value_parser = parse_size, default_value_t = Options::default().memory)]
+    pub max_memory: usize,
+}
 
 /// The flags that raise or lower [`Limits`].
 #[derive(clap::Args, Clone, Copy, Debug)]

@@ -2,48 +2,11 @@
 #![forbid(unsafe_code)]
 
 use clap::Parser;
-use sctl_check::cli::{LimitFlags, parse_size, print};
+use sctl_check::cli::{Arguments, print};
 use sctl_check::{ErrorKind, Options, Report, check_files};
 use serde::Serialize;
 use std::io::Write;
-use std::path::PathBuf;
 use std::process::ExitCode;
-
-const AFTER_HELP: &str = "\
-Examples:
-  sctl-check sats.model sats.cert
-  sctl-check sats.model sats.cert --require-true --json > record.json
-
-Exit status:
-  0 valid    1 rejected    2 bad usage or unreadable input    3 a limit was hit
-  4 valid, but --require-true is not met";
-
-/// Re-verifies an SCTL certificate against its model, rule by rule.
-#[derive(Parser)]
-#[command(version, after_help = AFTER_HELP)]
-struct Arguments {
-    /// The model, native or SMV
-    model: PathBuf,
-    /// The certificate that `sctl prove --cert` wrote
-    cert: PathBuf,
-    /// Print a record to archive
-    #[arg(long)]
-    json: bool,
-    /// Fail unless every spec of the model is certified true
-    #[arg(long)]
-    require_true: bool,
-    /// Check the rules against a model that was edited since the proof
-    #[arg(long)]
-    ignore_model_digest: bool,
-    #[command(flatten)]
-    limits: LimitFlags,
-    /// Bytes in the certificate
-    #[arg(long, value_name = "SIZE", value_parser = parse_size, default_value_t = Options::default().certificate_size)]
-    max_cert_size: usize,
-    /// Bytes of memory for the certificate and its states
-    #[arg(long, value_name = "SIZE", value_parser = parse_size, default_value_t = Options::default().memory)]
-    max_memory: usize,
-}
 
 /// The output of `--json`.
 #[derive(Serialize)]

@@ -1,1 +1,66 @@
+//! A model checker for CTL with predicates over several states, which proves each of its verdicts.
+//!
+//! ```
+//! use sctl::{Model, Options, Verdict};
+//!
+//! # let folder = tempfile::tempdir()?;
+//! # let path = folder.path().join("counter.model");
+//! std::fs::write(&path, "
+//!     Model counter(top : (1 .. 100)) {
+//!       Var        { n : (0 .. top); }
+//!       Init       { n := 0; }
+//!       Transition { n < top : { n := n + 1; }; n = top : { n := 0; }; }
+//!       Atomic     { full(s) := s(n) = top; }
+//!       Spec       { fills := AG AF full; }
+//!     }")?;
+//! let model = Model::load(&path, &[("top".into(), "7".into())])?;
+//!
+//! let mut options = Options::default();
+//! options.certificate = true;
+//! let outcome = sctl::prove(&model, &options)?;
+//! assert_eq!(outcome.specs[0].verdict, Verdict::True);
+//!
+//! let certificate = outcome.certificate.expect("one was asked for");
+//! let report = sctl_check::check(&path, &certificate, &sctl_check::Options::default())?;
+//! assert!(report.all_true());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+#![deny(unsafe_code, missing_docs)]
 
+// In the order in which data flows: text, model, search, certificate, views.
+mod model;
+
+mod typing;
+
+mod engine;
+
+mod space;
+
+mod search;
+
+mod extract;
+
+mod view;
+
+mod components;
+mod control;
+mod error;
+mod fault;
+mod options;
+mod prove;
+mod stats;
+
+pub use error::Error;
+pub use model::Model;
+pub use options::{Deadlock, Options, Store};
+pub use prove::{Outcome, SpecOutcome, Verdict, prove};
+pub use sctl_check::Limits;
+
+/// What the `sctl` binary and the project's tests need beyond the public API. It may change in any
+/// release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::error::suggestion;
+    pub use crate::stats::{Stats, stats, unfold};
+    pub use crate::view::{Explanation, Format, Request, show};
+}

@@ -1,0 +1,37 @@
+//! Runs a program, and measures it.
+
+use anyhow::{Context, Result};
+use std::io::Read;
+use std::process::{Command, Stdio};
+use std::time::Instant;
+use wait4::Wait4;
+
+pub struct Measurement {
+    pub seconds: f64,
+    /// Peak resident memory, in units of 2^20 bytes.
+    pub megabytes: f64,
+    pub status: Option<i32>,
+    pub output: String,
+}
+
+/// One of the project's binaries, which lie beside this one.
+pub fn tool(name: &str) -> Result<Command> {
+    Ok(Command::new(std::env::current_exe()?.with_file_name(name)))
+}
+
+pub fn measure(command: &mut Command) -> Result<Measurement> {
+    let (start, mut output) = (Instant::now(), String::new());
+    let mut child = command
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()
+        .with_context(|| format!("cannot run {command:?}"))?;
+    child.stdout.take().context("no output")?.read_to_string(&mut output)?;
+    let usage = child.wait4()?;
+    Ok(Measurement {
+        seconds: start.elapsed().as_secs_f64(),
+        megabytes: usage.rusage.maxrss as f64 / f64::from(1 << 20),
+        status: usage.status.code(),
+        output,
+    })
+}

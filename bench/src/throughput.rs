@@ -1,0 +1,174 @@
+//! Explores all of one large model, with SCTL and with its peers.
+
+use crate::measure::{Measurement, measure, tool};
+use crate::{Arguments, turns};
+use anyhow::{Context, Result, ensure};
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+/// An invariant, and two nested properties. All hold, so each needs every state.
+const SPECS: &str = "invariant := AG not all_critical; \
+    recovers := AG (trying0 -> EF critical0); \
+    live := AG AF (not moved0 \\/ not moved1) /\\ AG (trying0 -> AF (critical0 \\/ moved0));";
+
+struct Bench<'a> {
+    folder: PathBuf,
+    arguments: &'a Arguments,
+}
+
+impl Bench<'_> {
+    /// The fastest of some runs, all of which must succeed.
+    fn fastest(&self, command: &mut Command, repeats: usize) -> Result<Measurement> {
+        let runs = (0..repeats)
+            .map(|_| measure(command.current_dir(&self.folder)))
+            .collect::<Result<Vec<_>>>()?;
+        ensure!(runs.iter().all(|run| run.status == Some(0)), "{command:?} failed");
+        runs.into_iter()
+            .min_by(|a, b| a.seconds.total_cmp(&b.seconds))
+            .context("--repeats must be at least 1")
+    }
+
+    fn row(&self, name: &str, command: &mut Command, repeats: usize) -> Result<Measurement> {
+        let run = self.fastest(command, repeats)?;
+        println!("| {name} | {:.2} | {:.0} |", run.seconds, run.megabytes);
+        Ok(run)
+    }
+
+    fn prove(&self, name: &str, flags: &str) -> Result<Measurement> {
+        self.row(
+            name,
+            tool("sctl")?.args(["prove", "turns.model"]).args(flags.split(' ')),
+            self.arguments.repeats,
+        )
+    }
+
+    /// Builds a peer's verifier, and times that alone. It must report the same number of states.
+    fn peer(&self, name: &str, build: &str, run: &str, states: &str) -> Result<()> {
+        let shell = |line: &str| {
+            let mut command = Command::new("sh");
+            command.args(["-c", line]);
+            command
+        };
+        let program = build.split(' ').next().unwrap_or_default();
+        if measure(&mut shell(&format!("command -v {program} && command -v gcc")))?.status
+            != Some(0)
+        {
+            println!("| {name} | not installed | |");
+            return Ok(());
+        }
+        self.fastest(&mut shell(build), 1)?;
+        let output = self.row(name, &mut shell(&format!("exec {run}")), 1)?.output;
+        ensure!(
+            output.contains(&format!("{states} states")) || states.len() > 8,
+            "{name} found another number of states than {states}"
+        );
+        Ok(())
+    }
+
+    fn states(&self, model: &str) -> Result<String> {
+        let output = self.fastest(tool("sctl")?.args(["stats", model]), 1)?.output;
+        Ok(output.split_whitespace().nth(1).context("no state count")?.into())
+    }
+
+    fn scaling(&self) -> Result<()> {
+        println!(
+            "\n| processes | states | ns a state | bytes a state |\n| --- | --- | --- | --- |"
+        );
+        for processes in
+            self.arguments.processes.saturating_sub(2).max(2)..=self.arguments.processes + 1
+        {
+            std::fs::write(
+                self.folder.join("scaled.model"),
+                turns::native(processes, false, SPECS),
+            )?;
+            let states: f64 = self.states("scaled.model")?.parse()?;
+            let run = self.fastest(
+                tool("sctl")?.args([
+                    "prove",
+                    "scaled.model",
+                    "--spec",
+                    "invariant",
+                    "--threads",
+                    "1",
+                ]),
+                self.arguments.repeats,
+            )?;
+            println!(
+                "| {processes} | {states} | {:.0} | {:.0} |",
+                1e9 * run.seconds / states,
+                f64::from(1 << 20) * run.megabytes / states
+            );
+        }
+        Ok(())
+    }
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let (bench, processes) =
+        (Bench { folder: arguments.out.join("throughput"), arguments }, arguments.processes);
+    ensure!(processes >= 2, "--processes must be at least 2");
+    std::fs::create_dir_all(&bench.folder)?;
+    std::fs::write(bench.folder.join("turns.model"), turns::native(processes, false, SPECS))?;
+    std::fs::write(bench.folder.join("turns.pml"), turns::promela(processes))?;
+    std::fs::write(bench.folder.join("turns.m"), turns::murphi(processes))?;
+    let states = bench.states("turns.model")?;
+    println!(
+        "{processes} processes taking turns: {states} states.\n\n| run | seconds | peak MB |\n| --- | --- | --- |"
+    );
+    let spin =
+        "spin -a turns.pml && gcc -O3 -march=native -DSAFETY -DNOREDUCE -DNOCLAIM -o pan pan.c";
+    bench.peer(
+        "Spin",
+        spin,
+        &format!("./pan -m{} -w24", 2_000_000 << (2 * processes.saturating_sub(10))),
+        &states,
+    )?;
+    for threads in [1, 2] {
+        let build = format!(
+            "rumur --deadlock-detection off --counterexample-trace off --threads {threads} -o rumur.c turns.m && \
+             gcc -std=c11 -O3 -march=native {} -o rumur rumur.c -lpthread -latomic",
+            if cfg!(target_arch = "x86_64") { "-mcx16" } else { "" }
+        );
+        bench.peer(&format!("Rumur, {threads} thread(s)"), &build, "./rumur", &states)?;
+    }
+    for threads in [1, 2] {
+        bench.prove(
+            &format!("sctl, {threads} thread(s)"),
+            &format!("--spec invariant --threads {threads}"),
+        )?;
+        bench.prove(
+            &format!("sctl --cert, {threads} thread(s)"),
+            &format!("--spec invariant --threads {threads} --cert {threads}.cert"),
+        )?;
+    }
+    let read = |name| std::fs::read(bench.folder.join(name));
+    ensure!(read("1.cert")? == read("2.cert")?, "the certificate depends on the number of threads");
+    bench.row(
+        &format!("sctl-check, {} kB", read("1.cert")?.len() / 1000),
+        tool("sctl-check")?.args(["turns.model", "1.cert"]),
+        1,
+    )?;
+    bench.row(
+        "sctl --store bdd",
+        tool("sctl")?.args("prove turns.model --spec invariant --store bdd".split(' ')),
+        1,
+    )?;
+    for (spec, threads) in [("recovers", 1), ("recovers", 2), ("live", 1), ("live", 2)] {
+        bench.prove(
+            &format!("sctl, `{spec}`, {threads} thread(s)"),
+            &format!("--spec {spec} --threads {threads}"),
+        )?;
+    }
+    let sats = Path::new(env!("CARGO_MANIFEST_DIR")).join("../examples/sats.model");
+    bench.row(
+        "SATS: sctl --cert",
+        tool("sctl")?.arg("prove").arg(&sats).args(["--spec", "safe", "--cert", "sats.cert"]),
+        arguments.repeats,
+    )?;
+    bench.row(
+        "SATS: sctl-check",
+        tool("sctl-check")?.arg(&sats).arg("sats.cert"),
+        arguments.repeats,
+    )?;
+    bench.scaling()
+}

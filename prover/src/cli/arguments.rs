@@ -1,0 +1,203 @@
+//! The command line.
+
+use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
+use sctl::internal::Format;
+use sctl_check::cli::{LimitFlags, parse_size};
+use std::ffi::OsString;
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+const EXAMPLES: &str = "\
+Examples:
+  sctl prove mutex.model --cert mutex.cert     decide every spec, and write the proofs
+  sctl-check mutex.model mutex.cert            verify them with the separate checker
+  sctl show mutex.model mutex.cert --format html -o proof.html
+  sctl mutex.model                             short for `sctl prove mutex.model`";
+
+const PROVE_HELP: &str = "\
+Examples:
+  sctl prove mutex.model
+  sctl prove rover.model --param sigma=2 --spec roams --cert rover.cert
+  sctl prove design.smv --timeout 60 --json
+
+Exit status:
+  0 all true    1 one is false    2 bad usage, model or fault    3 none false but one unknown";
+
+const SHOW_HELP: &str = "\
+Examples:
+  sctl show mutex.model mutex.cert --spec exclusive
+  sctl show mutex.model mutex.cert --format dot | dot -Tsvg > proof.svg
+  sctl show mutex.model mutex.cert --format html -o proof.html";
+
+/// Decides temporal properties of a finite model, and proves each verdict.
+#[derive(Parser)]
+#[command(name = "sctl", version, after_help = EXAMPLES)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Decide a model's specs
+    #[command(after_help = PROVE_HELP)]
+    Prove(Prove),
+    /// Count a model's reachable states, transitions and deadlocks
+    #[command(after_help = "Example:\n  sctl stats sats.model --json")]
+    Stats(Stats),
+    /// Check a certificate, and show its traces or its proof
+    #[command(after_help = SHOW_HELP)]
+    Show(Show),
+    /// Say what a certificate claims, without its model and without checking it
+    #[command(after_help = "Example:\n  sctl info archive/sats.cert")]
+    Info(Info),
+    /// Print a shell's completions for sctl and sctl-check
+    #[command(after_help = "Example:\n  source <(sctl completions bash)")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+/// What `prove` and `stats` share.
+#[derive(Args)]
+pub struct Exploration {
+    /// The model, native or SMV
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub model: PathBuf,
+    /// Give one of the model's parameters a value
+    #[arg(long = "param", value_name = "NAME=VALUE", value_parser = parse_parameter)]
+    pub parameters: Vec<(String, String)>,
+    /// Print the result as JSON
+    #[arg(long)]
+    pub json: bool,
+    /// Stop searching after this long
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
+    pub timeout: Option<Duration>,
+    /// Stop searching at this much memory, as in 500M or 2G [default: 3/4 of the machine's]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    pub memory: Option<usize>,
+    /// Threads to use [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = parse_threads)]
+    pub threads: Option<NonZeroUsize>,
+}
+
+#[derive(Args)]
+pub struct Prove {
+    /// Write a certificate of every verdict
+    #[arg(long, value_name = "FILE")]
+    pub cert: Option<PathBuf>,
+    /// Decide only this spec; may be repeated
+    #[arg(long = "spec", value_name = "NAME")]
+    pub specs: Vec<String>,
+    #[command(flatten)]
+    pub exploration: Exploration,
+    /// How to remember states
+    #[arg(long, default_value = "hash")]
+    pub store: Store,
+    /// What a state without a successor means
+    #[arg(long, default_value = "loop")]
+    pub deadlock: Deadlock,
+    /// Write the proofs as numbered sequents, as `show --format tree` does
+    #[arg(long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub limits: LimitFlags,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Store {
+    Hash,
+    Bdd,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Deadlock {
+    Loop,
+    Error,
+}
+
+#[derive(Args)]
+pub struct Stats {
+    #[command(flatten)]
+    pub exploration: Exploration,
+    #[command(flatten)]
+    pub limits: LimitFlags,
+}
+
+#[derive(Args)]
+pub struct Show {
+    /// The model that the certificate is about
+    pub model: PathBuf,
+    /// The certificate
+    pub cert: PathBuf,
+    /// The view
+    #[arg(long, default_value = "trace")]
+    pub format: Format,
+    /// Show only this spec; may be repeated
+    #[arg(long = "spec", value_name = "NAME")]
+    pub specs: Vec<String>,
+    /// Write to a file instead of standard output
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// The most sequents, and steps of a path, for each spec
+    #[arg(long, value_name = "N")]
+    pub limit: Option<NonZeroUsize>,
+    /// Accept a model that was edited since the proof, if the rules still hold
+    #[arg(long)]
+    pub ignore_model_digest: bool,
+    #[command(flatten)]
+    pub limits: LimitFlags,
+}
+
+#[derive(Args)]
+pub struct Info {
+    /// The certificate
+    pub cert: PathBuf,
+    /// Print the result as JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+fn parse_parameter(text: &str) -> Result<(String, String), &'static str> {
+    text.split_once('=')
+        .map(|(name, value)| (name.trim().into(), value.trim().into()))
+        .ok_or("expected NAME=VALUE")
+}
+
+fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
+    text.parse()
+        .ok()
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+        .ok_or("expected a number of seconds")
+}
+
+fn parse_threads(text: &str) -> Result<NonZeroUsize, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|threads: &NonZeroUsize| threads.get() <= 1024)
+        .ok_or("expected a number from 1 to 1024")
+}
+
+/// Rewrites SCTLProV's command lines, `sctl [-bdd] [-output FILE] MODEL`, as `sctl prove`.
+pub fn modernise(mut words: Vec<OsString>) -> Vec<OsString> {
+    let Some(first) = words.get(1).map(|word| word.to_string_lossy().into_owned()) else {
+        return words;
+    };
+    let is_command = <Command as Subcommand>::has_subcommand(&first) || first == "help";
+    let is_file =
+        !first.starts_with('-') && (first.contains(['.', '/']) || Path::new(&first).is_file());
+    if is_command || !(is_file || first == "-bdd" || first == "-output") {
+        return words;
+    }
+    for word in &mut words[1..] {
+        match word.to_str() {
+            Some("-bdd") => *word = "--store=bdd".into(),
+            Some("-output") => *word = "--output".into(),
+            _ => {}
+        }
+    }
+    words.insert(1, "prove".into());
+    words
+}

@@ -1,0 +1,199 @@
+//! `sctl prove` and `sctl stats`.
+
+use super::arguments::{self, Exploration};
+use super::output::{BAD, DOUBTFUL, Destination, Failure, GOOD, complain, print, print_json};
+use sctl::internal::{Explanation, Format, Request, show};
+use sctl::{Deadlock, Model, Options, Outcome, SpecOutcome, Store, Verdict};
+use sctl_check::cli::LimitFlags;
+use sctl_spec::model::Dynamics;
+use serde::Serialize;
+use signal_hook::consts::{SIGINT, SIGTERM};
+use std::path::Path;
+
+#[derive(Serialize)]
+struct Record<'a> {
+    model: &'a str,
+    specs: Vec<SpecRecord<'a>>,
+    warnings: &'a [String],
+    certificate: Option<String>,
+}
+
+#[derive(Serialize)]
+struct SpecRecord<'a> {
+    name: &'a str,
+    formula: &'a str,
+    verdict: &'a str,
+    reason: Option<&'a str>,
+    trace: Option<&'a Explanation>,
+}
+
+fn prepare(exploration: &Exploration, limits: LimitFlags) -> Result<(Model, Options), Failure> {
+    let parameters = &exploration.parameters;
+    if let Some((_, (name, _))) = parameters
+        .iter()
+        .enumerate()
+        .find(|(index, (name, _))| parameters[..*index].iter().any(|(other, _)| other == name))
+    {
+        return Err(format!("--param {name} is given twice").into());
+    }
+    let model = Model::load_with_limits(&exploration.model, parameters, &limits.into())?;
+    let mut options = Options::default();
+    (options.timeout, options.memory, options.threads) =
+        (exploration.timeout, exploration.memory, exploration.threads);
+    // The first signal ends the search, and a second one the program.
+    for signal in [SIGINT, SIGTERM] {
+        signal_hook::flag::register_conditional_shutdown(
+            signal,
+            128 + signal,
+            options.interrupt.clone(),
+        )?;
+        signal_hook::flag::register(signal, options.interrupt.clone())?;
+    }
+    Ok((model, options))
+}
+
+pub fn stats(arguments: &arguments::Stats) -> Result<u8, Failure> {
+    let (model, options) = prepare(&arguments.exploration, arguments.limits)?;
+    match options.progress.show_during(|| sctl::internal::stats(&model, &options))? {
+        Ok(stats) if arguments.exploration.json => print_json(&stats)?,
+        Ok(stats) => print(&format!(
+            "states: {}\ntransitions: {}\ndeadlocks: {}\n",
+            stats.states, stats.transitions, stats.deadlocks
+        ))?,
+        Err(reason) => {
+            complain(DOUBTFUL, "unknown", &reason);
+            return if arguments.exploration.json {
+                print_json(&serde_json::json!({ "unknown": reason })).map(|()| 3)
+            } else {
+                Ok(3)
+            };
+        }
+    }
+    Ok(0)
+}
+
+pub fn prove(arguments: &arguments::Prove) -> Result<u8, Failure> {
+    let (model, mut options) = prepare(&arguments.exploration, arguments.limits)?;
+    let inputs = || model.inner().sources.files.iter().map(|file| file.path.as_path());
+    let destination =
+        |path: Option<&Path>| path.map(|path| Destination::new(path, inputs())).transpose();
+    let (cert, tree) =
+        (destination(arguments.cert.as_deref())?, destination(arguments.output.as_deref())?);
+    if arguments.cert.is_some() && arguments.cert == arguments.output {
+        return Err("--cert and --output name the same file".into());
+    }
+    (options.specs, options.certificate) =
+        (arguments.specs.clone(), cert.is_some() || tree.is_some());
+    options.store =
+        if let arguments::Store::Bdd = arguments.store { Store::Bdd } else { Store::Hash };
+    options.deadlock = if let arguments::Deadlock::Error = arguments.deadlock {
+        Deadlock::Error
+    } else {
+        Deadlock::Loop
+    };
+    let mut outcome = options.progress.show_during(|| sctl::prove(&model, &options))?;
+    if outcome.specs.is_empty() {
+        outcome.warnings.push("the model has no spec".into());
+    }
+    let decided = outcome.specs.iter().any(|spec| !matches!(spec.verdict, Verdict::Unknown(_)));
+    let cert = cert.filter(|cert| {
+        let keep_old = !decided && cert.path().is_file();
+        outcome.warnings.extend(
+            keep_old
+                .then(|| "nothing was decided, so the older certificate is left as it is".into()),
+        );
+        !keep_old
+    });
+    let bytes = outcome.certificate.as_deref().unwrap_or_default();
+    let written = cert.as_ref().map(|cert| cert.write(bytes)).transpose();
+    let cert_path = arguments.cert.as_deref().filter(|_| matches!(written, Ok(Some(()))));
+    outcome.warnings.iter().for_each(|warning| complain(DOUBTFUL, "warning", warning));
+    // One result goes to standard output: the verdicts, or in JSON mode a failed write's error.
+    match (arguments.exploration.json, &written) {
+        (true, Ok(_)) => print_json(&record(&model, &outcome, cert_path))?,
+        (true, Err(_)) => {}
+        (false, _) => print(
+            &outcome
+                .specs
+                .iter()
+                .map(|spec| verdict(&model, spec, &arguments.exploration.model, cert_path))
+                .collect::<String>(),
+        )?,
+    }
+    written?;
+    if let Some(tree) = tree {
+        let mut check = sctl_check::Options::default();
+        check.limits = arguments.limits.into();
+        let request = Request { format: Format::Tree, specs: &[], limit: None, check: &check };
+        tree.write(show(&arguments.exploration.model, bytes, &request)?.as_bytes())?;
+    }
+    let any = |wanted: fn(&Verdict) -> bool| outcome.specs.iter().any(|spec| wanted(&spec.verdict));
+    Ok(if any(|verdict| *verdict == Verdict::False) {
+        1
+    } else if any(|verdict| *verdict != Verdict::True) {
+        3
+    } else {
+        0
+    })
+}
+
+fn record<'a>(model: &'a Model, outcome: &'a Outcome, cert: Option<&Path>) -> Record<'a> {
+    let spec = |spec: &'a SpecOutcome| {
+        let (verdict, reason) = match &spec.verdict {
+            Verdict::True => ("true", None),
+            Verdict::False => ("false", None),
+            Verdict::Unknown(reason) => ("unknown", Some(reason.as_str())),
+        };
+        SpecRecord {
+            name: &spec.name,
+            formula: &spec.formula,
+            verdict,
+            reason,
+            trace: spec.counterexample.as_ref(),
+        }
+    };
+    let certificate = cert.map(|path| path.display().to_string());
+    Record {
+        model: &model.inner().name,
+        specs: outcome.specs.iter().map(spec).collect(),
+        warnings: &outcome.warnings,
+        certificate,
+    }
+}
+
+/// A word as a shell needs it.
+fn quoted(word: &str) -> String {
+    let plain = word.chars().all(|c| c.is_alphanumeric() || "_-./".contains(c));
+    if plain { word.into() } else { format!("'{}'", word.replace('\'', "'\\''")) }
+}
+
+fn verdict(model: &Model, spec: &SpecOutcome, path: &Path, cert: Option<&Path>) -> String {
+    let name = &spec.name;
+    let mut text = match &spec.verdict {
+        Verdict::True => format!("{name} is {GOOD}true{GOOD:#}.\n"),
+        Verdict::False => format!("{name} is {BAD}false{BAD:#}.\n"),
+        Verdict::Unknown(reason) => format!("{name} is {DOUBTFUL}unknown{DOUBTFUL:#}: {reason}\n"),
+    };
+    // Most SMV specs have no name of their own, so their text identifies them.
+    if spec.verdict == Verdict::False || matches!(model.inner().dynamics, Dynamics::Relation(_)) {
+        text += &format!("  formula: {}\n", spec.formula);
+    }
+    if let Some((trace, cut)) =
+        spec.counterexample.as_ref().map(|explanation| explanation.text(true))
+    {
+        text += &trace;
+        let (model, name) = (quoted(&path.display().to_string()), quoted(name));
+        match cert.filter(|_| cut).map(|cert| quoted(&cert.display().to_string())) {
+            Some(cert) => {
+                text += &format!("  For all of it: sctl show {model} {cert} --spec {name}\n")
+            }
+            None if cut => {
+                text += &format!(
+                    "  For all of it, add --cert out.cert, then: sctl show {model} out.cert --spec {name}\n"
+                )
+            }
+            None => {}
+        }
+    }
+    text
+}

@@ -1,0 +1,197 @@
+//! The fast evaluator: a model compiled once into operations on packed states.
+//!
+//! It computes what `sctl_spec::system::System` does, by other means. The tests compare the two.
+
+mod compile;
+mod guards;
+mod heap;
+mod layout;
+mod machine;
+mod masks;
+mod parts;
+mod pattern;
+mod places;
+mod relation;
+mod rules;
+mod unpack;
+mod word;
+
+pub use machine::Machine;
+pub use word::{Evaluated, Failed};
+
+use compile::Compiler;
+use layout::Layout;
+use machine::{Code, Routine};
+use places::Store;
+use relation::{Plan, sort_states};
+use rules::Rules;
+use sctl_spec::formula::AtomId;
+use sctl_spec::model::{Dynamics, Model};
+use sctl_spec::program::{Expr, VariableId};
+use sctl_spec::state::State;
+use sctl_spec::types::Type;
+
+/// Heap words at which values that no state holds are dropped.
+const GARBAGE: usize = 1 << 20;
+
+enum Transition {
+    Rules { initial: Vec<Store>, rules: Rules },
+    Relation { initial: Plan, steps: Vec<Plan> },
+}
+
+pub struct Engine<'m> {
+    pub model: &'m Model,
+    /// The words in a state.
+    pub width: usize,
+    /// Whether states point into a machine's heap, so that only that machine can read them.
+    pub uses_heap: bool,
+    layout: Layout,
+    routines: Vec<Routine>,
+    transition: Transition,
+    named_states: Vec<Vec<Store>>,
+    atoms: Vec<Code>,
+}
+
+fn constant_state(compiler: &mut Compiler<'_>, values: &[Expr]) -> Vec<Store> {
+    let store = |(index, value)| {
+        let value = compiler.code(value);
+        compiler.store(VariableId(index), &[], value)
+    };
+    values.iter().enumerate().map(store).collect()
+}
+
+impl<'m> Engine<'m> {
+    /// `types` are the state variables' types, as `typing::check` gives them.
+    pub fn new(model: &'m Model, types: &[Type]) -> Self {
+        let (program, mut layout) = (&model.program, Layout::default());
+        layout.extend(program, types);
+        let (width, uses_heap) = (layout.words, layout.fields.iter().any(layout::Field::is_boxed));
+        if let Dynamics::Relation(relation) = &model.dynamics {
+            layout.extend(program, types);
+            layout.extend(program, relation.inputs.iter().map(|input| &input.ty));
+        }
+        let mut compiler = Compiler::new(program, &layout, width);
+        let transition = match &model.dynamics {
+            Dynamics::Rules { initial, components } => Transition::Rules {
+                initial: constant_state(&mut compiler, initial),
+                rules: Rules::new(&mut compiler, components, model.limits),
+            },
+            Dynamics::Relation(relation) => Transition::Relation {
+                initial: Plan::new(&mut compiler, relation, &relation.initial, 0..width),
+                steps: relation
+                    .steps
+                    .iter()
+                    .map(|plan| Plan::new(&mut compiler, relation, plan, width..2 * width))
+                    .collect(),
+            },
+        };
+        let named_states = model
+            .named_states
+            .iter()
+            .map(|named| constant_state(&mut compiler, &named.values))
+            .collect();
+        let atoms = model.atoms.iter().map(|atom| compiler.code(&atom.body)).collect();
+        let routines = compiler.finish();
+        Self { model, width, uses_heap, layout, routines, transition, named_states, atoms }
+    }
+
+    pub fn machine(&self) -> Machine<'_> {
+        let arity = self.model.atoms.iter().map(|atom| atom.arity).max().unwrap_or(0);
+        let words = self.layout.words.max(arity * self.width);
+        Machine::new(&self.routines, &self.layout, &self.model.program, self.model.limits, words)
+    }
+
+    /// Starts a task with these states in view.
+    #[inline(always)]
+    fn begin<'s>(&self, m: &mut Machine<'_>, states: impl IntoIterator<Item = &'s [u64]>) {
+        if m.heap.len() > GARBAGE && !self.uses_heap {
+            m.forget();
+        }
+        for (position, state) in states.into_iter().enumerate() {
+            match state {
+                [only] => m.words[position] = *only,
+                _ => m.words[position * self.width..][..self.width].copy_from_slice(state),
+            }
+        }
+        m.begin();
+    }
+
+    fn build(&self, m: &mut Machine<'_>, stores: &[Store]) -> Evaluated<Vec<u64>> {
+        let mut state = vec![0; self.width];
+        self.begin(m, []);
+        stores.iter().try_for_each(|store| store.run(m, &mut state)).map(|()| state)
+    }
+
+    /// The initial states end to end, in order.
+    pub fn initial_states(&self, m: &mut Machine<'_>) -> Evaluated<Vec<u64>> {
+        match &self.transition {
+            Transition::Rules { initial, .. } => self.build(m, initial),
+            Transition::Relation { initial, .. } => {
+                let mut states = Vec::new();
+                self.begin(m, []);
+                initial.solve(m, &mut states)?;
+                sort_states(&mut states, 0, self.width);
+                Ok(states)
+            }
+        }
+    }
+
+    pub fn named_states(&self, m: &mut Machine<'_>) -> Evaluated<Vec<u64>> {
+        Ok(self
+            .named_states
+            .iter()
+            .map(|stores| self.build(m, stores))
+            .collect::<Evaluated<Vec<_>>>()?
+            .concat())
+    }
+
+    /// Appends the successors in order, duplicates included. At a deadlock there are none.
+    #[inline]
+    pub fn successors(
+        &self,
+        m: &mut Machine<'_>,
+        state: &[u64],
+        out: &mut Vec<u64>,
+    ) -> Evaluated<()> {
+        self.begin(m, [state]);
+        match &self.transition {
+            Transition::Rules { rules, .. } => rules.successors(m, self.width, out),
+            Transition::Relation { steps, .. } => {
+                let start = out.len();
+                steps.iter().try_for_each(|plan| plan.solve(m, out))?;
+                sort_states(out, start, self.width);
+                Ok(())
+            }
+        }
+    }
+
+    #[inline]
+    pub fn atom<'s>(
+        &self,
+        m: &mut Machine<'_>,
+        atom: AtomId,
+        states: impl IntoIterator<Item = &'s [u64]>,
+    ) -> Evaluated<bool> {
+        self.begin(m, states);
+        self.atoms[atom.0].holds(m)
+    }
+
+    /// The state for the plain evaluator, unless it is too large for that.
+    pub fn unpack(&self, m: &Machine<'_>, state: &[u64]) -> Option<State> {
+        unpack::unpack(m, state, self.model.variables.len())
+    }
+
+    /// For each word of a state, the bits of the variables that `wanted` accepts.
+    pub fn bits_of(&self, wanted: impl Fn(&sctl_spec::model::Variable) -> bool) -> Vec<u64> {
+        let mut bits = vec![0; self.width];
+        for (index, _) in
+            self.model.variables.iter().enumerate().filter(|(_, variable)| wanted(variable))
+        {
+            let slot = self.layout.slot(VariableId(index));
+            for field in &self.layout.fields[slot.first..][..slot.stride(0)] {
+                bits[field.word] |= field.mask << field.shift;
+            }
+        }
+        bits
+    }
+}

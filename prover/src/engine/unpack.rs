@@ -1,0 +1,83 @@
+//! Turns a packed state back into plain values, for messages.
+
+use super::machine::Machine;
+use super::word::{Word, from_scalar, to_float};
+use sctl_spec::program::VariableId;
+use sctl_spec::state::State;
+use sctl_spec::types::Type;
+use sctl_spec::value::{Compound, ConstructorId, Scalar, Tag, Value};
+
+struct Unpacker<'a, 'e> {
+    machine: &'a Machine<'e>,
+    /// How many more parts may be built. It also bounds the depth.
+    fuel: usize,
+}
+
+/// `None` if the state is too large for the plain evaluator.
+pub fn unpack(machine: &Machine<'_>, words: &[u64], variables: usize) -> Option<State> {
+    let mut unpacker = Unpacker { machine, fuel: 0 };
+    let values = (0..variables).map(|variable| {
+        let slot = machine.layout.slot(VariableId(variable));
+        unpacker.array(words, slot.first, &slot.dimensions, &slot.element)
+    });
+    Some(State::new(&values.collect::<Option<Vec<_>>>()?))
+}
+
+fn compound(tag: Tag, items: Vec<Value>) -> Value {
+    Value::Compound(Compound::new(tag, items))
+}
+
+impl Unpacker<'_, '_> {
+    fn array(
+        &mut self,
+        words: &[u64],
+        first: usize,
+        dimensions: &[usize],
+        element: &Type,
+    ) -> Option<Value> {
+        let Some((&length, inner)) = dimensions.split_first() else {
+            self.fuel = self.machine.limits.depth;
+            return self.value(self.machine.layout.fields[first].read(words), element);
+        };
+        let stride: usize = inner.iter().product();
+        let items =
+            (0..length).map(|index| self.array(words, first + index * stride, inner, element));
+        Some(compound(Tag::Array, items.collect::<Option<_>>()?))
+    }
+
+    fn value(&mut self, word: Word, ty: &Type) -> Option<Value> {
+        self.fuel = self.fuel.checked_sub(1)?;
+        let (heap, program) = (&self.machine.heap, self.machine.program);
+        let mut parts = |tag, types: &mut dyn Iterator<Item = &Type>| {
+            let items = heap.items(word).iter().zip(types).map(|(&item, ty)| self.value(item, ty));
+            Some(compound(tag, items.collect::<Option<_>>()?))
+        };
+        let scalar = match program.definition(ty) {
+            Type::Any | Type::Named(_) | Type::Unit => Scalar::Unit,
+            Type::Bool => Scalar::Bool(word != 0),
+            Type::Int | Type::Range(..) => Scalar::Int(word),
+            Type::Float => Scalar::float(to_float(word))?,
+            Type::Enum(members) => *members.iter().find(|&&member| from_scalar(member) == word)?,
+            Type::Variant(_) if word < 0 => Scalar::Constant(ConstructorId(!word as usize)),
+            Type::Variant(_) => {
+                let id = ConstructorId(heap.header(word).index());
+                return parts(Tag::Variant(id), &mut program.constructors[id.0].payload.iter());
+            }
+            Type::Array(element, _) => {
+                return parts(Tag::Array, &mut std::iter::repeat(&**element));
+            }
+            Type::Tuple(types) => return parts(Tag::Tuple, &mut types.iter()),
+            Type::Record(shape, types) => return parts(Tag::Record(*shape), &mut types.iter()),
+            Type::List(element) => {
+                let heads = heap
+                    .elements(word)
+                    .map(|head| self.value(head, element))
+                    .collect::<Option<Vec<_>>>()?;
+                return Some(heads.into_iter().rfold(Scalar::Nil.into(), |tail, head| {
+                    compound(Tag::Cons, vec![head, tail])
+                }));
+            }
+        };
+        Some(scalar.into())
+    }
+}

@@ -1,0 +1,122 @@
+//! Replaces the path that a proof starts with by a shortest one, where that is affordable.
+
+use super::table::{End, Link, Question};
+use super::{Env, FIRST_EFFORT, Goal, Search};
+use crate::control::Halt;
+use crate::space::{StateId, StateMap};
+use sctl_spec::formula::{Formula, FormulaId, Term};
+
+/// Words of successors that shortening may always compute: a few milliseconds' worth.
+const ALLOWANCE: u64 = 1 << 20;
+
+impl Search<'_> {
+    /// `formula` holds at `start`. Gives the state among `starts` with the shortest proof.
+    pub fn shorten(
+        &mut self,
+        formula: FormulaId,
+        start: StateId,
+        starts: &[StateId],
+    ) -> Result<StateId, Halt> {
+        let env = Env { binding: &[], here: start };
+        let mut pending = vec![formula];
+        while let Some(part) = pending.pop() {
+            match self.model.formulas.get(part) {
+                _ if self.eval(part, env, 0)? != Some(true) => {}
+                Formula::And(operands) | Formula::Or(operands) => {
+                    pending.extend(operands.iter().rev())
+                }
+                Formula::Modal { operator, binding, at } => {
+                    let (existential, question) = self.question(*operator);
+                    let binding = self.terms(binding, env);
+                    if let (Question::Path { hold, end: end @ End::Target(_) }, true) =
+                        (question, existential == *operator)
+                        && let Some(table) = self.find_table(existential, &binding)
+                    {
+                        let own = [self.term(*at, env)];
+                        let sources =
+                            if *at == Term::Here && binding.is_empty() { starts } else { &own };
+                        let source =
+                            self.relink(&Goal { table, binding, hold, end }, own[0], sources)?;
+                        let better = Env { here: source, ..env };
+                        let holds = source != own[0]
+                            && self.eval(formula, better, self.steps + FIRST_EFFORT)? == Some(true);
+                        return Ok(if holds { source } else { start });
+                    }
+                }
+                _ => {}
+            }
+        }
+        Ok(start)
+    }
+
+    /// Searches by breadth for a path shorter than the one from `start`, and gives its source.
+    fn relink(
+        &mut self,
+        goal: &Goal,
+        start: StateId,
+        sources: &[StateId],
+    ) -> Result<StateId, Halt> {
+        let links = &self.table(goal.table).links;
+        let length = std::iter::successors(Some(start), |&state| {
+            if let Link::Step(next) = links.get(state) { Some(next) } else { None }
+        })
+        .count();
+        let (width, spent) = (self.space.engine.width as u64, self.space.tally.transitions);
+        let mut allowance = (ALLOWANCE / width).max(4 * spent);
+        let deadline = self.steps + allowance.max(4 * self.steps);
+        let mut parents = StateMap::<Option<StateId>>::default();
+        sources.iter().for_each(|&source| parents.set(source, Some(source)));
+        let (mut layer, mut edges) = (sources.to_vec(), Vec::new());
+        for _ in 1..length {
+            let mut passable = Vec::new();
+            for state in std::mem::take(&mut layer) {
+                if self.steps > deadline {
+                    return Ok(start);
+                }
+                if self.arrives(goal, state, 16 * FIRST_EFFORT)? == Some(true) {
+                    return Ok(self.overwrite(goal, state, &parents));
+                }
+                if self.verdict(goal.table, state) != Some(false)
+                    && self.eval(goal.hold, goal.at(state), FIRST_EFFORT)? == Some(true)
+                {
+                    passable.push(state);
+                }
+            }
+            for batch in passable.chunks(self.space.batch_size()) {
+                let before = self.space.tally.transitions;
+                edges.clear();
+                self.space.expand(batch, |state| parents.get(state).is_none(), &mut edges)?;
+                for edge in &edges {
+                    if parents.get(edge.to).is_none() {
+                        parents.set(edge.to, Some(batch[edge.from]));
+                        layer.push(edge.to);
+                    }
+                }
+                let Some(left) = allowance.checked_sub(self.space.tally.transitions - before)
+                else {
+                    return Ok(start);
+                };
+                allowance = left;
+            }
+        }
+        Ok(start)
+    }
+
+    /// Points every state on the path to `end` along it. Other links may lead onto it, never off it.
+    fn overwrite(
+        &mut self,
+        goal: &Goal,
+        end: StateId,
+        parents: &StateMap<Option<StateId>>,
+    ) -> StateId {
+        let (mut state, mut link) = (end, Link::Arrived);
+        loop {
+            self.prove(goal.table, state, link);
+            self.table_mut(goal.table).0.links.set(state, link);
+            match parents.get(state).filter(|&parent| parent != state) {
+                Some(parent) => (state, link) = (parent, Link::Step(state)),
+                None => return state,
+            }
+        }
+    }
+}

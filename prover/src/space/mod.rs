@@ -1,0 +1,381 @@
+//! The model as the search sees it: initial states, successors of a state, truth of an atom.
+//!
+//! Threads only compute and look up. New states get their ids afterwards, on one thread and in a
+//! fixed order, so nothing downstream can depend on the number of threads.
+
+mod edges;
+pub mod hash;
+mod memory;
+mod path;
+mod state_map;
+mod store;
+mod worker;
+
+pub use state_map::StateMap;
+pub use store::StateId;
+
+use crate::control::{Control, Halt, Site, Stop};
+use crate::engine::{Engine, Evaluated, Machine};
+use crate::options::{Deadlock, Options};
+use edges::Edges;
+use rayon::prelude::*;
+use sctl_spec::formula::Predicate;
+use sctl_spec::state::State;
+use std::sync::{Mutex, OnceLock, PoisonError};
+use store::{LOOKAHEAD, Store};
+use worker::{Lists, Shared, Source, Worker};
+
+/// Successor lists are kept up to this many entries even when nothing asked for that.
+const ALWAYS_KEPT: usize = 1 << 18;
+/// About how many words of successors one call of [`Space::expand`] should produce.
+const BATCH_WORDS: usize = 1 << 17;
+/// A batch is shared among threads in this many pieces, if it has at least `SHARED_BATCH` states.
+const PIECES: usize = 32;
+const SHARED_BATCH: usize = 256;
+
+/// A transition out of a batch of states.
+#[derive(Clone, Copy)]
+pub struct Edge {
+    /// The source's position in the batch.
+    pub from: usize,
+    /// The target's position among the source's successors.
+    pub position: u32,
+    pub to: StateId,
+}
+
+/// What has been computed so far. A list that is computed again counts again.
+#[derive(Clone, Copy, Default)]
+pub struct Tally {
+    pub lists: u64,
+    pub transitions: u64,
+    pub deadlocks: u64,
+}
+
+pub struct Space<'e> {
+    pub engine: &'e Engine<'e>,
+    pub control: &'e Control,
+    pub initial: Vec<StateId>,
+    pub named: Vec<StateId>,
+    /// Keep every successor list, because it will be needed again.
+    pub keep_edges: bool,
+    pub tally: Tally,
+    /// Every deadlock that has been expanded.
+    deadlocks: StateMap<bool>,
+    pub first_deadlock: Option<StateId>,
+    store: Store,
+    edges: Edges,
+    projection: Option<Vec<u64>>,
+    on_deadlock: Deadlock,
+    worker: Worker<'e>,
+    lists: Vec<Lists>,
+    threads: usize,
+    pool: OnceLock<Option<rayon::ThreadPool>>,
+    helpers: Vec<Mutex<Worker<'e>>>,
+    scratch: Vec<u64>,
+}
+
+impl<'e> Space<'e> {
+    pub fn new(engine: &'e Engine<'e>, control: &'e Control, options: &Options) -> Self {
+        Self {
+            engine,
+            control,
+            initial: Vec::new(),
+            named: Vec::new(),
+            keep_edges: false,
+            tally: Tally::default(),
+            deadlocks: StateMap::default(),
+            first_deadlock: None,
+            store: Store::new(engine.width, if options.constant_hash { 0 } else { u64::MAX }),
+            edges: Edges::default(),
+            projection: None,
+            on_deadlock: options.deadlock,
+            worker: Worker::new(engine),
+            lists: vec![Lists::default()],
+            threads: options.threads.map_or(0, usize::from),
+            pool: OnceLock::new(),
+            helpers: Vec::new(),
+            scratch: Vec::new(),
+        }
+    }
+
+    /// Treats states that differ only in hidden variables as one.
+    pub fn ignore_hidden_variables(&mut self) {
+        let hidden = self.engine.model.variables.iter().any(|variable| variable.hidden);
+        self.projection = hidden.then(|| self.engine.bits_of(|variable| !variable.hidden));
+    }
+
+    /// Computes the initial and the named states.
+    pub fn start(&mut self) -> Result<(), Halt> {
+        self.start_without_named_states()?;
+        let named = self.engine.named_states(&mut self.worker.machine);
+        self.named = self.intern_roots(named)?;
+        Ok(())
+    }
+
+    pub fn start_without_named_states(&mut self) -> Result<(), Halt> {
+        let initial = self.engine.initial_states(&mut self.worker.machine);
+        self.initial = self.intern_roots(initial)?;
+        Ok(())
+    }
+
+    fn intern_roots(&mut self, states: Evaluated<Vec<u64>>) -> Result<Vec<StateId>, Halt> {
+        let states = states.map_err(|_| Halt::fault(Site::Start))?;
+        states.chunks(self.engine.width).map(|state| self.intern(state)).collect()
+    }
+
+    /// The stored states in order of discovery, leaving out the first `skipped`.
+    pub fn ids(&self, skipped: usize) -> impl Iterator<Item = StateId> + use<> {
+        (skipped as u32..self.len() as u32).map(StateId)
+    }
+
+    /// Stores the successors of `states`.
+    pub fn compute_only(&mut self, states: &[StateId]) -> Result<(), Halt> {
+        self.compute(states, &|_| false).map(drop)
+    }
+
+    pub fn len(&self) -> usize {
+        self.store.len()
+    }
+
+    pub fn words(&self, state: StateId) -> &[u64] {
+        self.store.state(state)
+    }
+
+    pub fn machine(&mut self) -> &mut Machine<'e> {
+        &mut self.worker.machine
+    }
+
+    /// The state for the plain evaluator, unless it is too large for that.
+    pub fn unpack(&self, state: StateId) -> Option<State> {
+        self.engine.unpack(&self.worker.machine, self.words(state))
+    }
+
+    pub fn intern(&mut self, state: &[u64]) -> Result<StateId, Halt> {
+        make_room(&mut self.store, self.control, 1)?;
+        Ok(self.store.intern(state, self.store.hash(state)))
+    }
+
+    #[inline]
+    pub fn predicate(&mut self, predicate: Predicate, arguments: &[StateId]) -> Result<bool, Halt> {
+        self.control.poll()?;
+        let (machine, store) = (&mut self.worker.machine, &self.store);
+        match predicate {
+            Predicate::Atom(atom) => {
+                let states = arguments.iter().map(|&state| store.state(state));
+                self.engine
+                    .atom(machine, atom, states)
+                    .map_err(|_| Halt::fault(Site::Atom(atom, arguments.to_vec())))
+            }
+            Predicate::Deadlock => {
+                let state = arguments[0];
+                if let Some((_, deadlock)) = self.edges.get(state) {
+                    return Ok(deadlock);
+                }
+                self.scratch.clear();
+                self.engine
+                    .successors(machine, store.state(state), &mut self.scratch)
+                    .map_err(|_| Halt::fault(Site::Successors(state)))?;
+                Ok(self.scratch.is_empty())
+            }
+        }
+    }
+
+    /// Records a deadlock that was met outside this space. False if deadlocks are errors.
+    pub fn note_deadlock(&mut self, state: &[u64]) -> Result<bool, Halt> {
+        let allowed = self.on_deadlock == Deadlock::Loop;
+        if allowed {
+            self.first_deadlock = Some(self.intern(state)?);
+        }
+        Ok(allowed)
+    }
+
+    /// Whether an expanded state steps to itself for want of a successor.
+    pub fn is_deadlock(&self, state: StateId) -> bool {
+        self.deadlocks.get(state)
+    }
+
+    /// The successors, if their list has been kept.
+    #[inline]
+    pub fn kept(&self, state: StateId) -> Option<&[StateId]> {
+        self.edges.get(state).map(|(successors, _)| successors)
+    }
+
+    /// Appends the successors of one state, in order.
+    pub fn successors(
+        &mut self,
+        state: StateId,
+        out: &mut impl Extend<StateId>,
+    ) -> Result<(), Halt> {
+        match self.kept(state) {
+            Some(kept) => out.extend(kept.iter().copied()),
+            None => {
+                self.compute(&[state], &|_| false)?;
+                out.extend(self.lists[0].targets.iter().copied());
+            }
+        }
+        Ok(())
+    }
+
+    /// Makes sure that [`Self::kept`] knows all of `states`.
+    pub fn keep_all(&mut self, states: &[StateId]) -> Result<(), Halt> {
+        let absent: Vec<_> =
+            states.iter().copied().filter(|&state| self.kept(state).is_none()).collect();
+        self.keep_edges |= !absent.is_empty();
+        let mut rest = absent.as_slice();
+        while !rest.is_empty() {
+            let batch;
+            (batch, rest) = rest.split_at(self.batch_size().min(rest.len()));
+            self.compute(batch, &|_| false)?;
+        }
+        Ok(())
+    }
+
+    /// How many states to give [`Self::expand`] at once. It depends on the model only.
+    pub fn batch_size(&self) -> usize {
+        let branching = (self.tally.transitions / self.tally.lists.max(1)) as usize + 1;
+        (BATCH_WORDS / (branching * self.engine.width)).clamp(1, 1 + self.tally.lists as usize)
+    }
+
+    /// Appends the transitions out of `states`, in order, except some whose target `wants` refuses.
+    pub fn expand(
+        &mut self,
+        states: &[StateId],
+        wants: impl Fn(StateId) -> bool + Sync,
+        out: &mut Vec<Edge>,
+    ) -> Result<(), Halt> {
+        let piece = self.compute(states, &wants)?;
+        for (lists, offset) in self.lists.iter().zip((0..states.len()).step_by(piece)) {
+            out.extend(lists.wanted.iter().map(|&(from, position)| {
+                let start =
+                    from.checked_sub(1).map_or(0, |previous| lists.ends[previous as usize].0);
+                Edge {
+                    from: offset + from as usize,
+                    position: position - start,
+                    to: lists.targets[position as usize],
+                }
+            }));
+        }
+        Ok(())
+    }
+
+    /// The threads, unless there is only one. They start when first needed.
+    pub fn pool(&self) -> Option<&rayon::ThreadPool> {
+        let build = || {
+            let threads = if self.threads > 0 {
+                self.threads
+            } else {
+                std::thread::available_parallelism().ok()?.get()
+            };
+            let builder = rayon::ThreadPoolBuilder::new()
+                .num_threads(threads)
+                .stack_size(self.engine.model.limits.stack_size());
+            (threads > 1).then(|| builder.build().ok())?
+        };
+        self.pool.get_or_init(build).as_ref()
+    }
+
+    /// Fills `self.lists` for successive pieces of `states`, and gives the length of a piece.
+    fn compute(
+        &mut self,
+        states: &[StateId],
+        wants: &(impl Fn(StateId) -> bool + Sync),
+    ) -> Result<usize, Halt> {
+        let shares = states.len() >= SHARED_BATCH && !self.engine.uses_heap;
+        let threads =
+            if shares { self.pool().map_or(0, rayon::ThreadPool::current_num_threads) } else { 0 };
+        let piece = if threads > 0 { states.len().div_ceil(PIECES) } else { states.len().max(1) };
+        let (engine, projection) = (self.engine, self.projection.as_deref());
+        let shared = Shared {
+            engine,
+            store: &self.store,
+            edges: &self.edges,
+            control: self.control,
+            projection,
+        };
+        match self.pool.get() {
+            Some(Some(pool)) if threads > 0 => {
+                self.lists.resize_with(PIECES, Lists::default);
+                self.helpers.resize_with(threads, || Mutex::new(Worker::new(engine)));
+                let helpers = &self.helpers;
+                pool.install(|| {
+                    states.par_chunks(piece).zip(&mut self.lists).with_max_len(1).for_each(
+                        |(states, lists)| {
+                            let helper = helpers[rayon::current_thread_index().unwrap_or(0)].lock();
+                            helper
+                                .unwrap_or_else(PoisonError::into_inner)
+                                .expand(shared, states, wants, lists);
+                        },
+                    );
+                });
+            }
+            _ => self.worker.expand(shared, states, wants, &mut self.lists[0]),
+        }
+        let pieces = states.len().div_ceil(piece);
+        if let Some(halt) = self.lists[..pieces].iter_mut().find_map(|lists| lists.halt.take()) {
+            return Err(halt);
+        }
+        let keep = self.keep_edges || engine.uses_heap || self.edges.len() < ALWAYS_KEPT;
+        states
+            .chunks(piece)
+            .enumerate()
+            .try_for_each(|(index, states)| self.absorb(index, states, keep))?;
+        self.control.report(self.store.len());
+        Ok(piece)
+    }
+
+    /// Gives ids to the new states of one piece, and records its lists.
+    fn absorb(&mut self, index: usize, states: &[StateId], keep: bool) -> Result<(), Halt> {
+        let (lists, store) = (&mut self.lists[index], &mut self.store);
+        make_room(store, self.control, lists.missing.len())?;
+        for (number, (&(position, hash), words)) in lists
+            .missing
+            .iter()
+            .zip(lists.missing_words.chunks_exact(self.engine.width))
+            .enumerate()
+        {
+            if let Some(&(_, later)) = lists.missing.get(number + LOOKAHEAD) {
+                store.prefetch_slot(later);
+            }
+            lists.targets[position as usize] = match words {
+                [only] => store.intern(&[*only], hash),
+                _ => store.intern(words, hash),
+            };
+        }
+        let mut start = 0;
+        for (&state, &(end, source)) in states.iter().zip(&lists.ends) {
+            let successors =
+                &lists.targets[std::mem::replace(&mut start, end as usize)..end as usize];
+            if source == Source::Kept {
+                continue;
+            }
+            self.tally.lists += 1;
+            if source == Source::Deadlock {
+                if self.on_deadlock == Deadlock::Error && self.control.is_armed() {
+                    return Err(Halt::fault(Site::Deadlock(state)));
+                }
+                self.tally.deadlocks += 1;
+                self.deadlocks.set(state, true);
+                self.first_deadlock.get_or_insert(state);
+            } else {
+                self.tally.transitions += successors.len() as u64;
+            }
+            if keep && !self.edges.insert(state, successors, source == Source::Deadlock) {
+                return Err(Halt::Stopped(Stop::Capacity));
+            }
+        }
+        Ok(())
+    }
+}
+
+#[inline]
+fn make_room(store: &mut Store, control: &Control, more: usize) -> Result<(), Halt> {
+    let bytes = store.shortfall(more);
+    if bytes > 0 {
+        if store.len() + more > Store::CAPACITY {
+            return Err(Halt::Stopped(Stop::Capacity));
+        }
+        control.request(bytes)?;
+        store.grow(more);
+    }
+    Ok(())
+}

@@ -1,0 +1,131 @@
+//! An explanation as text.
+
+use super::explanation::{Explanation, Path, Reason, Step, shown};
+use super::steps::{Values, label};
+use super::{Document, clip};
+use sctl_spec::model::Model;
+use sctl_spec::state::State;
+use sctl_spec::system::System;
+
+/// What a verdict prints unasked: steps of one path, characters of one line, and lines.
+const STEPS: usize = 40;
+const WIDTH: usize = 600;
+const LINES: usize = 120;
+
+struct Writer {
+    lines: Vec<String>,
+    brief: bool,
+    cut: bool,
+}
+
+impl Writer {
+    fn line(&mut self, depth: usize, text: &str) {
+        let kept = clip(text, if self.brief { WIDTH } else { usize::MAX });
+        self.cut |= kept != text;
+        self.lines.push(format!("{:1$}{kept}", "", 2 * depth));
+    }
+
+    fn step(&mut self, depth: usize, number: usize, rule: &str, changes: &Values) {
+        let changes = if changes.0.is_empty() { "no change".into() } else { changes.text() };
+        self.line(depth, &format!("{number:>3}  [{rule}] {changes}"));
+    }
+
+    fn gap(&mut self, depth: usize, steps: usize) {
+        self.line(depth, &format!("     ... {steps} steps left out ..."));
+        self.cut = true;
+    }
+
+    fn reasons(&mut self, depth: usize, reasons: &[Reason]) {
+        for reason in reasons {
+            match reason {
+                Reason::Atom { text, .. } | Reason::Fact { text, .. } => self.line(depth, text),
+                Reason::Path(path) if path.steps.is_empty() && path.cycle.is_none() => {
+                    self.reasons(depth, &path.reasons)
+                }
+                Reason::Path(path) => self.path(depth, path),
+            }
+        }
+    }
+
+    fn path(&mut self, depth: usize, path: &Path) {
+        self.line(depth, &format!("{}:", path.text));
+        let mut previous = None;
+        for position in shown(path.steps.len() + 1, if self.brief { STEPS } else { usize::MAX }) {
+            let Step { step, omitted, rule, changes } = &path.steps[position - 1];
+            match previous.replace(*step).map_or(*omitted, |previous| step - previous - 1) {
+                0 => {}
+                missing => self.gap(depth, missing),
+            }
+            let starts_loop = path.cycle.as_ref().is_some_and(|cycle| cycle.start == *step);
+            self.step(depth, *step, rule, changes);
+            if let (true, Some(line)) = (starts_loop, self.lines.last_mut()) {
+                *line += "   <- the loop starts here";
+            }
+        }
+        if let Some(cycle) = &path.cycle {
+            self.line(depth, &format!("     [{}] loops back to step {}", cycle.rule, cycle.start));
+            for witness in &cycle.fairness {
+                self.line(
+                    depth,
+                    &format!(
+                        "     fairness: {} is met at step {}",
+                        witness.constraint, witness.step
+                    ),
+                );
+            }
+        }
+        self.reasons(depth + 1, &path.reasons);
+    }
+}
+
+impl Explanation {
+    /// The text, and whether some of it was cut. `brief` keeps it to a screen or two.
+    pub fn text(&self, brief: bool) -> (String, bool) {
+        let mut writer = Writer { lines: Vec::new(), brief, cut: self.partial };
+        if !self.initial.0.is_empty() {
+            writer.step(1, 0, "initial", &self.initial);
+        }
+        writer.reasons(1, &self.reasons);
+        if brief && writer.lines.len() > LINES {
+            let left_out = writer.lines.len() - LINES;
+            writer.lines.splice(
+                LINES / 2..LINES / 2 + left_out,
+                [format!("       ... {left_out} lines left out ...")],
+            );
+            writer.cut = true;
+        }
+        (writer.lines.iter().flat_map(|line| [line, "\n"]).collect(), writer.cut)
+    }
+}
+
+pub fn render(document: &Document) -> String {
+    let spec = |spec: &super::Shown| {
+        let (text, cut) = spec.trace.text(false);
+        let notice = if cut { "  This shows only a part; raise --limit for more.\n" } else { "" };
+        format!("{} is {}.\n  formula: {}\n{text}{notice}", spec.name, spec.verdict, spec.formula)
+    };
+    document.specs.iter().map(spec).collect::<Vec<_>>().join("\n")
+}
+
+/// A bare path of `length` states, cut to its two ends if it is long.
+pub fn path_text(
+    model: &Model,
+    length: usize,
+    mut state: impl FnMut(usize) -> Option<State>,
+) -> String {
+    let (mut writer, mut system, mut previous) =
+        (Writer { lines: Vec::new(), brief: true, cut: false }, System::new(model), 0);
+    if let Some(first) = state(0) {
+        writer.step(0, 0, "initial", &Values::of(model, &first));
+    }
+    for position in shown(length, STEPS) {
+        let Some((before, after)) = state(position - 1).zip(state(position)) else { continue };
+        if position > previous + 1 {
+            writer.gap(0, position - previous - 1);
+        }
+        let changes = Values::of(model, &after).changed_since(&Values::of(model, &before));
+        writer.step(0, position, &label(&mut system, &before, &after), &changes);
+        previous = position;
+    }
+    writer.lines.join("\n")
+}

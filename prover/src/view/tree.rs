@@ -1,0 +1,41 @@
+//! A derivation as text.
+
+use super::derivation::Line;
+use super::{Document, Shown};
+
+fn line(Line { id, formula, context, rule, note, premises, .. }: &Line) -> String {
+    let context = context.as_ref().map_or_else(String::new, |name| format!("{name} "));
+    let note = note.as_ref().map_or_else(String::new, |note| format!(" ({note})"));
+    format!("{id}: {context}|- {formula}    {rule}{note} {premises:?}\n")
+}
+
+fn spec(Shown { name, formula, verdict, proof, .. }: &Shown) -> String {
+    let proved = if *verdict == "true" { "it" } else { "its negation" };
+    let mut text = format!(
+        "{name} is {verdict}.\nformula: {formula}\nA proof of {proved}; each line is a sequent, its rule and its premises.\n\n"
+    );
+    text.extend(proof.sequents.iter().map(line));
+    if proof.partial {
+        text += &format!(
+            "... This shows only the first {} sequents; raise --limit for more.\n",
+            proof.sequents.len()
+        );
+    }
+    text += "\n";
+    for context in &proof.contexts {
+        let rest = if context.size > context.states.len() {
+            format!(", ... {} in all", context.size)
+        } else {
+            String::new()
+        };
+        text += &format!("{} = {{{}{rest}}}\n", context.name, context.states.join(", "));
+    }
+    text.extend(
+        proof.states.iter().map(|state| format!("{} = {{{}}}\n", state.name, state.values.text())),
+    );
+    text
+}
+
+pub fn render(document: &Document) -> String {
+    document.specs.iter().map(spec).collect::<Vec<_>>().join("\n")
+}
