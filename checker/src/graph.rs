@@ -2,6 +2,7 @@
 
 use crate::Options;
 use crate::error::{Error, ErrorKind};
+use foldhash::HashMap;
 use sctl_cert_format::{StateName, StateRef};
 use sctl_spec::Numbered;
 use sctl_spec::error::{Cause, Fault};
@@ -13,7 +14,7 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 /// What a state or a successor list costs in bytes, beside its contents.
-const OVERHEAD: usize = 64;
+const OVERHEAD: usize = 96;
 
 /// `Next(s)`, as far as the certificate names it.
 #[derive(Clone)]
@@ -28,8 +29,9 @@ pub struct Next {
 pub struct Graph<'a> {
     system: System<'a>,
     options: &'a Options,
-    /// Distinct states, compared byte for byte.
-    states: Numbered<State>,
+    states: Vec<State>,
+    /// The inverse of `states`. Keys are compared byte for byte.
+    numbers: HashMap<State, StateRef>,
     next: Vec<Option<Next>>,
     pub initial: Vec<StateRef>,
     pub named: Vec<StateRef>,
@@ -48,7 +50,8 @@ impl<'a> Graph<'a> {
         let mut graph = Self {
             system: System::new(model),
             options,
-            states: Numbered::default(),
+            states: Vec::new(),
+            numbers: HashMap::default(),
             next: Vec::new(),
             initial: Vec::new(),
             named: Vec::new(),
@@ -92,11 +95,13 @@ impl<'a> Graph<'a> {
 
     fn add(&mut self, state: State) -> Result<StateRef, Error> {
         self.charge(state.size() + OVERHEAD)?;
-        let (index, _) = self.states.insert_full(state);
-        self.next.resize(self.states.len(), None);
-        let number = u32::try_from(index)
+        let fresh = u32::try_from(self.states.len())
             .map_err(|_| Error::new(ErrorKind::Limit, "there are too many states"))?;
-        Ok(StateRef(number))
+        Ok(*self.numbers.entry(state).or_insert_with_key(|state| {
+            self.states.push(state.clone());
+            self.next.push(None);
+            StateRef(fresh)
+        }))
     }
 
     fn charge(&mut self, bytes: usize) -> Result<(), Error> {
@@ -130,9 +135,8 @@ impl<'a> Graph<'a> {
         if successors.is_empty() {
             return Next { named: Rc::new([state]), complete: true, deadlock: true };
         }
-        let number =
-            |successor| u32::try_from(self.states.get_index_of(successor)?).ok().map(StateRef);
-        let named: Rc<[StateRef]> = successors.iter().filter_map(number).collect();
+        let named: Rc<[StateRef]> =
+            successors.iter().filter_map(|next| self.numbers.get(next).copied()).collect();
         Next { complete: named.len() == successors.len(), named, deadlock: false }
     }
 
@@ -189,8 +193,8 @@ impl<'a> Graph<'a> {
     }
 }
 
-fn numbered(states: &Numbered<State>, StateRef(number): StateRef) -> Result<&State, Error> {
+fn numbered(states: &[State], StateRef(number): StateRef) -> Result<&State, Error> {
     states
-        .get_index(number as usize)
+        .get(number as usize)
         .ok_or_else(|| Error::rejected(format!("there is no state {number}")))
 }

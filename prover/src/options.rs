@@ -50,6 +50,9 @@ pub struct Options {
     pub interrupt: Arc<AtomicBool>,
     #[doc(hidden)]
     pub progress: Arc<Progress>,
+    /// The steps of one path that a counterexample holds, if more than fit on a screen.
+    #[doc(hidden)]
+    pub trace_steps: Option<usize>,
     /// Makes every state collide, to test that no verdict rests on a hash.
     #[doc(hidden)]
     pub constant_hash: bool,

@@ -9,7 +9,8 @@ use crate::model::Model;
 use crate::options::{Options, Store};
 use crate::search::{Bits, Env, Search};
 use crate::space::{Space, StateId};
-use crate::view::{Explanation, counterexamples};
+use crate::view::{Explanation, STEPS, counterexamples};
+use sctl_cert_format::StateRef;
 use sctl_spec::formula::FormulaId;
 use sctl_spec::model::{Dynamics, Spec};
 
@@ -84,6 +85,7 @@ pub fn prove(model: &Model, options: &Options) -> Result<Outcome, Error> {
             let mut search = Search::new(
                 Space::new(&engine, &control, options),
                 bdd_bits(&engine, options.store)?,
+                options.certificate,
             );
             run(&mut search, &specs, options)
                 .map_err(|halt| fault::explain(&mut search.space, halt))?
@@ -154,7 +156,14 @@ fn run<'m>(
     let Ok(certificate) = certificate else {
         return Ok(Err(Error::new("the certificate cannot be encoded")));
     };
-    let mut explanations = counterexamples(search.model, &extracted.certificate).into_iter();
+    let known = |number: StateRef| search.space.unpack(*extracted.states.get(number.0 as usize)?);
+    let mut explanations = counterexamples(
+        search.model,
+        &extracted.certificate,
+        &known,
+        options.trace_steps.unwrap_or(STEPS),
+    )
+    .into_iter();
     let mut decided = decided.iter().peekable();
     let outcome = |spec: &&Spec| {
         let (verdict, counterexample) =

@@ -102,7 +102,7 @@ impl<'p> Evaluator<'p> {
         match &expr.kind {
             Kind::Literal(_) | Kind::Local(_) | Kind::Variable(_) => self.value(expr),
             Kind::Not(_) | Kind::All(_) | Kind::Any(_) => {
-                Ok(Scalar::Bool(self.truth(expr)?).into())
+                Ok(Scalar::bool(self.truth(expr)?).into())
             }
             Kind::At(position, inner) => self.at(*position, inner),
             Kind::Call(id, arguments) => self.call(*id, arguments, span),
@@ -198,7 +198,8 @@ impl<'p> Evaluator<'p> {
             _ => self.value(expr)?,
         };
         match value {
-            Value::Scalar(Scalar::Bool(truth)) => Ok(truth),
+            Value::Scalar(Scalar::True) => Ok(true),
+            Value::Scalar(Scalar::False) => Ok(false),
             other => self.mistyped(&other, "a Boolean", expr.span),
         }
     }

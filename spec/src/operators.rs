@@ -14,11 +14,11 @@ impl Operator {
         use Value::Scalar as Plain;
         match (self, left, right) {
             (_, Plain(Scalar::Int(a)), Plain(Scalar::Int(b))) => self.on_integers(*a, *b),
-            (Self::Equal, ..) => left.equals(right).map(Scalar::Bool).ok_or(MISMATCH),
+            (Self::Equal, ..) => left.equals(right).map(Scalar::bool).ok_or(MISMATCH),
             (Self::NotEqual, ..) => {
-                left.equals(right).map(|same| Scalar::Bool(!same)).ok_or(MISMATCH)
+                left.equals(right).map(|same| Scalar::bool(!same)).ok_or(MISMATCH)
             }
-            (Self::Same, Plain(a), Plain(b)) => Ok(Scalar::Bool(a == b)),
+            (Self::Same, Plain(a), Plain(b)) => Ok(Scalar::bool(a == b)),
             (_, Plain(Scalar::Float(a)), Plain(Scalar::Float(b))) => {
                 self.on_floats(f64::from_bits(*a), f64::from_bits(*b))
             }
@@ -55,7 +55,7 @@ impl Operator {
 
     #[inline]
     fn compare<T: PartialOrd>(self, a: T, b: T) -> Result<Scalar, &'static str> {
-        Ok(Scalar::Bool(match self {
+        Ok(Scalar::bool(match self {
             Self::Equal | Self::Same => a == b,
             Self::NotEqual => a != b,
             Self::Less => a < b,

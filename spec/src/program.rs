@@ -130,7 +130,8 @@ impl Program {
         match scalar {
             Scalar::Unit => "()".into(),
             Scalar::Nil => "[]".into(),
-            Scalar::Bool(truth) => truth.to_string(),
+            Scalar::False => "false".into(),
+            Scalar::True => "true".into(),
             Scalar::Int(number) => number.to_string(),
             Scalar::Float(bits) => format!("{:?}", f64::from_bits(bits)),
             Scalar::Symbol(id) => self.symbols[id.0].clone(),

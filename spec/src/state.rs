@@ -3,14 +3,27 @@
 //! The bytes live in memory only: no certificate holds them.
 
 use crate::value::{Compound, ConstructorId, Scalar, ShapeId, SymbolId, Tag, Value};
+use std::sync::Arc;
 
 /// The values of all state variables, each as a kind and a number, then its parts.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct State(Box<[u8]>);
+pub struct State(Bytes);
+
+/// Most states are short. They are held in place, padded with [`END`], so that comparing two
+/// follows no pointer.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+enum Bytes {
+    Short([u8; 23]),
+    Long(Arc<[u8]>),
+}
+
+/// The byte that ends a compound's parts.
+const END: u8 = 12 << 4;
 
 /// A number this large does not fit beside its kind, and follows in bytes of seven bits.
 const LONG: u8 = 15;
 
+#[inline]
 fn put(bytes: &mut Vec<u8>, kind: u8, mut number: u64) {
     if number < LONG.into() {
         return bytes.push(kind << 4 | number.to_le_bytes()[0]);
@@ -43,7 +56,8 @@ fn encode(bytes: &mut Vec<u8>, values: &[Value]) {
         let (kind, number) = match value {
             Value::Scalar(Scalar::Unit) => (0, 0),
             Value::Scalar(Scalar::Nil) => (1, 0),
-            Value::Scalar(Scalar::Bool(truth)) => (2, u64::from(*truth)),
+            Value::Scalar(Scalar::False) => (2, 0),
+            Value::Scalar(Scalar::True) => (2, 1),
             Value::Scalar(Scalar::Int(number)) => (3, number.cast_unsigned()),
             Value::Scalar(Scalar::Float(bits)) => (4, *bits),
             Value::Scalar(Scalar::Symbol(id)) => (5, id.0 as u64),
@@ -59,7 +73,7 @@ fn encode(bytes: &mut Vec<u8>, values: &[Value]) {
         put(bytes, kind, number);
         if let Value::Compound(compound) = value {
             encode(bytes, &compound.items);
-            put(bytes, 12, 0);
+            bytes.push(END);
         }
     }
 }
@@ -76,7 +90,7 @@ fn decode(bytes: &mut std::slice::Iter<'_, u8>, values: &mut Vec<Value>) {
         values.push(match kind {
             0 => Value::UNIT,
             1 => Scalar::Nil.into(),
-            2 => Scalar::Bool(number == 1).into(),
+            2 => Scalar::bool(number == 1).into(),
             3 => Scalar::Int(number.cast_signed()).into(),
             4 => Scalar::Float(number).into(),
             5 => Scalar::Symbol(SymbolId(index)).into(),
@@ -92,19 +106,32 @@ fn decode(bytes: &mut std::slice::Iter<'_, u8>, values: &mut Vec<Value>) {
 }
 
 impl State {
-    pub fn new(values: &[Value]) -> Self {
-        let mut bytes = Vec::with_capacity(values.len());
-        encode(&mut bytes, values);
-        Self(bytes.into())
+    /// `buffer` is scratch space.
+    pub fn new(values: &[Value], buffer: &mut Vec<u8>) -> Self {
+        buffer.clear();
+        encode(buffer, values);
+        let mut short = [END; _];
+        match short.get_mut(..buffer.len()) {
+            Some(start) => start.copy_from_slice(buffer),
+            None => return Self(Bytes::Long(buffer.as_slice().into())),
+        }
+        Self(Bytes::Short(short))
+    }
+
+    fn bytes(&self) -> &[u8] {
+        match &self.0 {
+            Bytes::Short(bytes) => bytes,
+            Bytes::Long(bytes) => bytes,
+        }
     }
 
     /// Appends the values of the state's variables.
     pub fn unpack(&self, values: &mut Vec<Value>) {
-        decode(&mut self.0.iter(), values);
+        decode(&mut self.bytes().iter(), values);
     }
 
     /// Bytes held.
     pub fn size(&self) -> usize {
-        self.0.len()
+        self.bytes().len()
     }
 }

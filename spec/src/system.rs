@@ -26,6 +26,7 @@ pub type Visit<'a> = dyn FnMut(Label<'_>, State) + 'a;
 pub struct System<'m> {
     pub model: &'m Model,
     pub(crate) evaluator: Evaluator<'m>,
+    pub(crate) buffer: Vec<u8>,
 }
 
 impl<'m> System<'m> {
@@ -33,6 +34,7 @@ impl<'m> System<'m> {
         Self {
             model,
             evaluator: Evaluator::new(&model.program, &model.limits, model.variables.len()),
+            buffer: Vec::new(),
         }
     }
 
@@ -52,7 +54,7 @@ impl<'m> System<'m> {
 
     /// The successors in order, without duplicates. At a deadlock there are none.
     pub fn successors(&mut self, state: &State) -> Outcome<Numbered<State>> {
-        let mut successors = Numbered::with_capacity_and_hasher(16, Default::default());
+        let mut successors = Numbered::with_capacity_and_hasher(28, Default::default());
         self.steps(state, &mut |_, successor| _ = successors.insert(successor))?;
         Ok(successors)
     }
@@ -93,11 +95,14 @@ impl<'m> System<'m> {
             self.admit(variable, &value, expr.span)?;
             values.push(value);
         }
-        Ok(State::new(&values))
+        Ok(State::new(&values, &mut self.buffer))
     }
 
     /// Enforces a variable's declared type.
     pub(crate) fn admit(&self, variable: &Variable, value: &Value, span: Span) -> Outcome<()> {
+        if matches!(value, Value::Scalar(scalar) if variable.ty.contains(*scalar)) {
+            return Ok(());
+        }
         let program = &self.model.program;
         program.conform(value, &variable.ty).or_else(|(part, ty)| {
             let (name, part, ty) = (&variable.name, part.show(program), program.describe(ty));
@@ -168,7 +173,7 @@ impl<'m> System<'m> {
     }
 
     fn emit(&mut self, rules: &[&Rule], values: &[Value], visit: &mut Visit<'_>) -> Outcome<()> {
-        let state = State::new(values);
+        let state = State::new(values, &mut self.buffer);
         let span = rules.first().map_or(Span::default(), |rule| rule.span);
         self.evaluator.spend(4 + state.size() / 8, span)?;
         visit(Label::Rules(rules), state);

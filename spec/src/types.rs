@@ -124,7 +124,7 @@ impl Type {
             (Self::Variant(ids), Scalar::Constant(id)) => ids.contains(&id),
             (Self::Any, _)
             | (Self::Unit, Scalar::Unit)
-            | (Self::Bool, Scalar::Bool(_))
+            | (Self::Bool, Scalar::False | Scalar::True)
             | (Self::Int, Scalar::Int(_))
             | (Self::Float, Scalar::Float(_))
             | (Self::List(_), Scalar::Nil) => true,
@@ -135,7 +135,7 @@ impl Type {
     /// The values of a type of finitely many scalars, in order.
     pub fn members(&self) -> Option<Box<dyn Iterator<Item = Scalar> + '_>> {
         Some(match self {
-            Self::Bool => Box::new([false, true].into_iter().map(Scalar::Bool)),
+            Self::Bool => Box::new([Scalar::False, Scalar::True].into_iter()),
             Self::Range(low, high) => Box::new((*low..=*high).map(Scalar::Int)),
             Self::Enum(members) => Box::new(members.iter().copied()),
             Self::Variant(ids) => Box::new(ids.iter().copied().map(Scalar::Constant)),

@@ -2,6 +2,7 @@
 
 use crate::index;
 use crate::program::Program;
+use std::mem::discriminant;
 use std::rc::Rc;
 
 index!(/** A `#symbol`, or a symbolic constant of SMV. */ SymbolId);
@@ -13,7 +14,10 @@ index!(/** One alternative of a variant type. */ ConstructorId);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Scalar {
     Unit,
-    Bool(bool),
+    // Not `Bool(bool)`: when every payload is a word, values move in two registers, and the
+    // evaluator runs much faster.
+    False,
+    True,
     Int(i64),
     /// The bits of a finite float that is not -0.0, so equal numbers have equal bits.
     Float(u64),
@@ -25,6 +29,14 @@ pub enum Scalar {
 }
 
 impl Scalar {
+    pub fn bool(truth: bool) -> Self {
+        if truth { Self::True } else { Self::False }
+    }
+
+    pub fn is_bool(self) -> bool {
+        matches!(self, Self::False | Self::True)
+    }
+
     /// `None` for an infinity or NaN.
     pub fn float(number: f64) -> Option<Self> {
         number.is_finite().then_some(Self::Float((number + 0.0).to_bits()))
@@ -103,7 +115,7 @@ impl Value {
     pub fn equals(&self, other: &Self) -> Option<bool> {
         match (self, other) {
             (Self::Scalar(a), Self::Scalar(b)) => {
-                (std::mem::discriminant(a) == std::mem::discriminant(b)).then_some(a == b)
+                (discriminant(a) == discriminant(b) || a.is_bool() && b.is_bool()).then_some(a == b)
             }
             (Self::Scalar(a), Self::Compound(b)) | (Self::Compound(b), Self::Scalar(a)) => {
                 matches!(

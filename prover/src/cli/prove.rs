@@ -10,6 +10,9 @@ use serde::Serialize;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::path::Path;
 
+/// The most steps of one path in `--json`.
+const JSON_STEPS: usize = 10_000;
+
 #[derive(Serialize)]
 struct Record<'a> {
     model: &'a str,
@@ -84,6 +87,7 @@ pub fn prove(arguments: &arguments::Prove) -> Result<u8, Failure> {
     }
     (options.specs, options.certificate) =
         (arguments.specs.clone(), cert.is_some() || tree.is_some());
+    options.trace_steps = arguments.exploration.json.then_some(JSON_STEPS);
     options.store =
         if let arguments::Store::Bdd = arguments.store { Store::Bdd } else { Store::Hash };
     options.deadlock = if let arguments::Deadlock::Error = arguments.deadlock {

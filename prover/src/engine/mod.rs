@@ -3,6 +3,7 @@
 //! It computes what `sctl_spec::system::System` does, by other means. The tests compare the two.
 
 mod compile;
+mod distance;
 mod guards;
 mod heap;
 mod layout;
@@ -17,7 +18,9 @@ mod unpack;
 mod word;
 
 pub use machine::Machine;
-pub use word::{Evaluated, Failed};
+pub use word::Evaluated;
+
+use word::Failed;
 
 use compile::Compiler;
 use layout::Layout;
@@ -25,7 +28,7 @@ use machine::{Code, Routine};
 use places::Store;
 use relation::{Plan, sort_states};
 use rules::Rules;
-use sctl_spec::formula::AtomId;
+use sctl_spec::formula::{AtomId, Formula, FormulaId, Predicate, Term};
 use sctl_spec::model::{Dynamics, Model};
 use sctl_spec::program::{Expr, VariableId};
 use sctl_spec::state::State;
@@ -50,6 +53,8 @@ pub struct Engine<'m> {
     transition: Transition,
     named_states: Vec<Vec<Store>>,
     atoms: Vec<Code>,
+    /// For each atom, the distances to its being false and to its being true.
+    distances: Vec<[Code; 2]>,
 }
 
 fn constant_state(compiler: &mut Compiler<'_>, values: &[Expr]) -> Vec<Store> {
@@ -91,8 +96,23 @@ impl<'m> Engine<'m> {
             .map(|named| constant_state(&mut compiler, &named.values))
             .collect();
         let atoms = model.atoms.iter().map(|atom| compiler.code(&atom.body)).collect();
+        let distances = model
+            .atoms
+            .iter()
+            .map(|atom| [false, true].map(|wanted| compiler.distance(&atom.body, wanted)))
+            .collect();
         let routines = compiler.finish();
-        Self { model, width, uses_heap, layout, routines, transition, named_states, atoms }
+        Self {
+            model,
+            width,
+            uses_heap,
+            layout,
+            routines,
+            transition,
+            named_states,
+            atoms,
+            distances,
+        }
     }
 
     pub fn machine(&self) -> Machine<'_> {
@@ -174,6 +194,45 @@ impl<'m> Engine<'m> {
     ) -> Evaluated<bool> {
         self.begin(m, states);
         self.atoms[atom.0].holds(m)
+    }
+
+    /// A guess at how far the states are from giving the atom the value `wanted`.
+    pub fn distance<'s>(
+        &self,
+        m: &mut Machine<'_>,
+        atom: AtomId,
+        wanted: bool,
+        states: impl IntoIterator<Item = &'s [u64]>,
+    ) -> u64 {
+        self.begin(m, states);
+        self.distances[atom.0][usize::from(wanted)].run(m).map_or(1, i64::unsigned_abs)
+    }
+
+    /// A formula about one state. It fails too if it has an operator or names another state.
+    pub fn holds(&self, m: &mut Machine<'_>, formula: FormulaId, state: &[u64]) -> Evaluated<bool> {
+        match self.model.formulas.get(formula) {
+            Formula::True => Ok(true),
+            Formula::False => Ok(false),
+            Formula::And(operands) => operands
+                .iter()
+                .try_fold(true, |all, &operand| Ok(all && self.holds(m, operand, state)?)),
+            Formula::Or(operands) => operands
+                .iter()
+                .try_fold(false, |any, &operand| Ok(any || self.holds(m, operand, state)?)),
+            Formula::Atom { predicate: Predicate::Atom(atom), positive, arguments }
+                if arguments.iter().all(|term| *term == Term::Here) =>
+            {
+                Ok(self.atom(m, *atom, arguments.iter().map(|_| state))? == *positive)
+            }
+            Formula::Atom { predicate: Predicate::Deadlock, positive, arguments }
+                if arguments[0] == Term::Here =>
+            {
+                let mut successors = Vec::new();
+                self.successors(m, state, &mut successors)
+                    .map(|()| successors.is_empty() == *positive)
+            }
+            Formula::Atom { .. } | Formula::Modal { .. } => Err(Failed),
+        }
     }
 
     /// The state for the plain evaluator, unless it is too large for that.

@@ -20,7 +20,7 @@ pub fn unpack(machine: &Machine<'_>, words: &[u64], variables: usize) -> Option<
         let slot = machine.layout.slot(VariableId(variable));
         unpacker.array(words, slot.first, &slot.dimensions, &slot.element)
     });
-    Some(State::new(&values.collect::<Option<Vec<_>>>()?))
+    Some(State::new(&values.collect::<Option<Vec<_>>>()?, &mut Vec::new()))
 }
 
 fn compound(tag: Tag, items: Vec<Value>) -> Value {
@@ -54,7 +54,7 @@ impl Unpacker<'_, '_> {
         };
         let scalar = match program.definition(ty) {
             Type::Any | Type::Named(_) | Type::Unit => Scalar::Unit,
-            Type::Bool => Scalar::Bool(word != 0),
+            Type::Bool => Scalar::bool(word != 0),
             Type::Int | Type::Range(..) => Scalar::Int(word),
             Type::Float => Scalar::float(to_float(word))?,
             Type::Enum(members) => *members.iter().find(|&&member| from_scalar(member) == word)?,

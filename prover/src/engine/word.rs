@@ -16,7 +16,8 @@ pub const NIL: Word = 0;
 pub fn from_scalar(scalar: Scalar) -> Word {
     match scalar {
         Scalar::Unit | Scalar::Nil => NIL,
-        Scalar::Bool(truth) => truth.into(),
+        Scalar::False => 0,
+        Scalar::True => 1,
         Scalar::Int(number) => number,
         Scalar::Float(bits) => reorder(bits as Word),
         // Far from any integer that shares an SMV enumeration with it.

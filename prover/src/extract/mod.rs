@@ -36,6 +36,8 @@ pub enum Depth {
 
 pub struct Extracted {
     pub certificate: Certificate,
+    /// The states by their numbers, if some spec is false and so has a trace to show.
+    pub states: Vec<StateId>,
     /// A deadlock whose step to itself the proof relies on, or may in the part left out.
     pub deadlock: Option<StateId>,
 }
@@ -48,6 +50,7 @@ struct Extractor<'s, 'e> {
     /// One more than each named state's number.
     numbers: StateMap<u32>,
     count: u32,
+    states: Option<Vec<StateId>>,
     table: Vec<StateName>,
     deadlock: Option<StateId>,
 }
@@ -65,8 +68,17 @@ pub fn extract(
     let roots = [initial.as_slice(), &search.space.named].concat();
     let operators = model.operators(decided.iter().map(|decided| decided.goal));
     let (demands, numbers, table) = Default::default();
-    let mut extractor =
-        Extractor { search, depth, operators, demands, numbers, count: 0, table, deadlock: None };
+    let mut extractor = Extractor {
+        search,
+        depth,
+        operators,
+        demands,
+        numbers,
+        count: 0,
+        states: decided.iter().any(|decided| decided.fails_at.is_some()).then(Vec::new),
+        table,
+        deadlock: None,
+    };
     roots.into_iter().for_each(|root| _ = extractor.number(root));
     let mut claims = Vec::new();
     for Decided { spec, goal, fails_at } in decided {
@@ -89,6 +101,7 @@ pub fn extract(
     };
     Ok(Extracted {
         certificate: Certificate { header, states: extractor.table, blocks },
+        states: extractor.states.unwrap_or_default(),
         deadlock: extractor.deadlock,
     })
 }
@@ -111,7 +124,7 @@ impl Extractor<'_, '_> {
                 self.eg(operator, binding, body, states).map(sctl_cert_format::Proof::FairEg)
             }
             Modality::Ax(body) => self.ax(binding, body, states),
-            Modality::Ar(left, right) => self.ar(binding, left, right, states),
+            Modality::Ar(left, right) => self.ar(operator, binding, left, right, states),
             Modality::Af(body) => self.af(binding, body, states, false),
             Modality::FairAf(body) => self.af(binding, body, states, true),
         }?;
@@ -161,6 +174,7 @@ impl Extractor<'_, '_> {
         let new = self.numbers.get(state) == 0;
         if new {
             self.count += 1;
+            self.states.iter_mut().for_each(|states| states.push(state));
             self.numbers.set(state, self.count);
         }
         new

@@ -3,10 +3,10 @@
 use super::{Depth, Extractor, inconsistent};
 use crate::components::{Digraph, Node};
 use crate::control::Halt;
-use crate::search::{Binding, Env};
+use crate::search::{Binding, Env, Tree};
 use crate::space::{StateId, StateMap};
 use sctl_cert_format::{Proof, Rank, States};
-use sctl_spec::formula::FormulaId;
+use sctl_spec::formula::{FormulaId, OperatorId};
 use std::collections::BTreeMap;
 
 /// The states of a block: those where the proof stops, and those where it takes every step.
@@ -22,6 +22,7 @@ impl Extractor<'_, '_> {
         starts: &[StateId],
         stop: FormulaId,
         binding: &Binding,
+        tree: Option<Box<Tree>>,
     ) -> Result<Closure, Halt> {
         let (mut closure, mut seen) =
             (Closure { stopping: Vec::new(), stepping: Vec::new() }, StateMap::default());
@@ -43,17 +44,23 @@ impl Extractor<'_, '_> {
                 .filter(|_| !closure.stepping.is_empty()));
             return Ok(closure);
         }
+        let tree = tree.filter(|tree| seen.get(tree.root()));
+        for (parent, position, state) in tree.iter().flat_map(|tree| tree.branches()) {
+            self.name(parent, position, state);
+            admit(self, &mut closure, &mut seen, state)?;
+        }
         let (mut done, mut edges) = (0, Vec::new());
         while done < closure.stepping.len() {
             let (start, space) = (done, &mut self.search.space);
             done = closure.stepping.len().min(start + space.batch_size());
+            let uncovered = |state: &StateId| tree.as_ref().is_none_or(|tree| !tree.covers(*state));
+            let batch: Vec<_> =
+                closure.stepping[start..done].iter().copied().filter(uncovered).collect();
             edges.clear();
-            space.expand(&closure.stepping[start..done], |state| !seen.get(state), &mut edges)?;
+            space.expand(&batch, |state| !seen.get(state), &mut edges)?;
             for edge in &edges {
-                if !seen.get(edge.to) {
-                    self.name(closure.stepping[start + edge.from], edge.position, edge.to);
-                    admit(self, &mut closure, &mut seen, edge.to)?;
-                }
+                self.name(batch[edge.from], edge.position, edge.to);
+                admit(self, &mut closure, &mut seen, edge.to)?;
             }
         }
         closure.stepping.iter().for_each(|&state| self.step_from(state));
@@ -67,10 +74,10 @@ impl Extractor<'_, '_> {
         states: &[StateId],
     ) -> Result<(), Halt> {
         match self.depth {
-            Depth::Whole => {
+            Depth::Whole if self.search.is_temporal(formula) => {
                 states.iter().try_for_each(|&here| self.demand(formula, Env { binding, here }))
             }
-            Depth::Paths => Ok(()),
+            _ => Ok(()),
         }
     }
 
@@ -97,12 +104,14 @@ impl Extractor<'_, '_> {
 
     pub(super) fn ar(
         &mut self,
+        operator: OperatorId,
         binding: &Binding,
         left: FormulaId,
         right: FormulaId,
         states: &[StateId],
     ) -> Result<Proof, Halt> {
-        let Closure { stopping, stepping } = self.closure(states, left, binding)?;
+        let tree = self.search.take_tree(operator, binding);
+        let Closure { stopping, stepping } = self.closure(states, left, binding, tree)?;
         self.demand_all(left, binding, &stopping)?;
         self.demand_all(right, binding, &stopping)?;
         self.demand_all(right, binding, &stepping)?;
@@ -116,7 +125,7 @@ impl Extractor<'_, '_> {
         states: &[StateId],
         fair: bool,
     ) -> Result<Proof, Halt> {
-        let Closure { stopping, stepping } = self.closure(states, body, binding)?;
+        let Closure { stopping, stepping } = self.closure(states, body, binding, None)?;
         self.demand_all(body, binding, &stopping)?;
         let r1 = self.references(&stopping);
         let ranks = match self.depth {

@@ -12,6 +12,7 @@
 mod bdd;
 mod cycle;
 mod region;
+mod seek;
 mod settle;
 mod shorten;
 mod sweep;
@@ -19,6 +20,7 @@ mod table;
 mod walk;
 
 pub use bdd::Bits;
+pub use region::Tree;
 pub use table::{Binding, Link, Table};
 
 use crate::control::Halt;
@@ -37,6 +39,9 @@ pub type Answer = Result<Option<bool>, Halt>;
 const FIRST_EFFORT: u64 = 256;
 /// Below this effort no guesses are made, so deep nesting falls back on the shared regions.
 const LEAST_GUESS: u64 = 32;
+
+/// Until a shared region has this many states, walks get as much effort as it does.
+const SMALL_REGION: u64 = 1 << 12;
 
 type Successors = SmallVec<[StateId; 32]>;
 
@@ -72,6 +77,11 @@ pub struct Search<'e> {
     temporal: Vec<bool>,
     /// The order of bits, if verdicts are kept in BDDs.
     bits: Option<Bits>,
+    /// How many times more effort a large region gets than walks do. The fewer bits a state has,
+    /// the likelier it is that the region will finish.
+    exhaustion_bias: u64,
+    /// A certificate is wanted.
+    keep_trees: bool,
     /// The clock that efforts are measured on.
     pub steps: u64,
     random: fastrand::Rng,
@@ -79,7 +89,7 @@ pub struct Search<'e> {
 }
 
 impl<'e> Search<'e> {
-    pub fn new(space: Space<'e>, bits: Option<Bits>) -> Self {
+    pub fn new(space: Space<'e>, bits: Option<Bits>, keep_trees: bool) -> Self {
         let model = space.engine.model;
         let mut temporal: Vec<bool> = Vec::new();
         for id in model.formulas.ids() {
@@ -90,6 +100,9 @@ impl<'e> Search<'e> {
                 formula => matches!(formula, Formula::Modal { .. }),
             });
         }
+        let state_bits: u32 =
+            space.engine.bits_of(|_| true).iter().map(|word| word.count_ones()).sum();
+        let exhaustion_bias = u64::from(128 / state_bits.max(32)).pow(3).max(1);
         let (tables, closed, bound, edges) = Default::default();
         Self {
             space,
@@ -99,6 +112,8 @@ impl<'e> Search<'e> {
             bound,
             temporal,
             bits,
+            exhaustion_bias,
+            keep_trees,
             steps: 0,
             random: fastrand::Rng::with_seed(0),
             edges,
@@ -157,6 +172,11 @@ impl<'e> Search<'e> {
     /// What is known of an operator or of its dual.
     pub fn results(&self, operator: OperatorId, binding: &Binding) -> Option<&Table> {
         self.find_table(self.question(operator).0, binding).map(|id| self.table(id))
+    }
+
+    pub fn take_tree(&mut self, operator: OperatorId, binding: &Binding) -> Option<Box<Tree>> {
+        self.find_table(self.question(operator).0, binding)
+            .and_then(|id| self.table_mut(id).0.tree.take())
     }
 
     fn add_table(&mut self, existential: OperatorId, binding: Binding) -> TableId {
@@ -331,14 +351,17 @@ impl<'e> Search<'e> {
         let open = |search: &Self| search.verdict(goal.table, state).is_none();
         if effort >= LEAST_GUESS {
             let shared = self.table(goal.table).region.as_deref();
-            let (started_here, promise) = shared.map_or((false, 1.0), |region| {
-                (region.started_only_at(state), region.divergence())
-            });
+            let (started_here, size) = shared
+                .map_or((false, 0), |region| (region.started_only_at(state), region.states.len()));
             if !started_here {
                 self.probe(goal, state, effort / 4)?;
             }
             if open(self) {
-                self.walks(goal, state, (effort as f64 / 2.0 * promise) as u64)?;
+                self.walks(
+                    goal,
+                    state,
+                    effort / 2 / (size as u64 / SMALL_REGION).clamp(1, self.exhaustion_bias),
+                )?;
             }
         }
         if open(self) {

@@ -13,6 +13,9 @@ use std::collections::VecDeque;
 /// A position in a region's list of states.
 type Position = u32;
 
+/// A smaller tree is not worth keeping.
+const LARGE_TREE: usize = 1 << 10;
+
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Phase {
     #[default]
@@ -35,6 +38,8 @@ pub struct Region {
     pub states: Vec<StateId>,
     /// Where each state was found from. A root is its own parent.
     parents: Vec<Position>,
+    /// Which successor of its parent each state is, if a certificate will want to know.
+    positions: Vec<u32>,
     pub phases: StateMap<Phase>,
     roots: usize,
     /// The states before these positions have been offered admission, and expansion.
@@ -50,6 +55,31 @@ pub struct Region {
     changed: bool,
     spent: u64,
     next_pass: u64,
+}
+
+/// All that one root reaches, from a search that found no target. A certificate can name these
+/// states without computing their successors again.
+pub struct Tree(Region);
+
+impl Tree {
+    pub fn root(&self) -> StateId {
+        self.0.states[0]
+    }
+
+    /// Each other state after its parent and its position among the parent's successors.
+    pub fn branches(&self) -> impl Iterator<Item = (StateId, u32, StateId)> {
+        let Region { states, parents, positions, .. } = &self.0;
+        parents[1..]
+            .iter()
+            .zip(positions)
+            .zip(&states[1..])
+            .map(|((&parent, &position), &state)| (states[parent as usize], position, state))
+    }
+
+    /// Whether all successors of the state are in the tree.
+    pub fn covers(&self, state: StateId) -> bool {
+        self.0.phases.get(state) == Phase::Expanded
+    }
 }
 
 fn lane_effort(level: usize) -> u64 {
@@ -78,19 +108,6 @@ impl Region {
 
     pub fn started_only_at(&self, state: StateId) -> bool {
         self.roots == 1 && self.states[0] == state
-    }
-
-    /// Near 1 while the region keeps multiplying, and small once it is closing in on itself. Walks
-    /// matter in the first case; in the second the region will finish by itself.
-    pub fn divergence(&self) -> f64 {
-        if self.states.len() < 1 << 14 {
-            return 1.0;
-        }
-        let frontier = 1.0 - self.expanded as f64 / self.states.len() as f64;
-        let waiting = self.lanes.iter().map(|lane| lane.waiting.len()).sum::<usize>() as f64
-            / self.states.len() as f64;
-        let growth = (frontier.max(waiting) * 1.5).min(1.0);
-        (growth * growth * growth * growth).max(1.0 / 256.0)
     }
 
     /// The states whose operands are not all decided.
@@ -186,8 +203,10 @@ impl Search<'_> {
         if region.may_settle(goal) {
             self.settle(goal, region)?;
         } else {
-            region.parents = Vec::new();
             region.states.iter().for_each(|&state| self.refute(goal.table, state));
+            if self.keep_trees && region.roots == 1 && region.states.len() > LARGE_TREE {
+                self.table_mut(goal.table).0.tree = Some(Tree(std::mem::take(region)).into());
+            }
         }
         *region = Region::default();
         Ok(())
@@ -337,7 +356,9 @@ impl Search<'_> {
         let phases = &region.phases;
         self.space.expand(&batch, |state| phases.get(state) == Phase::Absent, &mut self.edges)?;
         for edge in &self.edges {
-            region.add(edge.to, ready[edge.from]);
+            if region.add(edge.to, ready[edge.from]) && self.keep_trees {
+                region.positions.push(edge.position);
+            }
         }
         batch.iter().for_each(|&state| region.phases.set(state, Phase::Expanded));
         (region.changed, self.steps) = (true, self.steps + batch.len() as u64);

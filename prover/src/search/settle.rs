@@ -6,7 +6,6 @@ use super::{Goal, Search};
 use crate::components::{Digraph, Node};
 use crate::control::Halt;
 use crate::space::{StateId, StateMap};
-use rayon::prelude::*;
 
 /// States to a thread when the graph is built.
 const PIECE: usize = 1 << 14;
@@ -132,14 +131,18 @@ impl Search<'_> {
             }
             (edges, outlooks)
         };
-        let Some(pool) = (states.len() > PIECE).then(|| space.pool()).flatten() else {
+        if states.len() <= PIECE {
             return piece(states);
-        };
+        }
         let (mut edges, mut outlooks) = (Digraph::default(), Vec::new());
-        for round in states.chunks(16 * PIECE) {
-            for (more, theirs) in
-                pool.install(|| round.par_chunks(PIECE).map(piece).collect::<Vec<_>>())
-            {
+        for round in states.chunks(32 * PIECE) {
+            let mut parts: Vec<_> = round.chunks(PIECE).map(|_| Default::default()).collect();
+            space.crew.share(
+                std::iter::repeat(()),
+                round.chunks(PIECE).zip(&mut parts),
+                |(), (states, part)| *part = piece(states),
+            );
+            for (more, theirs) in parts {
                 edges.append(&more);
                 outlooks.extend(theirs);
             }

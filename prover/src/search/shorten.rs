@@ -62,8 +62,9 @@ impl Search<'_> {
         })
         .count();
         let (width, spent) = (self.space.engine.width as u64, self.space.tally.transitions);
-        let mut allowance = (ALLOWANCE / width).max(4 * spent);
-        let deadline = self.steps + allowance.max(4 * self.steps);
+        let mut allowance = (ALLOWANCE / width).max(2 * spent);
+        // Steps are spent here only on operators nested in the operands.
+        let deadline = self.steps + self.steps / 4 + 64 * FIRST_EFFORT;
         let mut parents = StateMap::<Option<StateId>>::default();
         sources.iter().for_each(|&source| parents.set(source, Some(source)));
         let (mut layer, mut edges) = (sources.to_vec(), Vec::new());
@@ -73,7 +74,7 @@ impl Search<'_> {
                 if self.steps > deadline {
                     return Ok(start);
                 }
-                if self.arrives(goal, state, 16 * FIRST_EFFORT)? == Some(true) {
+                if self.arrives(goal, state, 4 * FIRST_EFFORT)? == Some(true) {
                     return Ok(self.overwrite(goal, state, &parents));
                 }
                 if self.verdict(goal.table, state) != Some(false)

@@ -8,9 +8,9 @@ use super::bdd::StateBdd;
 use super::table::{End, Verdicts};
 use super::{Goal, Search};
 use crate::control::Halt;
-use crate::engine::{Evaluated, Failed};
+
 use crate::space::StateId;
-use sctl_spec::formula::{Formula, FormulaId, Predicate, Term};
+use sctl_spec::formula::FormulaId;
 use std::collections::VecDeque;
 
 pub enum Sweep {
@@ -69,7 +69,10 @@ impl Search<'_> {
             self.steps += 1;
             state.clear();
             state.extend(frontier.drain(..engine.width));
-            match (self.test(target, &state), self.test(goal.hold, &state)) {
+            match (
+                engine.holds(self.space.machine(), target, &state),
+                engine.holds(self.space.machine(), goal.hold, &state),
+            ) {
                 (Ok(false), Ok(false)) => continue,
                 (Ok(false), Ok(true)) => {}
                 _ => return Ok(Some(true)),
@@ -92,35 +95,5 @@ impl Search<'_> {
             );
         }
         Ok(None)
-    }
-
-    /// A formula without operators, at a state that has no id.
-    fn test(&mut self, formula: FormulaId, state: &[u64]) -> Evaluated<bool> {
-        let engine = self.space.engine;
-        match self.model.formulas.get(formula) {
-            Formula::True => Ok(true),
-            Formula::False => Ok(false),
-            Formula::And(operands) => operands
-                .iter()
-                .try_fold(true, |all, &operand| Ok(all && self.test(operand, state)?)),
-            Formula::Or(operands) => operands
-                .iter()
-                .try_fold(false, |any, &operand| Ok(any || self.test(operand, state)?)),
-            Formula::Atom { predicate, positive, arguments }
-                if arguments.iter().all(|term| *term == Term::Here) =>
-            {
-                let mut successors = Vec::new();
-                let truth = match predicate {
-                    Predicate::Atom(atom) => {
-                        engine.atom(self.space.machine(), *atom, arguments.iter().map(|_| state))?
-                    }
-                    Predicate::Deadlock => engine
-                        .successors(self.space.machine(), state, &mut successors)
-                        .map(|()| successors.is_empty())?,
-                };
-                Ok(truth == *positive)
-            }
-            Formula::Atom { .. } | Formula::Modal { .. } => Err(Failed),
-        }
     }
 }

@@ -1,8 +1,9 @@
 //! What is known of one operator under one binding.
 
 use super::bdd::{Bits, StateBdd};
-use super::region::Region;
+use super::region::{Region, Tree};
 use super::sweep::Sweep;
+use super::walk::Walker;
 use crate::space::{Space, StateId, StateMap};
 use sctl_spec::formula::{FormulaId, Modality};
 use smallvec::SmallVec;
@@ -74,6 +75,8 @@ pub struct Table {
     /// The exhaustive search that all queries share.
     pub region: Option<Box<Region>>,
     pub sweep: Option<Box<Sweep>>,
+    pub walker: Walker,
+    pub tree: Option<Box<Tree>>,
 }
 
 impl Table {
@@ -82,7 +85,15 @@ impl Table {
             Some(bits) => Verdicts::Bdd(Box::new([StateBdd::new(bits), StateBdd::new(bits)])),
             None => Verdicts::Map(StateMap::default()),
         };
-        Self { verdicts, links: StateMap::default(), loops: Vec::new(), region: None, sweep: None }
+        Self {
+            verdicts,
+            links: StateMap::default(),
+            loops: Vec::new(),
+            region: None,
+            sweep: None,
+            tree: None,
+            walker: Walker::default(),
+        }
     }
 
     #[inline(always)]

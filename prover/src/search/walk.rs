@@ -13,6 +13,8 @@ use smallvec::SmallVec;
 
 /// The length of the shortest walks.
 const UNIT: u64 = 32;
+/// A walk may spend this many times its length on operands.
+const OPERAND_SHARE: u64 = 16;
 /// Stands for a state that a walk has backed out of.
 const ABANDONED: u32 = u32::MAX;
 
@@ -22,7 +24,8 @@ struct Style {
     schedule: SmallVec<[u32; 8]>,
     /// The steps taken at random before the schedule starts.
     free_steps: u64,
-    length: u64,
+    /// The target gets effort at one step in this many.
+    stride: u64,
     /// The effort for each operand.
     effort: u64,
     /// Take a successor where the operand is known to hold before spending effort on any.
@@ -42,37 +45,63 @@ struct Trail {
     met: Vec<Vec<u32>>,
 }
 
-/// 1, 1, 2, 1, 1, 2, 4, ...: every length gets the same total time (Luby, Sinclair and Zuckerman).
-fn luby(mut index: u64) -> u64 {
-    while !(index + 1).is_power_of_two() {
-        index -= (1 << index.ilog2()) - 1;
+/// The walks of one table. Effort is saved up, so many small questions can pay for one long walk.
+#[derive(Default)]
+pub struct Walker {
+    credit: i64,
+    /// The steps spent on walks of each length: `UNIT`, four times that, and so on.
+    spent: SmallVec<[u64; 2]>,
+}
+
+impl Walker {
+    /// The class of length that has had least, counting the walk that it would get now.
+    fn next_class(&self) -> usize {
+        (0..=self.spent.len())
+            .min_by_key(|&class| self.spent.get(class).unwrap_or(&0) + (UNIT << (2 * class)))
+            .unwrap_or(0)
     }
-    index.div_ceil(2)
 }
 
 impl Search<'_> {
     pub(super) fn walks(&mut self, goal: &Goal, start: StateId, effort: u64) -> Result<(), Halt> {
-        let deadline = self.steps + effort;
-        if effort == 0 || self.eval(goal.hold, goal.at(start), effort.div_ceil(2))? != Some(true) {
+        if self.eval(goal.hold, goal.at(start), effort / 2)? != Some(true) {
             return Ok(());
         }
-        let mut trail = Trail::default();
-        // The longest walk comes first, since one that succeeds stops by itself.
-        let lengths =
-            std::iter::once(effort / 4).chain((1..).map(|index| UNIT * luby(index).pow(2)));
-        for length in lengths {
-            if self.steps >= deadline {
-                break;
+        self.table_mut(goal.table).0.walker.credit += effort as i64;
+        loop {
+            let walker = &self.table(goal.table).walker;
+            let (class, before) = (walker.next_class(), self.steps);
+            let length = UNIT << (2 * class);
+            if walker.credit < length as i64 {
+                return Ok(());
             }
-            let style = self.style(goal, length.max(UNIT), effort);
-            if self.walk(goal, start, &style, deadline, &mut trail)? {
-                break;
+            let deadline = before + OPERAND_SHARE * length;
+            let found = match goal.end {
+                End::Target(target)
+                    if self.random.bool() && self.distance(target, goal.at(start)) > 1 =>
+                {
+                    self.seek(goal, target, start, length, deadline)?
+                }
+                _ => self.walk(goal, start, length, deadline)?,
+            };
+            // The states that a walk settles pay for themselves.
+            let (proved, cost) = (
+                found.is_some(),
+                (self.steps - before).saturating_sub(4 * found.unwrap_or(0) as u64),
+            );
+            let walker = &mut self.table_mut(goal.table).0.walker;
+            walker.spent.resize(walker.spent.len().max(class + 1), 0);
+            // A walk that ends early still counts a little, or lengths would grow without end.
+            let cost = if proved { cost } else { cost.max(length / 4) };
+            (walker.credit, walker.spent[class]) =
+                (walker.credit - cost as i64, walker.spent[class] + cost);
+            if proved {
+                return Ok(());
             }
         }
-        Ok(())
     }
 
-    fn style(&mut self, goal: &Goal, length: u64, effort: u64) -> Style {
+    fn style(&mut self, goal: &Goal, length: u64) -> Style {
         let random = &mut self.random;
         let period = [1, 1, 1, 2, 2, 3, 4, 6][random.usize(..8)];
         let free_steps = match (goal.end, random.u8(..4)) {
@@ -84,44 +113,47 @@ impl Search<'_> {
         Style {
             schedule: (0..period).map(|_| random.u32(..)).collect(),
             free_steps,
-            length,
-            effort: (FIRST_EFFORT / 4 << (2 * level)).min(effort / 2).max(1),
+            stride: [1, 16, 256, 256][random.usize(..4)],
+            effort: (FIRST_EFFORT << (2 * level)).min(4 * length) / 4,
             thrifty: random.bool(),
         }
     }
 
-    /// True if the walk proves `start`.
+    /// The length of the path that proves `start`, if the walk finds one.
     fn walk(
         &mut self,
         goal: &Goal,
         start: StateId,
-        style: &Style,
+        length: u64,
         deadline: u64,
-        trail: &mut Trail,
-    ) -> Result<bool, Halt> {
-        trail.path.clear();
-        trail.untried.clear();
-        trail.starts.clear();
-        trail.positions.clear();
+    ) -> Result<Option<usize>, Halt> {
+        let (style, trail) = (&self.style(goal, length), &mut Trail::default());
         trail.met = vec![Vec::new(); self.constraints(goal).len()];
         let mut next = Some(start);
-        for step in 0..style.length {
+        for step in 0..length {
             self.steps += 1;
-            match next {
-                Some(state) if self.enter(goal, state, style, step, trail)? => {
-                    let (table, space) = self.table_mut(goal.table);
-                    table.prove_path(space, &trail.path);
-                    return Ok(true);
+            let proved = match (next, trail.path.last()) {
+                (Some(state), _) => self.enter(goal, state, style, step, trail)?,
+                // A dead end may be a trap that the whole system falls into, so it gets a closer look.
+                (None, Some(&last)) if self.arrives(goal, last, style.effort)? == Some(true) => {
+                    self.prove(goal.table, last, Link::Arrived)
                 }
-                Some(_) => {}
-                None => trail.back_up(),
+                (None, _) => {
+                    trail.back_up();
+                    false
+                }
+            };
+            if proved {
+                let (table, space) = self.table_mut(goal.table);
+                table.prove_path(space, &trail.path);
+                return Ok(Some(trail.path.len()));
             }
             if trail.path.is_empty() || self.steps >= deadline {
                 break;
             }
             next = self.choose(goal, style, deadline, trail)?;
         }
-        Ok(false)
+        Ok(None)
     }
 
     /// Extends the path. True if its last state is now proved.
@@ -140,7 +172,12 @@ impl Search<'_> {
         if self.verdict(goal.table, state) == Some(true) {
             return Ok(true);
         }
-        if self.arrives(goal, state, style.effort)? == Some(true) {
+        if self.arrives(
+            goal,
+            state,
+            if step.is_multiple_of(style.stride) { style.effort } else { 0 },
+        )? == Some(true)
+        {
             self.prove(goal.table, state, Link::Arrived);
             return Ok(true);
         }
@@ -191,7 +228,17 @@ impl Search<'_> {
             let costly = style.thrifty
                 && self.is_temporal(goal.hold)
                 && self.eval(goal.hold, goal.at(successor), 0)?.is_none();
-            ranked.push((2 * u8::from(costly) + u8::from(unhelpful), successor));
+            // Where a fair path is known, the operands under fairness are cheap all along it.
+            let astray = match self.model.fair {
+                Some(fair) if style.thrifty && step >= style.free_steps => {
+                    !self.meets(fair, successor, 0)?
+                }
+                _ => false,
+            };
+            ranked.push((
+                4 * u8::from(costly) + 2 * u8::from(astray) + u8::from(unhelpful),
+                successor,
+            ));
         }
         ranked.sort_by_key(|(rank, _)| *rank);
         trail.untried.extend(ranked.into_iter().rev().map(|(_, successor)| successor));
@@ -252,16 +299,5 @@ impl Trail {
             .map(|met| met[met.partition_point(|&position| position < start)] - start)
             .collect();
         Some(Loop { states: self.path[start as usize..].to_vec(), witnesses })
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn luby_doubles_after_repeating_itself() {
-        assert_eq!(
-            (1..=15).map(super::luby).collect::<Vec<_>>(),
-            [1, 1, 2, 1, 1, 2, 4, 1, 1, 2, 1, 1, 2, 4, 8]
-        );
     }
 }

@@ -14,8 +14,9 @@ pub fn prefetch<T>(items: &[T], index: usize) {
     let _ = address;
 }
 
-/// Asks for huge pages. A large table that is probed at random otherwise misses the TLB each time.
-pub fn prefer_huge_pages<T>(items: &Vec<T>) {
+/// An empty vector, in huge pages if it is large. A large table that is probed at random otherwise misses the TLB each time.
+pub fn with_huge_pages<T>(capacity: usize) -> Vec<T> {
+    let items = Vec::<T>::with_capacity(capacity);
     const PAGE: usize = 4096;
     let bytes = items.capacity() * size_of::<T>();
     #[cfg(target_os = "linux")]
@@ -32,4 +33,5 @@ pub fn prefer_huge_pages<T>(items: &Vec<T>) {
         }
     }
     let _ = (bytes, PAGE);
+    items
 }

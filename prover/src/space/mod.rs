@@ -3,6 +3,7 @@
 //! Threads only compute and look up. New states get their ids afterwards, on one thread and in a
 //! fixed order, so nothing downstream can depend on the number of threads.
 
+mod crew;
 mod edges;
 pub mod hash;
 mod memory;
@@ -18,10 +19,10 @@ use crate::control::{Control, Halt, Site, Stop};
 use crate::engine::{Engine, Evaluated, Machine};
 use crate::options::{Deadlock, Options};
 use edges::Edges;
-use rayon::prelude::*;
-use sctl_spec::formula::Predicate;
+
+use crew::Crew;
+use sctl_spec::formula::{AtomId, Predicate};
 use sctl_spec::state::State;
-use std::sync::{Mutex, OnceLock, PoisonError};
 use store::{LOOKAHEAD, Store};
 use worker::{Lists, Shared, Source, Worker};
 
@@ -68,9 +69,8 @@ pub struct Space<'e> {
     on_deadlock: Deadlock,
     worker: Worker<'e>,
     lists: Vec<Lists>,
-    threads: usize,
-    pool: OnceLock<Option<rayon::ThreadPool>>,
-    helpers: Vec<Mutex<Worker<'e>>>,
+    pub crew: Crew,
+    helpers: Vec<Worker<'e>>,
     scratch: Vec<u64>,
 }
 
@@ -91,8 +91,7 @@ impl<'e> Space<'e> {
             on_deadlock: options.deadlock,
             worker: Worker::new(engine),
             lists: vec![Lists::default()],
-            threads: options.threads.map_or(0, usize::from),
-            pool: OnceLock::new(),
+            crew: Crew::new(options.threads, engine.model.limits.stack_size()),
             helpers: Vec::new(),
             scratch: Vec::new(),
         }
@@ -180,6 +179,16 @@ impl<'e> Space<'e> {
         }
     }
 
+    /// See [`Engine::distance`].
+    pub fn distance(&mut self, atom: AtomId, wanted: bool, arguments: &[StateId]) -> u64 {
+        self.engine.distance(
+            &mut self.worker.machine,
+            atom,
+            wanted,
+            arguments.iter().map(|&state| self.store.state(state)),
+        )
+    }
+
     /// Records a deadlock that was met outside this space. False if deadlocks are errors.
     pub fn note_deadlock(&mut self, state: &[u64]) -> Result<bool, Halt> {
         let allowed = self.on_deadlock == Deadlock::Loop;
@@ -258,32 +267,18 @@ impl<'e> Space<'e> {
         Ok(())
     }
 
-    /// The threads, unless there is only one. They start when first needed.
-    pub fn pool(&self) -> Option<&rayon::ThreadPool> {
-        let build = || {
-            let threads = if self.threads > 0 {
-                self.threads
-            } else {
-                std::thread::available_parallelism().ok()?.get()
-            };
-            let builder = rayon::ThreadPoolBuilder::new()
-                .num_threads(threads)
-                .stack_size(self.engine.model.limits.stack_size());
-            (threads > 1).then(|| builder.build().ok())?
-        };
-        self.pool.get_or_init(build).as_ref()
-    }
-
     /// Fills `self.lists` for successive pieces of `states`, and gives the length of a piece.
     fn compute(
         &mut self,
         states: &[StateId],
         wants: &(impl Fn(StateId) -> bool + Sync),
     ) -> Result<usize, Halt> {
-        let shares = states.len() >= SHARED_BATCH && !self.engine.uses_heap;
-        let threads =
-            if shares { self.pool().map_or(0, rayon::ThreadPool::current_num_threads) } else { 0 };
-        let piece = if threads > 0 { states.len().div_ceil(PIECES) } else { states.len().max(1) };
+        let helpers = if states.len() >= SHARED_BATCH && !self.engine.uses_heap {
+            self.crew.helpers()
+        } else {
+            0
+        };
+        let piece = if helpers > 0 { states.len().div_ceil(PIECES) } else { states.len().max(1) };
         let (engine, projection) = (self.engine, self.projection.as_deref());
         let shared = Shared {
             engine,
@@ -292,23 +287,18 @@ impl<'e> Space<'e> {
             control: self.control,
             projection,
         };
-        match self.pool.get() {
-            Some(Some(pool)) if threads > 0 => {
-                self.lists.resize_with(PIECES, Lists::default);
-                self.helpers.resize_with(threads, || Mutex::new(Worker::new(engine)));
-                let helpers = &self.helpers;
-                pool.install(|| {
-                    states.par_chunks(piece).zip(&mut self.lists).with_max_len(1).for_each(
-                        |(states, lists)| {
-                            let helper = helpers[rayon::current_thread_index().unwrap_or(0)].lock();
-                            helper
-                                .unwrap_or_else(PoisonError::into_inner)
-                                .expand(shared, states, wants, lists);
-                        },
-                    );
-                });
-            }
-            _ => self.worker.expand(shared, states, wants, &mut self.lists[0]),
+        if helpers > 0 {
+            self.lists.resize_with(PIECES, Lists::default);
+            self.helpers.resize_with(helpers, || Worker::new(engine));
+            let (workers, pieces) = (
+                std::iter::once(&mut self.worker).chain(&mut self.helpers),
+                states.chunks(piece).zip(&mut self.lists),
+            );
+            self.crew.share(workers, pieces, |worker, (states, lists)| {
+                worker.expand(shared, states, wants, lists)
+            });
+        } else {
+            self.worker.expand(shared, states, wants, &mut self.lists[0]);
         }
         let pieces = states.len().div_ceil(piece);
         if let Some(halt) = self.lists[..pieces].iter_mut().find_map(|lists| lists.halt.take()) {

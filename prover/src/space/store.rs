@@ -1,7 +1,8 @@
 //! Packed states in one arena, interned to dense ids.
 
 use super::hash::hash_words;
-use super::memory::{prefer_huge_pages, prefetch};
+use super::memory::{prefetch, with_huge_pages};
+use wide::{CmpEq, u32x8};
 
 /// A state's number, in order of discovery.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -16,13 +17,18 @@ impl StateId {
 /// How far ahead of its use a slot is prefetched.
 pub const LOOKAHEAD: usize = 16;
 
+/// Eight slots are compared at once, so a lookup has almost no branch to mispredict.
+type Bucket = u32x8;
+const SLOTS: usize = 8;
+
 pub struct Store {
     width: usize,
     words: Vec<u64>,
     count: usize,
-    /// Open addressing. A slot is 0, or an id plus one, with bits of the hash above it.
-    slots: Vec<u32>,
-    /// The bits of a slot that hold the id. They are also the bits of a slot's position.
+    /// Open addressing over buckets, which fill from the front. A slot is 0, or an id plus one
+    /// with bits of the hash above it.
+    buckets: Vec<Bucket>,
+    /// The bits of a slot that hold the id.
     id_mask: u32,
     /// All ones, except where a test forces collisions.
     hash_mask: u64,
@@ -33,7 +39,14 @@ impl Store {
     pub const CAPACITY: usize = 3 << 29;
 
     pub fn new(width: usize, hash_mask: u64) -> Self {
-        Self { width, words: Vec::new(), count: 0, slots: vec![0; 1024], id_mask: 1023, hash_mask }
+        Self {
+            width,
+            words: Vec::new(),
+            count: 0,
+            buckets: vec![Bucket::ZERO; 1024 / SLOTS],
+            id_mask: 1023,
+            hash_mask,
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -52,34 +65,38 @@ impl Store {
 
     #[inline(always)]
     fn home(&self, hash: u64) -> usize {
-        ((hash >> 32) as u32 & self.id_mask) as usize
+        (hash >> 32) as usize & (self.buckets.len() - 1)
     }
 
     #[inline(always)]
     pub fn prefetch_slot(&self, hash: u64) {
-        prefetch(&self.slots, self.home(hash));
+        prefetch(&self.buckets, self.home(hash));
     }
 
-    /// The first slot from `position` on that is empty or has this hash's bits, and its id if any.
+    /// One bit for each slot of a bucket that is in use and has this hash's bits, and one for each free slot.
     #[inline(always)]
-    fn scan(&self, hash: u64, mut position: usize) -> (usize, Option<StateId>) {
-        loop {
-            let slot = self.slots[position];
-            if slot == 0 {
-                return (position, None);
-            }
-            if (slot ^ hash as u32) & !self.id_mask == 0 {
-                return (position, Some(StateId((slot & self.id_mask) - 1)));
-            }
-            position = (position + 1) & self.id_mask as usize;
-        }
+    fn scan(&self, bucket: usize, hash: u64) -> (u32, u32) {
+        let slots = self.buckets[bucket];
+        let zeros = |slots: Bucket| slots.simd_eq(Bucket::ZERO).to_bitmask();
+        let free = zeros(slots);
+        (zeros((slots ^ Bucket::splat(hash as u32)) & Bucket::splat(!self.id_mask)) & !free, free)
     }
 
-    /// The first state that may have this hash, which is then prefetched. `None` means absent.
     #[inline(always)]
-    pub fn candidate(&self, hash: u64) -> Option<StateId> {
-        let (_, id) = self.scan(hash, self.home(hash));
-        prefetch(&self.words, id.unwrap_or_default().index() * self.width);
+    fn id_in(&self, bucket: usize, slots: u32) -> StateId {
+        StateId(
+            (self.buckets[bucket].as_array()[slots.trailing_zeros() as usize % SLOTS]
+                & self.id_mask)
+                .saturating_sub(1),
+        )
+    }
+
+    /// Some stored state, which is then prefetched. It is most likely the one with this hash, if
+    /// that is stored.
+    #[inline(always)]
+    pub fn candidate(&self, hash: u64) -> StateId {
+        let id = self.id_in(self.home(hash), self.scan(self.home(hash), hash).0);
+        prefetch(&self.words, id.index() * self.width);
         id
     }
 
@@ -91,14 +108,26 @@ impl Store {
     /// The state's id, or else the slot where it belongs.
     #[inline(always)]
     pub fn find(&self, state: &[u64], hash: u64) -> Result<StateId, usize> {
-        let mut position = self.home(hash);
+        let mut bucket = self.home(hash);
         loop {
-            match self.scan(hash, position) {
-                (free, None) => return Err(free),
-                (_, Some(id)) if self.holds_at(id, state) => return Ok(id),
-                (other, _) => position = (other + 1) & self.id_mask as usize,
+            let (mut matching, free) = self.scan(bucket, hash);
+            while matching != 0 {
+                if self.holds_at(self.id_in(bucket, matching), state) {
+                    return Ok(self.id_in(bucket, matching));
+                }
+                matching &= matching - 1;
             }
+            if free != 0 {
+                return Err(bucket * SLOTS + free.trailing_zeros() as usize);
+            }
+            bucket = (bucket + 1) & (self.buckets.len() - 1);
         }
+    }
+
+    #[inline(always)]
+    fn fill(&mut self, slot: usize, hash: u64, id: usize) {
+        self.buckets[slot / SLOTS].as_mut_array()[slot % SLOTS] =
+            (hash as u32 & !self.id_mask) | (id as u32 + 1);
     }
 
     /// Interns a state. There must be room: see [`Self::shortfall`].
@@ -106,19 +135,20 @@ impl Store {
     pub fn intern(&mut self, state: &[u64], hash: u64) -> StateId {
         self.find(state, hash).unwrap_or_else(|free| {
             self.words.extend(state.iter().copied());
+            self.fill(free, hash, self.count);
             self.count += 1;
-            self.slots[free] = (hash as u32 & !self.id_mask) | self.count as u32;
             StateId(self.count as u32 - 1)
         })
     }
 
-    /// The bytes by which the table must grow before it can take `more` states.
+    /// The bytes that growing needs, if the store must grow before it can take `more` states.
     #[inline]
     pub fn shortfall(&self, more: usize) -> usize {
-        if (self.count + more) * 4 <= self.slots.len() * 3 {
+        if (self.count + more) * 4 <= (self.buckets.len() * SLOTS) * 3 {
             0
         } else {
-            (self.slots_for(more) - self.slots.len()) * size_of::<u32>()
+            (self.slots_for(more) - (self.buckets.len() * SLOTS)) * size_of::<u32>()
+                + size_of_val(self.words.as_slice())
         }
     }
 
@@ -129,22 +159,25 @@ impl Store {
     /// Rebuilds the table from the arena, so the old and the new table never exist together.
     pub fn grow(&mut self, more: usize) {
         let size = self.slots_for(more);
-        self.slots = Vec::new();
-        (self.slots, self.id_mask) = (vec![0; size], (size - 1) as u32);
-        self.words.reserve(
-            (size / 4 * 3).min(4 * self.count + more).saturating_sub(self.count) * self.width,
-        );
-        prefer_huge_pages(&self.slots);
-        prefer_huge_pages(&self.words);
+        self.buckets = Vec::new();
+        let mut words = with_huge_pages((size / 4 * 3).min(4 * self.count + more) * self.width);
+        words.extend_from_slice(&self.words);
+        (self.words, self.buckets, self.id_mask) =
+            (words, with_huge_pages(size / SLOTS), (size - 1) as u32);
+        self.buckets.resize(size / SLOTS, Bucket::ZERO);
         let mut ahead = [0; LOOKAHEAD];
         for index in 0..self.count + LOOKAHEAD {
             if let Some(id) = index.checked_sub(LOOKAHEAD) {
                 let hash = ahead[index % LOOKAHEAD];
-                let mut position = self.home(hash);
-                while self.slots[position] != 0 {
-                    position = (position + 1) & self.id_mask as usize;
+                let mut bucket = self.home(hash);
+                while self.scan(bucket, hash).1 == 0 {
+                    bucket = (bucket + 1) & (self.buckets.len() - 1);
                 }
-                self.slots[position] = (hash as u32 & !self.id_mask) | (id as u32 + 1);
+                self.fill(
+                    bucket * SLOTS + self.scan(bucket, hash).1.trailing_zeros() as usize,
+                    hash,
+                    id,
+                );
             }
             if index < self.count {
                 ahead[index % LOOKAHEAD] = self.hash(self.state(StateId(index as u32)));

@@ -175,16 +175,15 @@ impl<'e> Worker<'e> {
     #[inline(always)]
     fn look_up(&mut self, width: usize, store: &Store, lists: &mut Lists) {
         let first = lists.targets.len();
-        lists
-            .targets
-            .extend(self.hashes.iter().map(|&hash| store.candidate(hash).unwrap_or(MISSING)));
+        lists.targets.extend(self.hashes.iter().map(|&hash| store.candidate(hash)));
         let gathered = self.words.chunks_exact(width).zip(&self.hashes);
         for ((position, target), (words, &hash)) in
             (first as u32..).zip(&mut lists.targets[first..]).zip(gathered)
         {
-            if *target != MISSING && !store.holds_at(*target, words) {
-                *target = store.find(words, hash).unwrap_or(MISSING);
+            if store.holds_at(*target, words) {
+                continue;
             }
+            *target = store.find(words, hash).unwrap_or(MISSING);
             if *target == MISSING {
                 lists.missing.push((position, hash));
                 lists.missing_words.extend(words.iter().copied());

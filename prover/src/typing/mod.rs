@@ -289,7 +289,7 @@ impl Inference<'_> {
     fn scalar(&mut self, scalar: Scalar) -> Ty {
         match scalar {
             Scalar::Unit => Types::UNIT,
-            Scalar::Bool(_) => Types::BOOL,
+            Scalar::False | Scalar::True => Types::BOOL,
             Scalar::Int(_) => Types::INT,
             Scalar::Float(_) => Types::FLOAT,
             Scalar::Symbol(_) => Types::SYMBOL,

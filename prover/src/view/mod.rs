@@ -11,18 +11,15 @@ mod trace;
 mod tree;
 
 pub use explanation::Explanation;
-pub use trace::path_text;
+pub use trace::{STEPS, path_text};
 
 use crate::error::{Error, suggestion};
 use derivation::Derivation;
-use reading::Reading;
+use reading::{Known, Reading};
 use sctl_cert_format::{Certificate, Verdict};
 use sctl_spec::model::Model;
 use serde::Serialize;
 use std::path::Path;
-
-/// The steps of one path that a verdict's counterexample holds. `sctl show` has them all.
-const BRIEF: usize = 2000;
 
 /// The views that `sctl show` offers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -80,13 +77,18 @@ pub fn clip(text: &str, length: usize) -> String {
 }
 
 /// For each claim, its counterexample if it has one. A view that fails costs no verdict.
-pub fn counterexamples(model: &Model, certificate: &Certificate) -> Vec<Option<Explanation>> {
-    let mut reading = Reading::new(model, certificate);
+pub fn counterexamples(
+    model: &Model,
+    certificate: &Certificate,
+    states: &Known<'_>,
+    steps: usize,
+) -> Vec<Option<Explanation>> {
+    let mut reading = Reading::new(model, certificate, states);
     let claims = certificate.header.claims.iter().enumerate();
     claims
         .map(|(index, claim)| {
             (claim.verdict != Verdict::True)
-                .then(|| Explanation::new(&mut reading, index, BRIEF).ok())?
+                .then(|| Explanation::new(&mut reading, index, steps).ok())?
         })
         .collect()
 }
@@ -112,12 +114,12 @@ pub fn show(path: &Path, bytes: &[u8], request: &Request<'_>) -> Result<String, 
         (Format::Trace, limit) => (limit.unwrap_or(usize::MAX), 0),
         (_, Some(limit)) => (limit, limit),
         (Format::Dot, None) => (0, 400),
-        (Format::Html, None) => (BRIEF, 5000),
+        (Format::Html, None) => (2000, 5000),
         (Format::Tree, None) => (0, 100_000),
         (Format::Json, None) => (100_000, 100_000),
     };
     let specs = model.limits.with_stack(|| {
-        let mut reading = Reading::new(&model, &certificate);
+        let mut reading = Reading::new(&model, &certificate, &|_| None);
         let wanted = claims
             .iter()
             .enumerate()

@@ -44,7 +44,11 @@ pub struct Instance {
     pub block: usize,
 }
 
+/// Gives a state without replaying the way to it, if it can.
+pub type Known<'a> = dyn Fn(StateRef) -> Option<State> + 'a;
+
 pub struct Reading<'c> {
+    known: &'c Known<'c>,
     pub model: &'c Model,
     pub certificate: &'c Certificate,
     pub system: System<'c>,
@@ -82,7 +86,7 @@ impl Instance {
 }
 
 impl<'c> Reading<'c> {
-    pub fn new(model: &'c Model, certificate: &'c Certificate) -> Self {
+    pub fn new(model: &'c Model, certificate: &'c Certificate, known: &'c Known<'c>) -> Self {
         let specs: HashMap<_, _> = model.specs.iter().map(|spec| (&spec.name, spec)).collect();
         let claims = certificate.header.claims.iter().filter_map(|claim| {
             let spec = *specs.get(&claim.spec)?;
@@ -103,6 +107,7 @@ impl<'c> Reading<'c> {
             .collect();
         let (applications, roots, states, numbers, last_expanded) = Default::default();
         Self {
+            known,
             model,
             certificate,
             system: System::new(model),
@@ -152,6 +157,11 @@ impl<'c> Reading<'c> {
     }
 
     pub fn state(&mut self, number: StateRef) -> Result<Rc<State>, Error> {
+        if !self.states.contains_key(&number)
+            && let Some(state) = (self.known)(number)
+        {
+            self.states.insert(number, state.into());
+        }
         let (roots, mut ancestry, mut next) = (self.roots()?.count, Vec::new(), number);
         while !self.states.contains_key(&next) {
             let Some(name) = self.certificate.states.get(next.0 as usize - roots) else {

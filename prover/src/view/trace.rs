@@ -8,7 +8,7 @@ use sctl_spec::state::State;
 use sctl_spec::system::System;
 
 /// What a verdict prints unasked: steps of one path, characters of one line, and lines.
-const STEPS: usize = 40;
+pub const STEPS: usize = 40;
 const WIDTH: usize = 600;
 const LINES: usize = 120;
 

@@ -212,7 +212,7 @@ impl<'a> Reader<'a> {
         {
             return Ok(Scalar::Constant(id));
         }
-        let scalar = text.parse().map(Scalar::Bool).or(text.parse().map(Scalar::Int)).ok();
+        let scalar = text.parse().map(Scalar::bool).or(text.parse().map(Scalar::Int)).ok();
         let scalar = scalar.or_else(|| Scalar::float(text.parse().ok()?));
         scalar.map_or_else(
             || node.fail(format!("`{}` is not a value for this parameter", text.escape_debug())),

@@ -76,7 +76,7 @@ impl Reader<'_> {
                 let no = no
                     .first()
                     .map_or(Ok(Expr::literal(Scalar::Unit, span)), |no| self.expression(no))?;
-                Kind::Case(vec![first, (Expr::literal(Scalar::Bool(true), span), no)])
+                Kind::Case(vec![first, (Expr::literal(Scalar::True, span), no)])
             }
             (Rule::matching, [subject, arms @ ..]) => {
                 let (subject, first) = (self.expression(subject)?, self.scope.locals.len());

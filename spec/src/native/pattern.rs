@@ -11,7 +11,7 @@ use crate::value::{Scalar, SymbolId, Tag};
 impl Reader<'_> {
     pub(super) fn scalar(&mut self, node: &Node<'_>) -> Outcome<Scalar> {
         let scalar = match node.rule {
-            Rule::boolean => Some(Scalar::Bool(node.text == "true")),
+            Rule::boolean => Some(Scalar::bool(node.text == "true")),
             Rule::symbol => Some(Scalar::Symbol(SymbolId(
                 self.model.program.symbols.insert_full(node.text.into()).0,
             ))),

@@ -90,7 +90,7 @@ impl Reader<'_> {
         let (first, second) = (self.expression(node.get(Rule::expr)?)?, exprs.nth(1));
         let (guard, effect) = match (node.rule, second) {
             (Rule::guarded, _) => (first, Effect::Assign(self.assignments(node)?)),
-            (_, None) => (Expr::literal(Scalar::Bool(true), span), Effect::Each(first)),
+            (_, None) => (Expr::literal(Scalar::True, span), Effect::Each(first)),
             (_, Some(state)) => {
                 let (variable, value) = (VariableId(0), self.expression(state)?);
                 (

@@ -51,7 +51,7 @@ impl<'a> Reader<'a> {
     ) -> Outcome<(Kind, Sort)> {
         let number = |number| Expr::literal(Scalar::Int(number), name.span);
         let choose = |test, yes, no| {
-            Kind::Case(vec![(test, yes), (Expr::literal(Scalar::Bool(true), name.span), no)])
+            Kind::Case(vec![(test, yes), (Expr::literal(Scalar::True, name.span), no)])
         };
         let mut values = Vec::new();
         if ["abs", "min", "max", "count", "toint", "bool"].contains(&name.text) {

@@ -63,7 +63,7 @@ impl<'a> Reader<'a> {
                 for pair in parts.chunks(2) {
                     let test = match pair {
                         [test, _] => self.typed(test, owner, moment, Sort::Boolean)?,
-                        _ => Expr::literal(Scalar::Bool(true), span),
+                        _ => Expr::literal(Scalar::True, span),
                     };
                     branches.push((test, self.lower(&pair[pair.len() - 1], owner, moment)?));
                 }
@@ -90,7 +90,7 @@ impl<'a> Reader<'a> {
                 .collect::<Outcome<Vec<_>>>()
         };
         Ok(match (node.rule, node.children.as_slice()) {
-            (Rule::boolean, _) => (Kind::Literal(Scalar::Bool(node.text == "TRUE")), Sort::Boolean),
+            (Rule::boolean, _) => (Kind::Literal(Scalar::bool(node.text == "TRUE")), Sort::Boolean),
             (Rule::integer, _) => match node.text.parse() {
                 Ok(number) => (Kind::Literal(Scalar::Int(number)), Sort::Integer),
                 Err(_) => return node.fail("this number does not fit in 64 bits"),

@@ -61,7 +61,7 @@ impl Reader<'_> {
         let mut equations = Vec::new();
         match &expr.kind {
             Kind::Variable(slot) => equations
-                .push((*slot, self.probe(Expr::literal(Scalar::Bool(positive), expr.span))?)),
+                .push((*slot, self.probe(Expr::literal(Scalar::bool(positive), expr.span))?)),
             Kind::Chain(left, rest)
                 if positive && matches!(rest.as_slice(), [(Operator::Same, _)]) =>
             {

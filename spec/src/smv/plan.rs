@@ -41,7 +41,7 @@ impl<'a> Reader<'a> {
             let span = condition.span;
             all.initial.insert(
                 VariableId(*index),
-                (Choice::One(Expr::literal(Scalar::Bool(false), span)), span),
+                (Choice::One(Expr::literal(Scalar::False, span)), span),
             );
             all.always.insert(VariableId(width + index), (Choice::One(condition.clone()), span));
         }

@@ -87,13 +87,15 @@ impl System<'_> {
                 members.iter().take_while(|m| *m != scalar).fold(0, |n, _| n + 1)
             }
             (Value::Scalar(Scalar::Int(number)), _) => *number,
-            _ => matches!(value, Value::Scalar(Scalar::Bool(true))).into(),
+            _ => matches!(value, Value::Scalar(Scalar::True)).into(),
         };
         let key = values
             .iter()
             .zip(self.model.variables.iter().map(|variable| &variable.ty))
             .map(position);
-        found.entry(key.collect()).or_insert_with(|| (State::new(values), inputs.to_vec()));
+        found
+            .entry(key.collect())
+            .or_insert_with(|| (State::new(values, &mut self.buffer), inputs.to_vec()));
         Ok(())
     }
 
@@ -194,13 +196,13 @@ impl System<'_> {
             Outline::Case(branches) => {
                 for (condition, result) in branches {
                     let known = self.peek(condition, filled)?;
-                    if known != Some(Scalar::Bool(false)) {
+                    if known != Some(Scalar::False) {
                         let Some(more) = self.narrow(result, slot, filled)? else {
                             return Ok(None);
                         };
                         values.extend(more);
                     }
-                    if known == Some(Scalar::Bool(true)) {
+                    if known == Some(Scalar::True) {
                         return Ok(Some(values));
                     }
                 }
@@ -211,7 +213,7 @@ impl System<'_> {
                 if let Some((_, other)) = equations.iter().find(|(variable, _)| *variable == slot) {
                     return Ok(self.peek(other, filled)?.map(|value| vec![value]));
                 }
-                if self.peek(test, filled)? != Some(Scalar::Bool(false)) {
+                if self.peek(test, filled)? != Some(Scalar::False) {
                     return Ok(None);
                 }
             }

@@ -1,0 +1,74 @@
+//! Threads that help with one batch of work at a time.
+
+use std::num::NonZeroUsize;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, OnceLock};
+
+pub struct Crew {
+    threads: Option<NonZeroUsize>,
+    stack_size: usize,
+    /// Started when first needed, so that a short run pays nothing for it.
+    pool: OnceLock<Option<rayon::ThreadPool>>,
+}
+
+/// Counts a helper as busy until it returns or unwinds.
+struct Busy<'a>(&'a AtomicUsize);
+
+impl Drop for Busy<'_> {
+    fn drop(&mut self) {
+        self.0.fetch_sub(1, Ordering::Release);
+    }
+}
+
+impl Crew {
+    pub fn new(threads: Option<NonZeroUsize>, stack_size: usize) -> Self {
+        Self { threads, stack_size, pool: OnceLock::new() }
+    }
+
+    fn pool(&self) -> Option<&rayon::ThreadPool> {
+        let build = || {
+            let helpers =
+                self.threads.or_else(|| std::thread::available_parallelism().ok())?.get() - 1;
+            let builder =
+                rayon::ThreadPoolBuilder::new().num_threads(helpers).stack_size(self.stack_size);
+            (helpers > 0).then(|| builder.build().ok())?
+        };
+        self.pool.get_or_init(build).as_ref()
+    }
+
+    /// The threads beside the caller's.
+    pub fn helpers(&self) -> usize {
+        self.pool().map_or(0, rayon::ThreadPool::current_num_threads)
+    }
+
+    /// Does `work` on every piece. Each thread has one of `workers`, and the caller the first.
+    pub fn share<W: Send, P>(
+        &self,
+        mut workers: impl Iterator<Item = W>,
+        pieces: impl Iterator<Item = P> + Send,
+        work: impl Fn(&mut W, P) + Sync,
+    ) {
+        let (pieces, busy) = (Mutex::new(pieces), AtomicUsize::new(0));
+        let run = |mut worker: W| {
+            std::iter::from_fn(|| pieces.lock().ok()?.next())
+                .for_each(|piece| work(&mut worker, piece))
+        };
+        let Some(own) = workers.next() else { return };
+        let Some(pool) = self.pool() else { return run(own) };
+        pool.in_place_scope(|scope| {
+            for worker in workers.take(pool.current_num_threads()) {
+                busy.fetch_add(1, Ordering::Relaxed);
+                let (run, busy) = (&run, Busy(&busy));
+                scope.spawn(move |_| {
+                    run(worker);
+                    drop(busy);
+                });
+            }
+            run(own);
+            // The wait is one piece long, and waking from a sleep can take longer than that.
+            while busy.load(Ordering::Acquire) > 0 {
+                std::thread::yield_now();
+            }
+        });
+    }
+}
