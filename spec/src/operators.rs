@@ -9,17 +9,16 @@ const MISMATCH: &str = "an operand has the wrong type";
 
 impl Operator {
     /// The result, or the reason why there is none.
-    #[inline]
+    #[inline(always)]
     pub fn apply(self, left: &Value, right: &Value) -> Result<Scalar, &'static str> {
-        use Value::Scalar as Plain;
         match (self, left, right) {
-            (_, Plain(Scalar::Int(a)), Plain(Scalar::Int(b))) => self.on_integers(*a, *b),
+            (_, Value::Int(a), Value::Int(b)) => self.on_integers(*a, *b),
             (Self::Equal, ..) => left.equals(right).map(Scalar::bool).ok_or(MISMATCH),
             (Self::NotEqual, ..) => {
                 left.equals(right).map(|same| Scalar::bool(!same)).ok_or(MISMATCH)
             }
-            (Self::Same, Plain(a), Plain(b)) => Ok(Scalar::bool(a == b)),
-            (_, Plain(Scalar::Float(a)), Plain(Scalar::Float(b))) => {
+            (Self::Same, ..) => Ok(Scalar::bool(left.equals(right) == Some(true))),
+            (_, Value::Float(a), Value::Float(b)) => {
                 self.on_floats(f64::from_bits(*a), f64::from_bits(*b))
             }
             _ => Err(MISMATCH),
@@ -27,7 +26,7 @@ impl Operator {
     }
 
     /// Division rounds towards zero, and a remainder has the sign of the dividend.
-    #[inline]
+    #[inline(always)]
     fn on_integers(self, a: i64, b: i64) -> Result<Scalar, &'static str> {
         let result = match self {
             Self::Divide | Self::Modulo if b == 0 => return Err(BY_ZERO),
@@ -53,7 +52,7 @@ impl Operator {
         Scalar::float(result).ok_or("float overflow")
     }
 
-    #[inline]
+    #[inline(always)]
     fn compare<T: PartialOrd>(self, a: T, b: T) -> Result<Scalar, &'static str> {
         Ok(Scalar::bool(match self {
             Self::Equal | Self::Same => a == b,
@@ -70,8 +69,8 @@ impl Operator {
 /// Unary minus, on an integer or a float.
 pub fn negate(value: &Value) -> Result<Scalar, &'static str> {
     match *value {
-        Value::Scalar(Scalar::Int(number)) => number.checked_neg().map(Scalar::Int).ok_or(OVERFLOW),
-        Value::Scalar(Scalar::Float(bits)) => Scalar::float(-f64::from_bits(bits)).ok_or(MISMATCH),
+        Value::Int(number) => number.checked_neg().map(Scalar::Int).ok_or(OVERFLOW),
+        Value::Float(bits) => Scalar::float(-f64::from_bits(bits)).ok_or(MISMATCH),
         _ => Err(MISMATCH),
     }
 }

@@ -54,14 +54,14 @@ fn take(bytes: &mut std::slice::Iter<'_, u8>) -> Option<(u8, u64)> {
 fn encode(bytes: &mut Vec<u8>, values: &[Value]) {
     for value in values {
         let (kind, number) = match value {
-            Value::Scalar(Scalar::Unit) => (0, 0),
-            Value::Scalar(Scalar::Nil) => (1, 0),
-            Value::Scalar(Scalar::False) => (2, 0),
-            Value::Scalar(Scalar::True) => (2, 1),
-            Value::Scalar(Scalar::Int(number)) => (3, number.cast_unsigned()),
-            Value::Scalar(Scalar::Float(bits)) => (4, *bits),
-            Value::Scalar(Scalar::Symbol(id)) => (5, id.0 as u64),
-            Value::Scalar(Scalar::Constant(id)) => (6, id.0 as u64),
+            Value::Unit => (0, 0),
+            Value::Nil => (1, 0),
+            Value::False => (2, 0),
+            Value::True => (2, 1),
+            Value::Int(number) => (3, number.cast_unsigned()),
+            Value::Float(bits) => (4, *bits),
+            Value::Symbol(id) => (5, id.0 as u64),
+            Value::Constant(id) => (6, id.0 as u64),
             Value::Compound(compound) => match compound.tag {
                 Tag::Tuple => (7, 0),
                 Tag::Array => (8, 0),
@@ -88,7 +88,7 @@ fn decode(bytes: &mut std::slice::Iter<'_, u8>, values: &mut Vec<Value>) {
             Value::Compound(Compound::new(tag, items))
         };
         values.push(match kind {
-            0 => Value::UNIT,
+            0 => Value::Unit,
             1 => Scalar::Nil.into(),
             2 => Scalar::bool(number == 1).into(),
             3 => Scalar::Int(number.cast_signed()).into(),

@@ -100,7 +100,7 @@ impl<'m> System<'m> {
 
     /// Enforces a variable's declared type.
     pub(crate) fn admit(&self, variable: &Variable, value: &Value, span: Span) -> Outcome<()> {
-        if matches!(value, Value::Scalar(scalar) if variable.ty.contains(*scalar)) {
+        if value.scalar().is_ok_and(|scalar| variable.ty.contains(scalar)) {
             return Ok(());
         }
         let program = &self.model.program;
@@ -149,8 +149,7 @@ impl<'m> System<'m> {
                     assignments.iter().try_for_each(|assignment| self.assign(assignment, next))?;
                 }
                 Effect::Each(list) => {
-                    let values = self.evaluator.evaluate(list)?;
-                    for value in self.evaluator.elements(&values, list.span)? {
+                    for value in self.evaluator.evaluate_list(list)? {
                         self.admit(&self.model.variables[0], &value, list.span)?;
                         self.emit(rules, &[value], visit)?;
                     }
@@ -163,10 +162,7 @@ impl<'m> System<'m> {
 
     fn assign(&mut self, assignment: &Assignment, next: &mut [Value]) -> Outcome<()> {
         let Assignment { variable, path, value, span } = assignment;
-        let mut value = self.evaluator.evaluate(value)?;
-        if !path.is_empty() {
-            value = self.evaluator.replace(&next[variable.0], path, value, *span)?;
-        }
+        let value = self.evaluator.assign(&next[variable.0], path, value)?;
         self.admit(&self.model.variables[variable.0], &value, *span)?;
         next[variable.0] = value;
         Ok(())
@@ -175,7 +171,7 @@ impl<'m> System<'m> {
     fn emit(&mut self, rules: &[&Rule], values: &[Value], visit: &mut Visit<'_>) -> Outcome<()> {
         let state = State::new(values, &mut self.buffer);
         let span = rules.first().map_or(Span::default(), |rule| rule.span);
-        self.evaluator.spend(4 + state.size() / 8, span)?;
+        self.evaluator.charge(4 + state.size() / 8, span)?;
         visit(Label::Rules(rules), state);
         Ok(())
     }

@@ -63,10 +63,10 @@ impl Program {
     ) -> Result<(), (&'a Value, &'a Type)> {
         let ty = self.definition(ty);
         let all = |items: &'a [Value], ty| items.iter().try_for_each(|item| self.conform(item, ty));
-        let compound = match value {
-            Value::Compound(compound) => compound,
-            Value::Scalar(scalar) if ty.contains(*scalar) => return Ok(()),
-            Value::Scalar(_) => return Err((value, ty)),
+        let compound = match value.scalar() {
+            Err(compound) => compound,
+            Ok(scalar) if ty.contains(scalar) => return Ok(()),
+            Ok(_) => return Err((value, ty)),
         };
         let pairwise = |types: &'a [Type]| {
             compound.items.iter().zip(types).try_for_each(|(item, ty)| self.conform(item, ty))

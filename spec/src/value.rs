@@ -14,8 +14,6 @@ index!(/** One alternative of a variant type. */ ConstructorId);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Scalar {
     Unit,
-    // Not `Bool(bool)`: when every payload is a word, values move in two registers, and the
-    // evaluator runs much faster.
     False,
     True,
     Int(i64),
@@ -65,15 +63,34 @@ pub struct Compound {
     pub depth: usize,
 }
 
+/// A [`Scalar`] or a [`Compound`]. The scalars are spelt out again, each a tag and one word, since
+/// only then does a value travel in two registers. The evaluator is much faster for it.
 #[derive(Clone, Debug)]
 pub enum Value {
-    Scalar(Scalar),
+    Unit,
+    False,
+    True,
+    Int(i64),
+    Float(u64),
+    Symbol(SymbolId),
+    Nil,
+    Constant(ConstructorId),
     Compound(Rc<Compound>),
 }
 
 impl From<Scalar> for Value {
+    #[inline]
     fn from(scalar: Scalar) -> Self {
-        Self::Scalar(scalar)
+        match scalar {
+            Scalar::Unit => Self::Unit,
+            Scalar::False => Self::False,
+            Scalar::True => Self::True,
+            Scalar::Int(number) => Self::Int(number),
+            Scalar::Float(bits) => Self::Float(bits),
+            Scalar::Symbol(id) => Self::Symbol(id),
+            Scalar::Nil => Self::Nil,
+            Scalar::Constant(id) => Self::Constant(id),
+        }
     }
 }
 
@@ -88,10 +105,36 @@ impl Compound {
         }
         Rc::new(Self { tag, items, size, depth: depth + 1 })
     }
+
+    fn equals(&self, other: &Self) -> Option<bool> {
+        if self.tag != other.tag {
+            return matches!((self.tag, other.tag), (Tag::Variant(_), Tag::Variant(_)))
+                .then_some(false);
+        }
+        if self.items.len() != other.items.len() {
+            return (self.tag == Tag::Array).then_some(false);
+        }
+        let mut results = self.items.iter().zip(&other.items).map(|(a, b)| a.equals(b));
+        results.find(|result| *result != Some(true)).unwrap_or(Some(true))
+    }
 }
 
 impl Value {
-    pub const UNIT: Self = Self::Scalar(Scalar::Unit);
+    /// The scalar, or else the compound, that this is.
+    #[inline]
+    pub fn scalar(&self) -> Result<Scalar, &Compound> {
+        Ok(match *self {
+            Self::Unit => Scalar::Unit,
+            Self::False => Scalar::False,
+            Self::True => Scalar::True,
+            Self::Int(number) => Scalar::Int(number),
+            Self::Float(bits) => Scalar::Float(bits),
+            Self::Symbol(id) => Scalar::Symbol(id),
+            Self::Nil => Scalar::Nil,
+            Self::Constant(id) => Scalar::Constant(id),
+            Self::Compound(ref compound) => return Err(compound),
+        })
+    }
 
     /// The parts, if the value has this tag.
     pub fn parts(&self, tag: Tag) -> Option<&[Self]> {
@@ -108,41 +151,30 @@ impl Value {
             elements.push(head.clone());
             rest = tail;
         }
-        matches!(rest, Self::Scalar(Scalar::Nil)).then_some(elements)
+        matches!(rest, Self::Nil).then_some(elements)
     }
 
     /// Structural equality; `None` if the comparison meets values of different kinds.
+    #[inline]
     pub fn equals(&self, other: &Self) -> Option<bool> {
-        match (self, other) {
-            (Self::Scalar(a), Self::Scalar(b)) => {
-                (discriminant(a) == discriminant(b) || a.is_bool() && b.is_bool()).then_some(a == b)
-            }
-            (Self::Scalar(a), Self::Compound(b)) | (Self::Compound(b), Self::Scalar(a)) => {
-                matches!(
-                    (a, b.tag),
-                    (Scalar::Nil, Tag::Cons) | (Scalar::Constant(_), Tag::Variant(_))
-                )
-                .then_some(false)
-            }
-            (Self::Compound(a), Self::Compound(b)) if a.tag != b.tag => {
-                matches!((a.tag, b.tag), (Tag::Variant(_), Tag::Variant(_))).then_some(false)
-            }
-            (Self::Compound(a), Self::Compound(b)) if a.items.len() != b.items.len() => {
-                (a.tag == Tag::Array).then_some(false)
-            }
-            (Self::Compound(a), Self::Compound(b)) => {
-                let mut results = a.items.iter().zip(&b.items).map(|(a, b)| a.equals(b));
-                results.find(|result| *result != Some(true)).unwrap_or(Some(true))
-            }
+        match (self.scalar(), other.scalar()) {
+            (Ok(a), Ok(b)) => (discriminant(&a) == discriminant(&b) || a.is_bool() && b.is_bool())
+                .then_some(a == b),
+            (Ok(a), Err(b)) | (Err(b), Ok(a)) => matches!(
+                (a, b.tag),
+                (Scalar::Nil, Tag::Cons) | (Scalar::Constant(_), Tag::Variant(_))
+            )
+            .then_some(false),
+            (Err(a), Err(b)) => a.equals(b),
         }
     }
 
     /// The value as a model would write it.
     pub fn show(&self, program: &Program) -> String {
         let each = |items: &[Self]| items.iter().map(|item| item.show(program)).collect::<Vec<_>>();
-        let Compound { tag, items, .. } = match self {
-            Self::Scalar(scalar) => return program.show(*scalar),
-            Self::Compound(compound) => &**compound,
+        let Compound { tag, items, .. } = match self.scalar() {
+            Ok(scalar) => return program.show(scalar),
+            Err(compound) => compound,
         };
         match *tag {
             Tag::Tuple => format!("({})", each(items).join(", ")),

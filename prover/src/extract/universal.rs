@@ -45,6 +45,9 @@ impl Extractor<'_, '_> {
             return Ok(closure);
         }
         let tree = tree.filter(|tree| seen.get(tree.root()));
+        let size = tree.as_ref().map_or(0, |tree| tree.size());
+        self.table.reserve(size);
+        closure.stepping.reserve(size);
         for (parent, position, state) in tree.iter().flat_map(|tree| tree.branches()) {
             self.name(parent, position, state);
             admit(self, &mut closure, &mut seen, state)?;

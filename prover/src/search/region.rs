@@ -66,6 +66,10 @@ impl Tree {
         self.0.states[0]
     }
 
+    pub fn size(&self) -> usize {
+        self.0.states.len()
+    }
+
     /// Each other state after its parent and its position among the parent's successors.
     pub fn branches(&self) -> impl Iterator<Item = (StateId, u32, StateId)> {
         let Region { states, parents, positions, .. } = &self.0;

@@ -30,6 +30,8 @@ struct Style {
     effort: u64,
     /// Take a successor where the operand is known to hold before spending effort on any.
     thrifty: bool,
+    /// Wait for the operand at the chosen successor, instead of turning to another.
+    patient: bool,
 }
 
 /// The walk so far.
@@ -66,6 +68,12 @@ impl Search<'_> {
     pub(super) fn walks(&mut self, goal: &Goal, start: StateId, effort: u64) -> Result<(), Halt> {
         if self.eval(goal.hold, goal.at(start), effort / 2)? != Some(true) {
             return Ok(());
+        }
+        // Any fair path is a good first guess at one with more to it.
+        if let (Some(fair), End::FairLoop, true) =
+            (self.model.fair, goal.end, self.is_temporal(goal.hold))
+        {
+            self.meets(fair, start, effort / 4)?;
         }
         self.table_mut(goal.table).0.walker.credit += effort as i64;
         loop {
@@ -116,6 +124,7 @@ impl Search<'_> {
             stride: [1, 16, 256, 256][random.usize(..4)],
             effort: (FIRST_EFFORT << (2 * level)).min(4 * length) / 4,
             thrifty: random.bool(),
+            patient: random.bool(),
         }
     }
 
@@ -236,7 +245,7 @@ impl Search<'_> {
                 _ => false,
             };
             ranked.push((
-                4 * u8::from(costly) + 2 * u8::from(astray) + u8::from(unhelpful),
+                4 * u8::from(astray) + 2 * u8::from(costly) + u8::from(unhelpful),
                 successor,
             ));
         }
@@ -262,11 +271,18 @@ impl Search<'_> {
                 .positions
                 .get(&state)
                 .is_some_and(|&position| position == ABANDONED || goal.end != End::FairLoop);
-            if !passed
-                && self.verdict(goal.table, state) != Some(false)
-                && self.eval(goal.hold, goal.at(state), style.effort)? == Some(true)
-            {
-                return Ok(Some(state));
+            if passed || self.verdict(goal.table, state) == Some(false) {
+                continue;
+            }
+            let mut effort = style.effort;
+            loop {
+                match self.eval(goal.hold, goal.at(state), effort)? {
+                    Some(true) => return Ok(Some(state)),
+                    None if style.patient && self.steps < deadline => {
+                        effort = (2 * effort).min(deadline - self.steps)
+                    }
+                    _ => break,
+                }
             }
         }
         Ok(None)

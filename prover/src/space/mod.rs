@@ -22,6 +22,7 @@ use edges::Edges;
 
 use crew::Crew;
 use sctl_spec::formula::{AtomId, Predicate};
+use sctl_spec::program::{Expr, Kind};
 use sctl_spec::state::State;
 use store::{LOOKAHEAD, Store};
 use worker::{Lists, Shared, Source, Worker};
@@ -72,6 +73,8 @@ pub struct Space<'e> {
     pub crew: Crew,
     helpers: Vec<Worker<'e>>,
     scratch: Vec<u64>,
+    /// The truth of each one-state atom that calls functions, where it has been computed.
+    costly_atoms: Vec<Option<StateMap<Option<bool>>>>,
 }
 
 impl<'e> Space<'e> {
@@ -94,6 +97,12 @@ impl<'e> Space<'e> {
             crew: Crew::new(options.threads, engine.model.limits.stack_size()),
             helpers: Vec::new(),
             scratch: Vec::new(),
+            costly_atoms: engine
+                .model
+                .atoms
+                .iter()
+                .map(|atom| (atom.arity == 1 && has_call(&atom.body)).then(StateMap::default))
+                .collect(),
         }
     }
 
@@ -160,10 +169,17 @@ impl<'e> Space<'e> {
         let (machine, store) = (&mut self.worker.machine, &self.store);
         match predicate {
             Predicate::Atom(atom) => {
+                let known = &mut self.costly_atoms[atom.0];
+                if let Some(truth) = known.as_ref().and_then(|known| known.get(arguments[0])) {
+                    return Ok(truth);
+                }
                 let states = arguments.iter().map(|&state| store.state(state));
-                self.engine
+                let truth = self
+                    .engine
                     .atom(machine, atom, states)
-                    .map_err(|_| Halt::fault(Site::Atom(atom, arguments.to_vec())))
+                    .map_err(|_| Halt::fault(Site::Atom(atom, arguments.to_vec())))?;
+                known.iter_mut().for_each(|known| known.set(arguments[0], Some(truth)));
+                Ok(truth)
             }
             Predicate::Deadlock => {
                 let state = arguments[0];
@@ -355,6 +371,10 @@ impl<'e> Space<'e> {
         }
         Ok(())
     }
+}
+
+fn has_call(expr: &Expr) -> bool {
+    matches!(expr.kind, Kind::Call(..)) || expr.children().into_iter().any(has_call)
 }
 
 #[inline]

@@ -77,7 +77,7 @@ impl Values {
 /// A value in the model's own language.
 fn show(model: &Model, value: &Value) -> String {
     match (&model.dynamics, value.show(&model.program)) {
-        (Dynamics::Relation(_), text) if matches!(value, Value::Scalar(scalar) if scalar.is_bool()) => {
+        (Dynamics::Relation(_), text) if matches!(value, Value::False | Value::True) => {
             text.to_uppercase()
         }
         (_, text) => text.trim_end().to_owned(),

@@ -224,7 +224,7 @@ impl<'a> Reader<'a> {
         let name = node.get(Rule::name)?;
         let (ty, value) = (self.ty(node.get(Rule::ty)?)?, self.constant(name)?);
         let (program, shown) = (&self.model.program, value.show(&self.model.program));
-        if matches!(value, Value::Compound(_) | Value::Scalar(Scalar::Unit | Scalar::Nil)) {
+        if matches!(value, Value::Compound(_) | Value::Unit | Value::Nil) {
             return node.fail(
                 "a model's parameter must be a Boolean, a number, a symbol or a constructor",
             );

@@ -9,7 +9,7 @@ use crate::model::{self, Atom, Dynamics, Variable};
 use crate::program::{Expr, Kind, Pattern, Role, VariableId};
 use crate::source::Span;
 use crate::types::Type;
-use crate::value::{Scalar, Tag, Value};
+use crate::value::{Scalar, Tag};
 use foldhash::HashMap;
 
 /// The dynamics as they are gathered.
@@ -242,9 +242,9 @@ impl<'a> Reader<'a> {
                     format!("the argument `{name}` is {shown}, which is outside {ty}"),
                 );
             }
-            let meaning = match value {
-                Value::Scalar(scalar) => Meaning::Constant(scalar),
-                Value::Compound(_) => {
+            let meaning = match value.scalar() {
+                Ok(scalar) => Meaning::Constant(scalar),
+                Err(_) => {
                     let id = self.announce(name.text, Role::Value, parameter);
                     let program = &mut self.model.program;
                     (program.functions[id.0].body, program.functions[id.0].locals) =

@@ -6,7 +6,7 @@ use crate::Numbered;
 use crate::error::{Fault, Outcome};
 use crate::tree::too_deep;
 use crate::types::Type;
-use crate::value::{Scalar, Value};
+use crate::value::Value;
 
 impl Reader<'_> {
     /// `list t[3]` is a list of arrays, and `t[2][3]` is indexed in the order written.
@@ -80,7 +80,7 @@ impl Reader<'_> {
 
     fn bound(&mut self, node: &Node<'_>) -> Outcome<i64> {
         match self.constant(node)? {
-            Value::Scalar(Scalar::Int(number)) => Ok(number),
+            Value::Int(number) => Ok(number),
             _ => node.fail("this must be an integer"),
         }
     }

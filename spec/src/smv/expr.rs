@@ -198,7 +198,7 @@ impl<'a> Reader<'a> {
             return Ok(None);
         }
         match Evaluator::new(&self.model.program, &self.model.limits, 0).evaluate(&expr)? {
-            Value::Scalar(Scalar::Int(number)) => Ok(Some(number)),
+            Value::Int(number) => Ok(Some(number)),
             _ => node.fail("this must be an integer"),
         }
     }

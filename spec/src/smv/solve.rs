@@ -39,7 +39,7 @@ impl System<'_> {
         found: &mut Solutions,
     ) -> Outcome<()> {
         let size = 2 * self.model.variables.len() + relation.inputs.len();
-        self.evaluator.variables.resize(size, Value::UNIT);
+        self.evaluator.variables.resize(size, Value::Unit);
         let mut filled = vec![true; size];
         plan.stages.iter().for_each(|stage| filled[stage.slot.0] = false);
         // The values still to try at each stage that has been entered.
@@ -74,7 +74,7 @@ impl System<'_> {
     }
 
     fn record(&mut self, plan: &Plan, result: Range<usize>, found: &mut Solutions) -> Outcome<()> {
-        self.evaluator.spend(
+        self.evaluator.charge(
             4 + result.len(),
             plan.stages.first().map(|stage| stage.span).unwrap_or_default(),
         )?;
@@ -83,11 +83,12 @@ impl System<'_> {
             &self.evaluator.variables[2 * result.len()..],
         );
         let position = |(value, ty): (&Value, &Type)| match (value, ty) {
-            (Value::Scalar(scalar), Type::Enum(members)) => {
-                members.iter().take_while(|m| *m != scalar).fold(0, |n, _| n + 1)
-            }
-            (Value::Scalar(Scalar::Int(number)), _) => *number,
-            _ => matches!(value, Value::Scalar(Scalar::True)).into(),
+            (_, Type::Enum(members)) => members
+                .iter()
+                .take_while(|m| Some(**m) != value.scalar().ok())
+                .fold(0, |n, _| n + 1),
+            (Value::Int(number), _) => *number,
+            _ => matches!(value, Value::True).into(),
         };
         let key = values
             .iter()
@@ -132,7 +133,7 @@ impl System<'_> {
                 _ => values.extend(variable.ty.members().into_iter().flatten()),
             },
         }
-        self.evaluator.spend(values.len(), stage.span)?;
+        self.evaluator.charge(values.len(), stage.span)?;
         // `a union a` must not double the work of every later stage.
         if values.len() > 1 {
             values = values.into_iter().collect::<crate::Numbered<_>>().into_iter().rev().collect();
@@ -142,12 +143,12 @@ impl System<'_> {
 
     fn choose(&mut self, choice: &Choice, stage: &Stage, values: &mut Vec<Scalar>) -> Outcome<()> {
         match choice {
-            Choice::One(expr) => match self.evaluator.evaluate(expr)? {
-                Value::Scalar(scalar) => values.push(scalar),
-                Value::Compound(_) => return Fault::at(expr.span, "this is not a scalar"),
+            Choice::One(expr) => match self.evaluator.evaluate(expr)?.scalar() {
+                Ok(scalar) => values.push(scalar),
+                Err(_) => return Fault::at(expr.span, "this is not a scalar"),
             },
             Choice::Range(low, high) => {
-                self.evaluator.spend(
+                self.evaluator.charge(
                     usize::try_from(high.abs_diff(*low)).unwrap_or(usize::MAX),
                     stage.span,
                 )?;
@@ -228,7 +229,7 @@ impl System<'_> {
             return Ok(None);
         }
         match self.evaluator.evaluate(&probe.expr) {
-            Ok(Value::Scalar(scalar)) => Ok(Some(scalar)),
+            Ok(value) => Ok(value.scalar().ok()),
             Err(fault) if fault.cause == Cause::Limit => Err(fault),
             _ => Ok(None),
         }
