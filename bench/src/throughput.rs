@@ -59,8 +59,8 @@ impl Bench<'_> {
         self.fastest(&mut shell(build), 1)?;
         let output = self.row(name, &mut shell(&format!("exec {run}")), 1)?.output;
         ensure!(
-            output.contains(&format!("{states} states")) || states.len() > 8,
-            "{name} found another number of states than {states}"
+            output.contains(&format!("{states} states")),
+            "{name} did not report {states} states"
         );
         Ok(())
     }

@@ -49,8 +49,7 @@ pub fn blank_comments(text: &str, start: Span, kinds: &[(&str, &str)]) -> Outcom
     let mut blanked = String::with_capacity(text.len());
     let mut rest = text;
     while let Some(next) = rest.chars().next() {
-        let opens =
-            |(open, _): &&(&str, &str)| next.is_ascii_punctuation() && rest.starts_with(open);
+        let opens = |(open, _): &&(&str, &str)| open.starts_with(next) && rest.starts_with(open);
         let Some((open, close)) = kinds.iter().find(opens) else {
             blanked.push(next);
             rest = &rest[next.len_utf8()..];

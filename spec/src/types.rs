@@ -109,7 +109,7 @@ impl Program {
                 let members: Vec<_> = members.iter().map(|member| self.show(*member)).collect();
                 format!("{{{}}}", members.join(", "))
             }
-            Type::Array(_, Some(length)) => format!("an array of {length}"),
+            Type::Array(_, Some(length)) => format!("the arrays of length {length}"),
             Type::Bool => "Bool".into(),
             _ => "its declared type".into(),
         }

@@ -8,13 +8,14 @@ use super::table::{End, Link};
 use super::{Env, FIRST_EFFORT, Goal, Search};
 use crate::control::Halt;
 use crate::space::{StateId, StateMap};
+use sctl_spec::formula::Formulas;
 use std::collections::VecDeque;
 
 /// A position in a region's list of states.
 type Position = u32;
 
-/// A smaller tree is not worth keeping.
-const LARGE_TREE: usize = 1 << 10;
+/// A smaller region is not worth working ahead for, or keeping as a tree.
+const LARGE_REGION: usize = 1 << 10;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Phase {
@@ -45,6 +46,8 @@ pub struct Region {
     /// The states before these positions have been offered admission, and expansion.
     admitted: usize,
     expanded: usize,
+    /// The states before this position have had their successors computed ahead of admission.
+    ahead: usize,
     frontier_spent: u64,
     lanes: Vec<Lane>,
     /// Effort that was given and not spent yet.
@@ -208,7 +211,7 @@ impl Search<'_> {
             self.settle(goal, region)?;
         } else {
             region.states.iter().for_each(|&state| self.refute(goal.table, state));
-            if self.keep_trees && region.roots == 1 && region.states.len() > LARGE_TREE {
+            if self.keep_trees && region.roots == 1 && region.states.len() > LARGE_REGION {
                 self.table_mut(goal.table).0.tree = Some(Tree(std::mem::take(region)).into());
             }
         }
@@ -223,6 +226,7 @@ impl Search<'_> {
         focus: StateId,
         effort: u64,
     ) -> Result<(), Halt> {
+        self.expand_ahead(goal, region)?;
         let deadline = self.steps + effort.min(FIRST_EFFORT);
         while region.admitted < region.states.len() && self.steps < deadline {
             let position = region.admitted;
@@ -232,6 +236,23 @@ impl Search<'_> {
             }
             if region.has_true && self.verdict(goal.table, focus).is_some() {
                 break;
+            }
+        }
+        Ok(())
+    }
+
+    /// A nested operator asks for the successors of each state that is admitted. Under `EF` all of
+    /// them will be expanded anyway, so that is done first, in batches and on every thread.
+    fn expand_ahead(&mut self, goal: &Goal, region: &mut Region) -> Result<(), Halt> {
+        let nested = goal.hold == Formulas::TRUE
+            && matches!(goal.end, End::Target(target) if self.is_temporal(target));
+        if nested && region.ahead <= region.admitted && region.admitted > LARGE_REGION {
+            region.ahead = region.states.len().min(region.admitted + self.space.batch_size());
+            // A fault waits until the search needs that state.
+            if let Err(stop @ Halt::Stopped(_)) =
+                self.space.keep_all(&region.states[region.admitted..region.ahead])
+            {
+                return Err(stop);
             }
         }
         Ok(())
@@ -284,6 +305,10 @@ impl Search<'_> {
             )?
         };
         if arrived == Some(true) {
+            let (table, _) = self.table_mut(goal.table);
+            if !table.has_proof && region.roots == 1 && region.lanes.is_empty() {
+                table.shortest_from = Some(region.states[0]);
+            }
             self.prove(goal.table, state, Link::Arrived);
             self.prove_ancestors(goal, region, position);
         }

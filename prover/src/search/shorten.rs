@@ -56,6 +56,9 @@ impl Search<'_> {
         start: StateId,
         sources: &[StateId],
     ) -> Result<StateId, Halt> {
+        if sources == self.table(goal.table).shortest_from.as_slice() {
+            return Ok(start);
+        }
         let links = &self.table(goal.table).links;
         let length = std::iter::successors(Some(start), |&state| {
             if let Link::Step(next) = links.get(state) { Some(next) } else { None }

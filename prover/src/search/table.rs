@@ -76,6 +76,10 @@ pub struct Table {
     pub region: Option<Box<Region>>,
     pub sweep: Option<Box<Sweep>>,
     pub walker: Walker,
+    /// Whether any state is proved.
+    pub has_proof: bool,
+    /// A state whose links are known to follow a shortest path.
+    pub shortest_from: Option<StateId>,
     pub tree: Option<Box<Tree>>,
 }
 
@@ -93,6 +97,8 @@ impl Table {
             sweep: None,
             tree: None,
             walker: Walker::default(),
+            has_proof: false,
+            shortest_from: None,
         }
     }
 
@@ -126,6 +132,7 @@ impl Table {
         if new {
             self.record(space, state, true);
             self.links.set(state, link);
+            self.has_proof = true;
         }
         new
     }

@@ -219,7 +219,7 @@ impl Search<'_> {
         } else {
             style.schedule[position as usize % style.schedule.len()]
         };
-        let first = (u64::from(pick) * successors.len() as u64 >> 32) as usize;
+        let first = ((u64::from(pick) * successors.len() as u64) >> 32) as usize;
         successors.rotate_left(first);
         let longest_waiting = self
             .constraints(goal)

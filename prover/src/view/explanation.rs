@@ -76,6 +76,12 @@ pub struct Witness {
     pub step: usize,
 }
 
+/// Where in a path its loop starts, and where each constraint is met.
+struct LoopPositions {
+    start: usize,
+    witnesses: Vec<usize>,
+}
+
 struct Explainer<'r, 'c> {
     reading: &'r mut Reading<'c>,
     limit: usize,
@@ -196,7 +202,11 @@ impl Explainer<'_, '_> {
                 let step = self.step_of(at, out)?;
                 let fair_goes_on = Some(sequent.formula) == model.fair;
                 let only_dead_ends = matches!(model.fairness.as_slice(), [only] if matches!(model.formulas.get(only.formula), Formula::Atom { predicate: Predicate::Deadlock, .. }));
-                if fair_goes_on && (only_dead_ends || depth == 0 && !out.is_empty()) {
+                let shown = out
+                    .iter()
+                    .any(|reason| matches!(reason, Reason::Path(path) if path.from == step));
+                // That a fair path exists is not worth a second path, or one that shows nothing.
+                if fair_goes_on && (shown || (only_dead_ends || depth == 0) && !out.is_empty()) {
                     return Ok(());
                 }
                 if self.explained.insert((instance.block, at)) {
@@ -240,12 +250,12 @@ impl Explainer<'_, '_> {
         Ok(Reason::Fact { text, step })
     }
 
-    /// The states from `start` on, and for a lasso the position of the loop and of its witnesses.
+    /// The states from `start` on, and the loop if they end in one.
     fn follow(
         &mut self,
         instance: &Instance,
         start: StateRef,
-    ) -> Result<(Vec<StateRef>, Option<(usize, Vec<usize>)>), Error> {
+    ) -> Result<(Vec<StateRef>, Option<LoopPositions>), Error> {
         let (mut states, mut state) = (Vec::new(), start);
         loop {
             match self.reading.application(instance, state) {
@@ -268,12 +278,14 @@ impl Explainer<'_, '_> {
                                     path.len() - position + at - merge
                                 }
                             };
+                            let witnesses =
+                                witnesses.iter().map(|&at| place(at as usize)).collect();
                             return Ok((
                                 states,
-                                Some((
-                                    place(merge.max(position)),
-                                    witnesses.iter().map(|&at| place(at as usize)).collect(),
-                                )),
+                                Some(LoopPositions {
+                                    start: place(merge.max(position)),
+                                    witnesses,
+                                }),
                             ));
                         }
                     }
@@ -318,7 +330,7 @@ impl Explainer<'_, '_> {
             self.partial |= omitted > 0;
         }
         let mut cycle = None;
-        if let Some((position, witnesses)) = lasso {
+        if let Some(LoopPositions { start: position, witnesses }) = lasso {
             let (before, after) =
                 (self.reading.state(last)?, self.reading.state(states[position])?);
             let witnesses = model.fairness.iter().zip(witnesses).map(|(constraint, at)| Witness {

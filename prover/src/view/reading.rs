@@ -286,6 +286,7 @@ impl<'c> Reading<'c> {
 /// Where a block has several rules for a state, the first counts: its premises came before it.
 fn applications(proof: &Proof) -> HashMap<StateRef, Application<'_>> {
     let mut found = HashMap::default();
+    found.reserve(if let Proof::Eu { r2, .. } = proof { r2.len() + 1 } else { 0 });
     let mut add = |states: &[StateRef], application| {
         states.iter().for_each(|&state| _ = found.entry(state).or_insert(application))
     };

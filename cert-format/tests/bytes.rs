@@ -1,0 +1,87 @@
+//! The bytes are those of `docs/certificate-format.md`, whatever library writes them.
+
+use sctl_cert_format::*;
+
+const HEADER: &[u8] = &[1, b'm', 1, 1, b'k', 1, b'7', 1, 1, b's', 1, 0];
+
+fn sealed(sections: &[(&[u8], &[u8])]) -> Vec<u8> {
+    let mut bytes = b"\x89SCTL\r\n\x1a\x01\0\0\0".to_vec();
+    for (tag, payload) in sections {
+        bytes.extend([tag, &(payload.len() as u64).to_le_bytes()[..], payload].concat());
+    }
+    bytes.extend(Digest::of(&bytes).0);
+    bytes
+}
+
+fn file(states: &[u8], blocks: &[u8]) -> Vec<u8> {
+    sealed(&[(b"HEAD", &[&[9; 32], HEADER].concat()), (b"STAT", states), (b"BLOK", blocks)])
+}
+
+#[test]
+fn every_kind_of_block() {
+    let states = |numbers: &[u32]| States(numbers.iter().copied().map(StateRef).collect());
+    let step = Step { from: StateRef(1), to: StateRef(70_000) };
+    let merge =
+        Lasso { path: states(&[0]), end: LassoEnd::Merge { position: 0, witnesses: vec![0] } };
+    let ranks = vec![
+        Rank { states: states(&[1]), refuted: None },
+        Rank { states: states(&[]), refuted: Some(2) },
+    ];
+    let proofs: [(Proof, &[u8]); 8] = [
+        (Proof::Ex(vec![step]), &[0, 1, 1, 252, 0x70, 0x11, 1, 0]),
+        (Proof::Ax(states(&[3, 1, 301])), &[1, 3, 6, 3, 251, 0x58, 2]),
+        (Proof::Eu { r1: states(&[1]), r2: vec![] }, &[2, 1, 2, 0]),
+        (Proof::Ar { r1: states(&[]), r2: states(&[u32::MAX]) }, &[3, 0, 1, 1]),
+        (
+            Proof::Eg(vec![Lasso { path: states(&[2]), end: LassoEnd::Proved(StateRef(4)) }]),
+            &[4, 1, 1, 4, 1, 4],
+        ),
+        (Proof::Af { r1: states(&[]), r2: states(&[]) }, &[5, 0, 0]),
+        (Proof::FairEg(vec![merge]), &[6, 1, 1, 0, 0, 0, 1, 0]),
+        (Proof::FairAf { r1: states(&[]), ranks }, &[7, 0, 2, 1, 2, 0, 0, 1, 2]),
+    ];
+    for (proof, written) in proofs {
+        let claims = vec![Claim { spec: "s".into(), verdict: Verdict::False(StateRef(0)) }];
+        let certificate = Certificate {
+            header: Header {
+                model_digest: Digest([9; 32]),
+                model_name: "m".into(),
+                parameters: vec![("k".into(), "7".into())],
+                claims,
+            },
+            states: [(2, 5), (1, 0)]
+                .map(|(parent, successor)| StateName { parent: StateRef(parent), successor })
+                .into(),
+            blocks: vec![Block { operator: OperatorRef(3), binding: vec![StateRef(8)], proof }],
+        };
+        let bytes = file(&[2, 4, 5, 1, 0], &[&[1, 3, 1, 8], written].concat());
+        assert_eq!(encode(&certificate).unwrap(), bytes);
+        assert_eq!(decode(&bytes).unwrap().0, certificate);
+    }
+}
+
+#[test]
+fn anything_else_is_malformed() {
+    let (head, huge) = ([&[9; 32], HEADER].concat(), [253, 255, 255, 255, 255, 255, 255, 255, 15]);
+    assert!(decode(&file(&[0], &[0])).is_ok());
+    for bytes in [
+        file(&[0, 0], &[0]),
+        file(&[0], &[1, 0, 0, 8]),
+        file(&huge, &[0]),
+        file(&[0], &[1, 253, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0]),
+        sealed(&[(b"HEAD", &[&[9; 32][..], &huge].concat()), (b"STAT", &[0]), (b"BLOK", &[0])]),
+        sealed(&[(b"HEAD", &head), (b"BLOK", &[0]), (b"STAT", &[0])]),
+        sealed(&[(b"HEAD", &head), (b"STAT", &[0])]),
+        sealed(&[(b"HEAD", &head), (b"STAT", &[0]), (b"BLOK", &[0]), (b"MORE", &[])]),
+    ] {
+        assert!(matches!(decode(&bytes), Err(DecodeError::Malformed(_))), "{bytes:?}");
+    }
+}
+
+#[test]
+fn the_models_digest_keeps_files_apart() {
+    assert_eq!(
+        Digest::of_model(["ab", "c"]),
+        Digest::of(b"\x02\0\0\0\0\0\0\0ab\x01\0\0\0\0\0\0\0c")
+    );
+}

@@ -1,0 +1,5 @@
+//! Any bytes are an SMV model or an error.
+#![no_main]
+
+// The comment keeps every input in the SMV reader.
+libfuzzer_sys::fuzz_target!(|text: &[u8]| _ = sctl_fuzz::load(&[b"--\n", text].concat()));

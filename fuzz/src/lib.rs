@@ -1,0 +1,30 @@
+//! What the fuzz targets share.
+
+use sctl::{Limits, Model, Options, Outcome};
+use sctl_cert_format::Digest;
+use std::path::Path;
+use std::time::Duration;
+
+/// Reads and type-checks a model under tight limits, so that each run is short.
+pub fn load(text: &[u8]) -> Option<Model> {
+    let mut limits = Limits::default();
+    (limits.model_size, limits.nesting, limits.state_size, limits.depth, limits.steps) =
+        (200_000, 30, 500, 500, 20_000);
+    // Imports are looked for beside the model, so it is placed where no file can be.
+    Model::checked(sctl_spec::parse(Path::new("/dev/null/fuzz.model"), text, &[], &limits).ok()?)
+        .ok()
+}
+
+pub fn prove(model: &Model) -> Result<Outcome, sctl::Error> {
+    let mut options = Options::default();
+    (options.certificate, options.timeout, options.memory) =
+        (true, Some(Duration::from_millis(20)), Some(usize::MAX));
+    options.threads = Some(std::num::NonZeroUsize::MIN);
+    sctl::prove(model, &options)
+}
+
+/// Replaces a file's last 32 bytes by its digest, so that the fuzzer gets past that.
+pub fn reseal(bytes: &[u8]) -> Vec<u8> {
+    let body = &bytes[..bytes.len().saturating_sub(32)];
+    [body, &Digest::of(body).0].concat()
+}

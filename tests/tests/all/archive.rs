@@ -1,0 +1,36 @@
+//! Certificates from released formats stay valid. The files in `tests/archive` are never regenerated.
+
+use sctl_check::{Options, check_files};
+use sctl_tests::{files, repository};
+use std::collections::BTreeSet;
+
+#[test]
+fn archived_certificates_check_and_use_every_rule() {
+    let mut rules = BTreeSet::new();
+    for model in files("tests/archive/v1", &["model", "smv"])
+        .into_iter()
+        .filter(|model| !model.ends_with("library.model"))
+    {
+        let report = check_files(&model, &model.with_extension("cert"), &Options::default())
+            .unwrap_or_else(|error| panic!("{}: {error}", model.display()));
+        // The record holds the certificate's digest, so a regenerated certificate shows here.
+        let archived: serde_json::Value =
+            serde_json::from_slice(&std::fs::read(model.with_extension("json")).unwrap()).unwrap();
+        let current = serde_json::to_value(&report).unwrap();
+        for (key, value) in archived
+            .as_object()
+            .unwrap()
+            .iter()
+            .filter(|(key, _)| !["result", "checker_version"].contains(&key.as_str()))
+        {
+            assert_eq!(&current[key], value, "{}: {key}", model.display());
+        }
+        rules.extend(report.rules.into_keys());
+    }
+    let calculus = std::fs::read_to_string(repository("docs/calculus.md")).unwrap();
+    assert_eq!(
+        rules.iter().filter(|rule| calculus.contains(&format!("`{rule}`"))).count(),
+        18,
+        "{rules:?}"
+    );
+}

@@ -1,0 +1,143 @@
+//! Whatever the checker accepts is true, however the certificate or the model was changed.
+
+use proptest::prelude::*;
+use sctl_cert_format::{
+    Certificate, Digest, Lasso, LassoEnd, Proof, StateRef, States, Step, Verdict, decode, encode,
+};
+use sctl_check::Report;
+use sctl_tests::logic::{Problem, problem};
+use sctl_tests::run::{certify, check, load, with_certificate};
+use sctl_tests::seeded;
+
+fn is_truthful(report: &Report, problem: &Problem) -> bool {
+    report.specs.iter().zip(problem.verdicts()).all(|(spec, truth)| match spec.verdict {
+        sctl_check::Verdict::NotCovered => true,
+        verdict => (verdict == sctl_check::Verdict::True) == truth,
+    })
+}
+
+/// Changes, removes, repeats or moves one element.
+fn disturb<T: Clone>(
+    list: &mut Vec<T>,
+    [how, which, other]: [usize; 3],
+    change: impl FnOnce(&mut T),
+) {
+    let Some(which) = which.checked_rem(list.len()) else { return };
+    match how % 6 {
+        0 => _ = list.remove(which),
+        1 => list.push(list[which].clone()),
+        2 => {
+            let other = other % list.len();
+            list.swap(which, other);
+        }
+        _ => change(&mut list[which]),
+    }
+}
+
+fn alter(certificate: &mut Certificate, [part, how, which, number, inner]: [usize; 5]) {
+    let (dice, state) = ([how, which, number], StateRef(number as u32 % 6));
+    let states = |list: &mut States| {
+        if inner % 3 == 0 {
+            list.0.push(state)
+        } else {
+            disturb(&mut list.0, dice, |entry| *entry = state)
+        }
+    };
+    let steps = |list: &mut Vec<Step>| {
+        disturb(list, dice, |step| {
+            *if inner % 2 == 0 { &mut step.from } else { &mut step.to } = state
+        })
+    };
+    let lasso = |lasso: &mut Lasso| match (&mut lasso.end, inner % 4) {
+        (LassoEnd::Merge { position, .. }, 0) => *position = state.0,
+        (LassoEnd::Merge { witnesses, .. }, 1) => {
+            disturb(witnesses, dice, |witness| *witness = state.0)
+        }
+        (end, 2) => *end = LassoEnd::Proved(state),
+        _ => states(&mut lasso.path),
+    };
+    match part % 8 {
+        0 => disturb(&mut certificate.header.claims, dice, |claim| {
+            claim.verdict = if claim.verdict == Verdict::True {
+                Verdict::False(StateRef(0))
+            } else {
+                Verdict::True
+            }
+        }),
+        1 => disturb(&mut certificate.states, dice, |name| name.successor = state.0 % 3),
+        2 => disturb(&mut certificate.blocks, dice, |block| {
+            if inner % 2 == 0 { block.operator.0 = state.0 } else { block.binding.fill(state) }
+        }),
+        _ => disturb(&mut certificate.blocks, [3, part / 8, 0], |block| match &mut block.proof {
+            Proof::Ex(list) => steps(list),
+            Proof::Eu { r2, .. } if part % 2 == 0 => steps(r2),
+            Proof::Ar { r2, .. } | Proof::Af { r2, .. } if part % 2 == 0 => states(r2),
+            Proof::FairAf { ranks, .. } if part % 2 == 0 => disturb(ranks, dice, |rank| {
+                if inner % 2 == 0 {
+                    rank.refuted = state.0.checked_sub(3)
+                } else {
+                    states(&mut rank.states)
+                }
+            }),
+            Proof::Ax(r1)
+            | Proof::Eu { r1, .. }
+            | Proof::Ar { r1, .. }
+            | Proof::Af { r1, .. }
+            | Proof::FairAf { r1, .. } => states(r1),
+            Proof::Eg(lassos) | Proof::FairEg(lassos) => disturb(lassos, dice, lasso),
+        }),
+    }
+}
+
+/// Changes one edge, label or weight, which keeps the formulas and may flip their truth.
+fn edit(problem: &mut Problem, [part, how, which, number, _]: [usize; 5]) {
+    let count = problem.edges.len();
+    match part % 4 {
+        0 => problem.labels[how % 3][which % count] ^= true,
+        1 => problem.weights[which % count] = number as u8 % 4,
+        2 => problem.edges[which % count].push(number % count),
+        _ => disturb(&mut problem.edges[which % count], [how, number, part], |to| {
+            *to = number % count
+        }),
+    }
+}
+
+fn changes() -> impl Strategy<Value = Vec<[usize; 5]>> {
+    prop::collection::vec(prop::array::uniform5(0..1000_usize), 24)
+}
+
+proptest! {
+    #![proptest_config(seeded(250))]
+
+    /// The certificate is that of a nearby model, so its claims are often just false.
+    #[test]
+    fn altered_certificates_and_models(problem in problem(5, 3, 0..3), edits in changes(), alterations in changes()) {
+        let original = certify(&load(&problem.text()), &with_certificate()).certificate;
+        for (edits, alterations) in edits.chunks(3).zip(alterations.chunks(3)) {
+            let (mut problem, mut certificate) = (problem.clone(), original.clone());
+            edits[..edits[0][4] % 4].iter().for_each(|&change| edit(&mut problem, change));
+            let model = load(&problem.text());
+            for &alteration in alterations {
+                if let Ok(report) = check(&model, &certificate, true) {
+                    prop_assert!(is_truthful(&report, &problem), "{}\n{certificate:?}", problem.text());
+                }
+                alter(&mut certificate, alteration);
+            }
+        }
+    }
+
+    #[test]
+    fn altered_bytes_behind_a_valid_digest(problem in problem(5, 2, 0..2), changes in changes()) {
+        let model = load(&problem.text());
+        let original = encode(&certify(&model, &with_certificate()).certificate).unwrap();
+        for [position, value, ..] in changes {
+            let mut bytes = original[..original.len() - 32].to_vec();
+            let position = position % bytes.len();
+            bytes[position] = if value % 2 == 0 { bytes[position] ^ 1 } else { value as u8 };
+            bytes.extend(Digest::of(&bytes).0);
+            if let Ok(Ok(report)) = decode(&bytes).map(|(certificate, _)| check(&model, &certificate, false)) {
+                prop_assert!(is_truthful(&report, &problem));
+            }
+        }
+    }
+}
