@@ -58,8 +58,12 @@ struct Arguments {
     out: PathBuf,
 }
 
-fn main() -> anyhow::Result<()> {
-    let arguments = Arguments::parse();
+fn main() -> std::process::ExitCode {
+    let result = run(&Arguments::parse()).inspect_err(|error| eprintln!("error: {error:#}"));
+    u8::from(result.is_err()).into()
+}
+
+fn run(arguments: &Arguments) -> anyhow::Result<()> {
     std::fs::create_dir_all(&arguments.out)?;
     let only = arguments.only.or(arguments.folder.as_ref().map(|_| Part::Suite));
     if only != Some(Part::Throughput) {
@@ -70,10 +74,10 @@ fn main() -> anyhow::Result<()> {
                 arguments.seed,
             )?,
         };
-        suite::run(&folder, &arguments)?;
+        suite::run(&folder, arguments)?;
     }
     if only != Some(Part::Suite) {
-        throughput::run(&arguments)?;
+        throughput::run(arguments)?;
     }
     Ok(())
 }

@@ -6,10 +6,8 @@ use anyhow::{Context, Result, ensure};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-/// An invariant, and two nested properties. All hold, so each needs every state.
-const SPECS: &str = "invariant := AG not all_critical; \
-    recovers := AG (trying0 -> EF critical0); \
-    live := AG AF (not moved0 \\/ not moved1) /\\ AG (trying0 -> AF (critical0 \\/ moved0));";
+/// An invariant, and a nested liveness property. Both hold, so each needs every state.
+const SPECS: &str = "invariant := AG not all_critical; recovers := AG (trying0 -> EF critical0);";
 
 struct Bench<'a> {
     folder: PathBuf,
@@ -153,10 +151,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         tool("sctl")?.args("prove turns.model --spec invariant --store bdd".split(' ')),
         1,
     )?;
-    for (spec, threads) in [("recovers", 1), ("recovers", 2), ("live", 1), ("live", 2)] {
+    for threads in [1, 2] {
         bench.prove(
-            &format!("sctl, `{spec}`, {threads} thread(s)"),
-            &format!("--spec {spec} --threads {threads}"),
+            &format!("sctl, AG EF, {threads} thread(s)"),
+            &format!("--spec recovers --threads {threads}"),
         )?;
     }
     let sats = Path::new(env!("CARGO_MANIFEST_DIR")).join("../examples/sats.model");

@@ -49,6 +49,7 @@ mod fault;
 mod options;
 mod prove;
 mod stats;
+mod warnings;
 
 pub use error::Error;
 pub use model::Model;

@@ -10,14 +10,13 @@ use crate::options::{Options, Store};
 use crate::search::{Bits, Env, Search};
 use crate::space::{Space, StateId};
 use crate::view::{Explanation, STEPS, counterexamples};
+use crate::warnings::{double_assignment, vacuity};
 use sctl_cert_format::StateRef;
 use sctl_spec::formula::FormulaId;
-use sctl_spec::model::{Dynamics, Spec};
+use sctl_spec::model::Spec;
 
 /// The effort of the first round. Each round doubles it, so no spec can starve another.
-const FIRST_ROUND: u64 = 256;
-/// What is spent on finding out whether any path is fair.
-const VACUITY_EFFORT: u64 = 20_000;
+pub const FIRST_ROUND: u64 = 256;
 
 /// What the search found out about a spec.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -145,7 +144,8 @@ fn run<'m>(
         .filter(|task| task.is_decided())
         .map(|task| conclude(search, task, options))
         .collect();
-    let mut warnings = Vec::from_iter(vacuity(search));
+    let mut warnings: Vec<_> =
+        [double_assignment(search.model), vacuity(search)].into_iter().flatten().collect();
     search.drop_work();
     control.set_armed(false);
     let extracted =
@@ -229,40 +229,5 @@ fn conclude<'m>(search: &mut Search<'_>, task: &Task<'m>, options: &Options) -> 
         spec,
         goal: !task.formula,
         fails_at: Some(search.shorten(!task.formula, start, &initial).unwrap_or(start)),
-    }
-}
-
-fn vacuity(search: &mut Search<'_>) -> Option<String> {
-    let initial = search.space.initial.clone();
-    if initial.is_empty() {
-        return Some("the model has no initial state, so every spec is vacuously true".into());
-    }
-    let (fair, mut effort) = (search.model.fair?, FIRST_ROUND);
-    search.space.keep_edges = true;
-    loop {
-        let mut undecided = false;
-        for &here in &initial {
-            match search
-                .eval(fair, Env { binding: &[], here }, (effort / initial.len() as u64).max(1))
-                .ok()?
-            {
-                Some(true) => return None,
-                verdict => undecided |= verdict.is_none(),
-            }
-        }
-        effort *= 4;
-        match (undecided, &search.model.dynamics) {
-            (true, _) if effort > 4 * VACUITY_EFFORT => return None,
-            (true, _) => {}
-            (_, Dynamics::Rules { .. }) => {
-                return Some("no fair path starts at the initial state, so every A formula is vacuously true and every E formula false".into());
-            }
-            _ => {
-                return Some(
-                    "no fair path starts at any initial state, so every CTL spec is vacuously true"
-                        .into(),
-                );
-            }
-        }
     }
 }

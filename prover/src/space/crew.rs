@@ -2,13 +2,20 @@
 
 use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Mutex, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
+use std::time::{Duration, Instant};
+
+/// How long a helper stays awake for the next batch. Waking an idle core, above all a virtual one,
+/// can take longer than a whole batch.
+const LINGER: Duration = Duration::from_millis(10);
 
 pub struct Crew {
     threads: Option<NonZeroUsize>,
     stack_size: usize,
     /// Started when first needed, so that a short run pays nothing for it.
     pool: OnceLock<Option<rayon::ThreadPool>>,
+    /// Shared with the helpers for as long as they linger.
+    awake: Arc<()>,
 }
 
 /// Counts a helper as busy until it returns or unwinds.
@@ -20,9 +27,19 @@ impl Drop for Busy<'_> {
     }
 }
 
+fn linger(_awake: &Arc<()>) {
+    let mut last_work = Instant::now();
+    while last_work.elapsed() < LINGER {
+        match rayon::yield_now() {
+            Some(rayon::Yield::Executed) => last_work = Instant::now(),
+            _ => std::thread::yield_now(),
+        }
+    }
+}
+
 impl Crew {
     pub fn new(threads: Option<NonZeroUsize>, stack_size: usize) -> Self {
-        Self { threads, stack_size, pool: OnceLock::new() }
+        Self { threads, stack_size, pool: OnceLock::new(), awake: Arc::default() }
     }
 
     fn pool(&self) -> Option<&rayon::ThreadPool> {
@@ -55,6 +72,10 @@ impl Crew {
         };
         let Some(own) = workers.next() else { return };
         let Some(pool) = self.pool() else { return run(own) };
+        if Arc::strong_count(&self.awake) == 1 {
+            let awake = self.awake.clone();
+            pool.spawn_broadcast(move |_| linger(&awake));
+        }
         pool.in_place_scope(|scope| {
             for worker in workers.take(pool.current_num_threads()) {
                 busy.fetch_add(1, Ordering::Relaxed);

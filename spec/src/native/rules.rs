@@ -9,7 +9,6 @@ use crate::model::{self, Assignment, Effect};
 use crate::program::{Expr, VariableId};
 use crate::types::Type;
 use crate::value::Scalar;
-use foldhash::HashSet;
 
 impl Reader<'_> {
     /// Appends the rules that one entry stands for.
@@ -108,21 +107,20 @@ impl Reader<'_> {
     }
 
     fn assignments(&mut self, rule: &Node<'_>) -> Outcome<Vec<Assignment>> {
-        let (mut assignments, mut seen) = (Vec::new(), HashSet::default());
+        let mut assignments = Vec::new();
         for node in rule.all(Rule::assignment) {
             let target = node.get(Rule::target)?;
-            let instance = format!("{}.", target.get(Rule::name)?.text);
-            if target.find(Rule::field).is_some()
-                && self.scope.members.keys().any(|name| name.starts_with(&instance))
-            {
+            let inside = |member: &String| {
+                member
+                    .split_once('.')
+                    .is_some_and(|(instance, _)| instance == target.children[0].text)
+            };
+            if target.find(Rule::field).is_some() && self.scope.members.keys().any(inside) {
                 return target.fail("only an instance's own rules can assign to its variables");
             }
             let (Meaning::Variable(variable), path) = self.target(target)? else {
                 return target.fail(format!("`{}` is not a state variable", target.text));
             };
-            if !seen.insert(target.text) {
-                return target.fail(format!("this rule assigns to `{}` twice", target.text));
-            }
             let value = self.expression(node.get(Rule::expr)?)?;
             assignments.push(Assignment { variable, path, value, span: node.span });
         }

@@ -1,7 +1,7 @@
 //! The native language, construct by construct.
 
 use sctl_tests::command::Sandbox;
-use sctl_tests::run::{counts, error, load, verdicts};
+use sctl_tests::run::{certify, counts, error, load, verdicts, with_certificate};
 
 fn with_atom(declarations: &str, condition: &str) -> String {
     format!(
@@ -70,6 +70,17 @@ fn plain_ctl_means_what_the_explicit_forms_do() {
 }
 
 #[test]
+fn the_later_of_two_assignments_wins_with_a_warning() {
+    let text = "Model m { Var { n : Bool } Init { n := true } Transition { true : { n := true; n := !n } } Spec { s := AX not n } }";
+    let proved = certify(&load(text), &with_certificate());
+    assert_eq!(proved.verdicts, [true]);
+    assert_eq!(
+        proved.outcome.warnings,
+        ["test.model:1:80: this rule assigns to `n` twice; the later value wins"]
+    );
+}
+
+#[test]
 fn both_forms_of_next() {
     let model = |next| {
         load(&format!("value ini = (0, []) Model m() {{ Transition {{ next s := {next} }} }}"))
@@ -126,7 +137,6 @@ fn errors_give_their_place_and_cause() {
         machine("Var { a : Bool[3] } Init { a := {true, false} } Transition { }"),
         machine("Var { count : int } Init { count := 0 } Transition { cuont < 3 : { } }"),
         machine("Var { n : Bool } Init { n := true } Transition { n : { n := 1 } }"),
-        machine("Var { n : Bool } Init { n := true } Transition { n : { n := true; n := false } }"),
         machine("Var { c : {#a, #b} } Init { c := #a } Transition { true : { c := #z } } Spec { s := AX TRUE }"),
         machine("Var { n : Bool } Define { a := b; b := a } Init { n := true } Transition { }"),
         machine("Var { n : Bool } Init { n := true } Transition { } Atomic { p(s, t) := n }"),
