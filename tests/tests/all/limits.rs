@@ -43,6 +43,19 @@ fn nesting_is_fine_up_to_the_limit_and_refused_beyond() {
         .for_each(|text| assert!(error(text).contains("--max-nesting"), "{}", &text[..150]));
 }
 
+/// Text that a parser could read twice at each level, or whose nesting a count could miss.
+#[test]
+fn malformed_nesting_fails_at_once() {
+    for text in [
+        model("", &"(x <- ".repeat(100), "p"),
+        model("", &"match x with A end -> ".repeat(300_000), "p"),
+        format!("MODULE main SPEC {}", "A[".repeat(100)),
+        format!("MODULE main SPEC {}", "0h_1-case ".repeat(300_000)),
+    ] {
+        assert!(error(&text).contains("unexpected"), "{}", &text[..100]);
+    }
+}
+
 #[test]
 fn long_chains_are_flat() {
     assert_eq!(
