@@ -4,6 +4,7 @@
 //! whose bounds may need the bodies.
 
 use super::Reader;
+use super::machine::entries;
 use super::names::{Meaning, declare};
 use super::syntax::{Node, Rule, in_word};
 use crate::error::{Fault, Outcome};
@@ -51,6 +52,10 @@ impl<'a> Reader<'a> {
         for &(file, node, id) in &datatypes {
             self.scope.file = file;
             self.constructors(node, id)?;
+            // Fields are shown in the order of their numbers, which should be the declared one.
+            for field in node.all(Rule::ty).flat_map(|ty| entries(ty, Rule::record_type)) {
+                self.field(field.get(Rule::name)?.text);
+            }
         }
         for &(file, node, id) in &functions {
             self.scope.file = file;

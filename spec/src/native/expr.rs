@@ -4,7 +4,7 @@ use super::Reader;
 use super::names::Meaning;
 use super::syntax::{Node, Rule};
 use crate::error::{Fault, Outcome};
-use crate::program::{Expr, Kind, Operator, Role, Selector, VariableId};
+use crate::program::{Expr, Kind, Operator, Pattern, Role, Selector, VariableId};
 use crate::source::Span;
 use crate::tree::too_deep;
 use crate::value::{FieldId, Scalar, Tag};
@@ -58,11 +58,7 @@ impl Reader<'_> {
             (Rule::list, items) => {
                 Kind::Prepend(self.expressions(items)?, Expr::literal(Scalar::Nil, span).into())
             }
-            (Rule::record, _) => {
-                let (shape, items) =
-                    self.fields(node).and_then(|fields| self.shape(fields, span))?;
-                Kind::Build(Tag::Record(shape), items)
-            }
+            (Rule::record, _) => return self.record(node),
             (Rule::binding, [pattern, value]) => {
                 let value = self.expression(value)?;
                 Kind::Let(self.pattern(pattern, self.scope.locals.len())?, value.into())
@@ -170,6 +166,20 @@ impl Reader<'_> {
             let kind = if prefix.text == "!" { Kind::Not } else { Kind::Negate };
             self.expr(kind(expr.into()), prefix.span)
         })
+    }
+
+    /// A record holds its fields in its shape's order. If they assign to locals, it matters that
+    /// they are evaluated as written, so each goes through a local of its own.
+    fn record(&mut self, node: &Node<'_>) -> Outcome<Expr> {
+        let (mut fields, mut items) = (self.fields(node)?, Vec::new());
+        for (_, value) in fields.iter_mut().filter(|_| node.text.contains("<-")) {
+            let (local, span) = (self.scoped(|reader| Ok(reader.local("")))?, value.span);
+            let value = std::mem::replace(value, Expr::new(Kind::Local(local), span));
+            items.push(self.expr(Kind::Let(Pattern::Bind(local), value.into()), span)?);
+        }
+        let (shape, values) = self.shape(fields, node.span)?;
+        items.push(self.expr(Kind::Build(Tag::Record(shape), values), node.span)?);
+        self.sequence(items, node.span)
     }
 
     fn fields(&mut self, record: &Node<'_>) -> Outcome<Vec<(FieldId, Expr)>> {
