@@ -2,4 +2,4 @@
 #![no_main]
 
 // The comment keeps every input in the SMV reader.
-libfuzzer_sys::fuzz_target!(|text: &[u8]| _ = sctl_fuzz::load(&[b"--\n", text].concat()));
+libfuzzer_sys::fuzz_target!(|text: &[u8]| drop(sctl_fuzz::load(&[b"--\n", text].concat())));

@@ -40,7 +40,8 @@ fn the_wrong_spec() {
 }
 
 #[test]
-fn a_model_without_specs_is_not_all_true() {
+fn all_true_needs_a_spec() {
+    assert!(Case::new("at0", []).accepted("atom-R 1").all_true());
     let case =
         Case::of_text("Model m() { Var { b : Bool; } Init { b := true; } Transition { } }", []);
     assert!(!case.with(|certificate| certificate.header.claims.clear()).accepted("").all_true());

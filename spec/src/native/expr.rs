@@ -211,7 +211,16 @@ impl Reader<'_> {
     /// A dotted name, perhaps applied to arguments.
     fn reference(&mut self, path: &Node<'_>, applied: Option<&Node<'_>>) -> Outcome<Expr> {
         let (name, span) = (path.text, path.span);
-        let (meaning, fields) = self.resolve(name, span)?;
+        let (mut meaning, fields) = self.resolve(name, span)?;
+        // In `a(a)`, the inner name is the variable, even though a parameter has its name.
+        if let (Meaning::State(_), None, true) = (meaning, applied, self.scope.in_state) {
+            meaning = self
+                .scope
+                .members
+                .get(&name[..name.len() - fields.len()])
+                .copied()
+                .unwrap_or(meaning);
+        }
         let kind = match applied {
             Some(applied) if fields.is_empty() => self.application(meaning, path, applied)?,
             Some(_) => return path.fail(format!("`{name}` is not a function")),
@@ -260,9 +269,10 @@ impl Reader<'_> {
         let (name, span, program) = (path.text, path.span, &self.model.program);
         match meaning {
             Meaning::State(position) => {
-                let stateless = std::mem::replace(&mut self.scope.stateless, false);
+                let outer = (self.scope.stateless, self.scope.in_state);
+                (self.scope.stateless, self.scope.in_state) = (false, true);
                 let inner = self.expression(applied)?;
-                self.scope.stateless = stateless;
+                (self.scope.stateless, self.scope.in_state) = outer;
                 Ok(Kind::At(position, inner.into()))
             }
             Meaning::Constructor(id) if program.constructors[id.0].payload.is_some() => {

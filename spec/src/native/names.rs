@@ -47,6 +47,8 @@ pub struct Scope {
     pub frame: usize,
     /// Inside an atom with parameters and outside any `s(...)`, where no state is current.
     pub stateless: bool,
+    /// Inside `s(...)`.
+    pub in_state: bool,
 }
 
 /// Adds a name to a table that must not have it yet.

@@ -15,7 +15,9 @@ impl Reader<'_> {
             Rule::symbol => Some(Scalar::Symbol(SymbolId(
                 self.model.program.symbols.insert_full(node.text.into()).0,
             ))),
-            _ if node.text.contains('.') => node.text.parse().ok().and_then(Scalar::float),
+            _ if node.text.contains(['.', 'e', 'E']) => {
+                node.text.parse().ok().and_then(Scalar::float)
+            }
             _ => node.text.parse().ok().map(Scalar::Int),
         };
         scalar.map_or_else(|| node.fail("this number does not fit in 64 bits"), Ok)

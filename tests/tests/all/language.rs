@@ -36,6 +36,7 @@ fn expressions_have_their_conventional_values() {
         "({a = 1; b = 2} where {a = 5;}).a = 5",
         "1.5 *. 2.0 -. 1. = 2.0",
         "-.0.0 = 0.0",
+        "1e3 = 10.0e+2",
         "-.2.0 < -.1.0",
         "total([1; 2; 3]) = 6",
         "area(Box(2, 3)) = 6",
@@ -80,6 +81,13 @@ fn the_later_of_two_assignments_wins_with_a_warning() {
         proved.outcome.warnings,
         ["test.model:1:80: this rule assigns to `n` twice; the later value wins"]
     );
+}
+
+#[test]
+fn a_variable_may_share_its_name_with_an_atoms_parameter() {
+    let text = "Model m { Var { a : int; b : int } Init { a := 0; b := 5 } Transition { a < 1 : { a := 1 } }
+        Atomic { grows(a, b) := a(a) < b(a) && a(b) = 5 } Spec { s := AX(x, grows(ini, x), ini) } }";
+    assert_eq!(verdicts(text), [true]);
 }
 
 #[test]
