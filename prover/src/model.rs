@@ -4,6 +4,7 @@ use crate::error::Error;
 use crate::typing;
 use sctl_spec::limits::Limits;
 use sctl_spec::model::Dynamics;
+use sctl_spec::program::Program;
 use sctl_spec::system::System;
 use sctl_spec::types::Type;
 use std::path::Path;
@@ -50,8 +51,35 @@ impl Model {
         Ok(Self { types: types.map_err(|fault| inner.sources.explain(fault))?, inner })
     }
 
+    /// Whether there is a bound on the size of a state.
+    pub(crate) fn has_fixed_size(&self) -> bool {
+        let program = &self.inner.program;
+        // A datatype is of fixed size once all that it mentions are, so a recursive one never is.
+        let mut fixed = vec![false; program.datatypes.len()];
+        while let Some(id) = (0..fixed.len())
+            .find(|&id| !fixed[id] && is_fixed(program, &program.datatypes[id].definition, &fixed))
+        {
+            fixed[id] = true;
+        }
+        self.types.iter().all(|ty| is_fixed(program, ty, &fixed))
+    }
+
     #[doc(hidden)]
     pub fn inner(&self) -> &sctl_spec::model::Model {
         &self.inner
+    }
+}
+
+fn is_fixed(program: &Program, ty: &Type, datatypes: &[bool]) -> bool {
+    let fixed = |ty| is_fixed(program, ty, datatypes);
+    match ty {
+        Type::List(_) | Type::Array(_, None) => false,
+        Type::Array(element, Some(_)) => fixed(element),
+        Type::Tuple(parts) | Type::Record(_, parts) => parts.iter().all(fixed),
+        Type::Variant(ids) => {
+            ids.iter().flat_map(|id| &program.constructors[id.0].payload).all(fixed)
+        }
+        Type::Named(id) => datatypes[id.0],
+        _ => true,
     }
 }

@@ -83,7 +83,7 @@ pub fn prove(model: &Model, options: &Options) -> Result<Outcome, Error> {
             let engine = Engine::new(&model.inner, &model.types);
             let mut search = Search::new(
                 Space::new(&engine, &control, options),
-                bdd_bits(&engine, options.store)?,
+                bdd_bits(model, &engine, options.store)?,
                 options.certificate,
             );
             run(&mut search, &specs, options)
@@ -104,11 +104,11 @@ fn select<'m>(specs: &'m [Spec], wanted: &[String]) -> Result<Vec<&'m Spec>, Err
     Ok(specs.iter().filter(|spec| wanted.is_empty() || wanted.contains(&spec.name)).collect())
 }
 
-fn bdd_bits(engine: &Engine<'_>, store: Store) -> Result<Option<Bits>, Error> {
+fn bdd_bits(model: &Model, engine: &Engine<'_>, store: Store) -> Result<Option<Bits>, Error> {
     match store {
         Store::Hash => Ok(None),
-        Store::Bdd if engine.uses_heap => Err(Error::new(
-            "--store bdd needs states of a fixed size: Booleans, numbers, symbols and arrays of them; use --store hash",
+        Store::Bdd if !model.has_fixed_size() => Err(Error::new(
+            "--store bdd needs states of a fixed size, without lists or recursive types; use --store hash",
         )),
         Store::Bdd => Bits::new(&engine.bits_of(|_| true))
             .map(Some)

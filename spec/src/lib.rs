@@ -69,7 +69,8 @@ pub fn parse(
         outcome.map_err(|fault| sources.explain(fault))?;
         let known = || model.parameters.iter().map(|(name, _)| name);
         if let Some((name, _)) = parameters.iter().find(|(name, _)| known().all(|n| n != name)) {
-            return Err(sources.explain(Fault::unknown(start, "parameter", name, known())));
+            let error = sources.explain(Fault::unknown(start, "parameter", name, known()));
+            return Err(Error { place: None, ..error });
         }
         Ok(Model { sources, ..model })
     })?

@@ -1,4 +1,4 @@
-use super::{Case, Claim, Digest, Proof, StateRef, Verdict, states, steps};
+use super::{Case, Claim, Digest, Proof, StateRef, Verdict, steps};
 
 #[test]
 fn a_flipped_verdict() {
@@ -78,7 +78,8 @@ fn a_true_spec_holds_at_every_initial_state() {
     let case = |rest: &str, blocks: Vec<Proof>| {
         Case::of_text(&format!("MODULE main VAR x : boolean; {rest}"), blocks)
     };
-    case("SPEC NAME s := AX TRUE", vec![Proof::Ax(states(&[0, 1]))]).accepted("AX-R 2, atom-R 4");
+    case("SPEC NAME s := AX TRUE", vec![Proof::Ax(super::states(&[0, 1]))])
+        .accepted("AX-R 2, atom-R 4");
     case("SPEC NAME s := !x", vec![])
         .rejected("no rule concludes the spec at the initial state 1 {x = true}");
     case("LTLSPEC NAME s := G x", vec![])

@@ -9,6 +9,9 @@ use sctl_spec::model::Dynamics;
 use serde::Serialize;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::Duration;
 
 /// The most steps of one path in `--json`.
 const JSON_STEPS: usize = 10_000;
@@ -43,16 +46,24 @@ fn prepare(exploration: &Exploration, limits: LimitFlags) -> Result<(Model, Opti
     let mut options = Options::default();
     (options.timeout, options.memory, options.threads) =
         (exploration.timeout, exploration.memory, exploration.threads);
-    // The first signal ends the search, and a second one the program.
-    for signal in [SIGINT, SIGTERM] {
-        signal_hook::flag::register_conditional_shutdown(
-            signal,
-            128 + signal,
-            options.interrupt.clone(),
-        )?;
-        signal_hook::flag::register(signal, options.interrupt.clone())?;
-    }
+    catch_signals(&options.interrupt)?;
     Ok((model, options))
+}
+
+/// The first signal ends the search, and a later one the program. Two that come together count as
+/// one, since tools such as `timeout` signal both a process and its group.
+fn catch_signals(interrupt: &Arc<AtomicBool>) -> std::io::Result<()> {
+    let (interrupted, impatient) = (interrupt.clone(), Arc::<AtomicBool>::default());
+    for signal in [SIGINT, SIGTERM] {
+        signal_hook::flag::register_conditional_shutdown(signal, 128 + signal, impatient.clone())?;
+        signal_hook::flag::register(signal, interrupt.clone())?;
+    }
+    let wait = move || loop {
+        let seen = interrupted.load(Relaxed);
+        std::thread::sleep(Duration::from_millis(200));
+        impatient.store(seen, Relaxed);
+    };
+    std::thread::Builder::new().spawn(wait).map(drop)
 }
 
 pub fn stats(arguments: &arguments::Stats) -> Result<u8, Failure> {

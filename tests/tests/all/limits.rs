@@ -173,7 +173,7 @@ fn a_search_that_is_cut_short_keeps_what_it_decided() {
         ("sctl prove m.model --cert c --timeout 1", "the time limit was reached"),
         ("sctl prove m.model --cert c --memory 40M", "the memory limit was reached"),
         (
-            "timeout --foreground --preserve-status -s INT 2 sctl prove m.model --cert c",
+            "timeout --preserve-status -s INT 2 sctl prove m.model --cert c",
             "the search was interrupted",
         ),
     ] {

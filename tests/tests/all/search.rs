@@ -130,6 +130,18 @@ fn both_stores_agree_on_a_larger_model() {
 }
 
 #[test]
+fn bdds_take_records_and_variants_unless_they_are_recursive() {
+    let model = |payload| {
+        load(&format!("datatype t = A | B {payload} value init = {{n = 0; v = A}}
+        Model m() {{ Transition {{ next s := [s with {{n = (s.n + 1) mod 9}}] }} Atomic {{ z(s) := s.n = 0 }} Spec {{ a := AG EF z }} }}"))
+    };
+    let mut options = with_certificate();
+    options.store = sctl::Store::Bdd;
+    assert_eq!(certify(&model("int"), &options).verdicts, [true]);
+    assert!(sctl::prove(&model("t"), &options).unwrap_err().to_string().contains("fixed size"));
+}
+
+#[test]
 fn the_path_to_a_broken_invariant_is_a_shortest_one() {
     let outcome = sctl::prove(&load(GRID), &Options::default()).unwrap();
     assert!(
