@@ -75,7 +75,8 @@ pub fn native(processes: usize, fair: bool, specs: &str) -> String {
 
 pub fn promela(processes: usize) -> String {
     let test = |text: &str| text.replace(" = ", " == ");
-    let invariant = format!("assert(!({}))", test(&all_critical(processes)));
+    // Spin leaves a variable out of the state unless something reads it.
+    let invariant = format!("assert(last <= {processes} && !({}))", test(&all_critical(processes)));
     format!(
         "{}active proctype turns() {{\ndo\n{}od\n}}\n",
         each(variables(processes), |(name, _, first)| format!("byte {name} = {first};\n")),
