@@ -139,10 +139,11 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             &format!("--spec invariant --threads {threads} --cert {threads}.cert"),
         )?;
     }
-    let read = |name| std::fs::read(bench.folder.join(name));
-    ensure!(read("1.cert")? == read("2.cert")?, "the certificate depends on the number of threads");
+    // A child's peak memory starts from this process's, so the files are not read here.
+    let same = measure(Command::new("cmp").args(["1.cert", "2.cert"]).current_dir(&bench.folder))?;
+    ensure!(same.status == Some(0), "the certificate depends on the number of threads");
     bench.row(
-        &format!("sctl-check, {} kB", read("1.cert")?.len() / 1000),
+        &format!("sctl-check, {} kB", bench.folder.join("1.cert").metadata()?.len() / 1000),
         tool("sctl-check")?.args(["turns.model", "1.cert"]),
         1,
     )?;
