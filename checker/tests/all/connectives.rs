@@ -72,3 +72,21 @@ fn a_block_holds_for_its_own_binding_only() {
     bound(&[]).rejected("the binding is too short");
     bound(&[6]).rejected("there is no state 6");
 }
+
+/// The claim is proved in each case, and no premise looks at the stray number.
+#[test]
+fn nothing_else_rejects_a_stray_state_binding_or_operator() {
+    let case = |r1| Case::new("EF TRUE", [Proof::Eu { r1: states(r1), r2: Vec::new() }]);
+    let with_extra = |operator, bound| {
+        case(&[0]).with(|certificate| {
+            let mut block = certificate.blocks[0].clone();
+            (block.operator, block.binding) = (OperatorRef(operator), vec![StateRef(bound)]);
+            certificate.blocks.push(block);
+        })
+    };
+    case(&[0, 5]).accepted("EU-R1 2, top-R 2");
+    case(&[0, 6]).rejected("EU-R1 fails at state 6 (not in the table): there is no such state");
+    with_extra(0, 5).accepted("EU-R1 2, top-R 2");
+    with_extra(0, 6).rejected("block 1: there is no state 6");
+    with_extra(1, 5).rejected("block 1: no claim has such an operator");
+}

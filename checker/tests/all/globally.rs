@@ -65,3 +65,14 @@ fn an_unfair_lasso_does_not_prove_a_fair_operator() {
     Case::fair("at1", "EG TRUE", [Proof::Eg(vec![lasso(&[0, 2], 1, &[])])])
         .rejected("its rules are those of another operator");
 }
+
+/// Each lasso here would be valid if a stray position were read as the last one, or an empty path skipped.
+#[test]
+fn nothing_else_rejects_a_stray_position_or_an_empty_path() {
+    let plain = |lassos| Case::new("EG TRUE", [Proof::Eg(lassos)]);
+    plain(vec![lasso(&[0, 2], 1, &[])]).accepted("EG-R 2, EG-merge 1, top-R 2");
+    plain(vec![lasso(&[0, 2], 2, &[])]).rejected("position 2 is outside the merge context");
+    plain(vec![lasso(&[0, 2], 1, &[]), lasso(&[], 0, &[])]).rejected("a lasso has no states");
+    Case::fair("at3; at4", "EG TRUE", [Proof::FairEg(vec![lasso(&[0, 1, 3, 4], 2, &[2, 4])])])
+        .rejected("the witness of `at4` is not in the loop");
+}
