@@ -21,6 +21,14 @@ const RANDOM_PROPERTIES: [&str; 12] = [
     "AR(EX p, EX EU(q, rest))",
 ];
 
+/// Gives the number of program counters and the rules, for a number of variables.
+type Generator = fn(usize, &mut Rng) -> (usize, String);
+
+const RANDOM_FAMILIES: [(&str, Generator, [usize; 6]); 2] = [
+    ("concurrent", concurrent, [12, 24, 36, 72, 252, 1008]),
+    ("sequential", sequential, [12, 16, 20, 32, 252, 1008]),
+];
+
 const MUTEX_PROPERTIES: [&str; 5] = [
     "EF (critical0 /\\ critical1)",
     "AG (trying0 -> AF critical0)",
@@ -126,21 +134,15 @@ pub fn generate(folder: &Path, seed: u64) -> std::io::Result<PathBuf> {
     };
     let mut random = Rng::with_seed(seed);
     for property in 0..2 * RANDOM_PROPERTIES.len() {
-        for size in [12, 24, 36, 72, 252, 1008] {
-            write(
-                "concurrent",
-                size,
-                property,
-                random_program(size, concurrent(size, &mut random), property, &mut random),
-            )?;
-        }
-        for size in [12, 16, 20, 32, 252, 1008] {
-            write(
-                "sequential",
-                size,
-                property,
-                random_program(size, sequential(size, &mut random), property, &mut random),
-            )?;
+        for (family, rules, sizes) in RANDOM_FAMILIES {
+            for size in sizes {
+                write(
+                    family,
+                    size,
+                    property,
+                    random_program(size, rules(size, &mut random), property, &mut random),
+                )?;
+            }
         }
     }
     for (property, formula) in MUTEX_PROPERTIES.iter().enumerate() {
