@@ -66,8 +66,9 @@ fn write_section(
 
 /// Decodes a whole file, and gives its digest too.
 ///
-/// No stated length is taken on trust. Text is borrowed from the input, lists grow as their
-/// elements arrive, and every element takes a byte, so memory is proportional to the input.
+/// No stated length is taken on trust. Text is borrowed from the input. For a list, serde reserves
+/// at most 1 MiB on the strength of its count, and fails if the elements do not follow. Every
+/// element takes a byte, so beyond that, memory is proportional to the input.
 pub fn decode(bytes: &[u8]) -> Result<(Certificate, Digest), DecodeError> {
     let Some(rest) = bytes.strip_prefix(MAGIC) else {
         return Err(match bytes {

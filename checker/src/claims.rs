@@ -1,7 +1,7 @@
 //! Ties the blocks to the claims, and the claims to the model's specs.
 
 use crate::Options;
-use crate::error::Error;
+use crate::error::{Error, ErrorKind};
 use crate::graph::Graph;
 use crate::report::Report;
 use crate::rules::Checker;
@@ -58,7 +58,24 @@ fn same_model(model: &Model, header: &Header, options: &Options) -> Result<(), E
         )));
     }
     if header.parameters != model.parameters {
-        return Err(Error::rejected("the certificate's parameters are not the model's"));
+        let list = |parameters: &[(String, String)]| {
+            let each = parameters
+                .iter()
+                .map(|(name, value)| format!("{name} = {value}").escape_debug().to_string());
+            each.collect::<Vec<_>>().join(", ")
+        };
+        let (stated, wanted) = (list(&header.parameters), list(&model.parameters));
+        return Err(Error::rejected(format!(
+            "the certificate's parameters are not the model's: it has ({stated}), and must have ({wanted})"
+        )));
+    }
+    if options.deny_warnings
+        && let warnings @ [_, ..] = model.warning_texts().as_slice()
+    {
+        return Err(Error::new(
+            ErrorKind::Input,
+            format!("--deny-warnings: {}", warnings.join("\n")),
+        ));
     }
     Ok(())
 }

@@ -2,6 +2,7 @@
 
 use crate::Options;
 use sctl_spec::limits::Limits;
+use sctl_spec::text::{visible, visible_json};
 use std::io::{IsTerminal, Write};
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -31,6 +32,12 @@ pub struct Arguments {
     /// Fail unless every spec of the model is certified true
     #[arg(long)]
     pub require_true: bool,
+    /// Reject the certificate unless it gives a parameter this value
+    #[arg(long = "param", value_name = "NAME=VALUE", value_parser = parse_parameter)]
+    pub parameters: Vec<(String, String)>,
+    /// Treat warnings as errors
+    #[arg(long)]
+    pub deny_warnings: bool,
     /// Check the rules against a model that was edited since the proof
     #[arg(long)]
     pub ignore_model_digest: bool,
@@ -95,10 +102,28 @@ pub fn parse_size(text: &str) -> Result<usize, String> {
     size().ok_or_else(|| "expected a size such as 500M or 2G".into())
 }
 
-/// Writes to standard output. A reader that has gone away is no error.
+/// Reads `NAME=VALUE`.
+pub fn parse_parameter(text: &str) -> Result<(String, String), &'static str> {
+    let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE")?;
+    Ok((name.trim().into(), value.trim().into()))
+}
+
+/// Refuses a parameter that is given twice.
+pub fn distinct(parameters: &[(String, String)]) -> Result<(), String> {
+    let mut names = foldhash::HashSet::default();
+    let twice = parameters.iter().find(|(name, _)| !names.insert(name));
+    twice.map_or(Ok(()), |(name, _)| Err(format!("--param {name} is given twice")))
+}
+
+/// Writes a value to standard output as JSON, with hidden characters escaped.
+pub fn print_json(value: &impl serde::Serialize) -> std::io::Result<()> {
+    print(&visible_json(&(serde_json::to_string_pretty(value)? + "\n")))
+}
+
+/// Writes to standard output, with hidden characters spelt out. A reader that has gone away is no error.
 pub fn print(text: &str) -> std::io::Result<()> {
     let mut out = std::io::stdout().lock();
-    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+    match out.write_all(visible(text).as_bytes()).and_then(|()| out.flush()) {
         Err(error) if error.kind() == std::io::ErrorKind::BrokenPipe => Ok(()),
         result => result,
     }

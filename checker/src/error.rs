@@ -56,7 +56,7 @@ impl From<sctl_spec::error::Error> for Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(&self.message)
+        out.write_str(&sctl_spec::text::visible(&self.message))
     }
 }
 

@@ -49,6 +49,10 @@ use std::sync::Arc;
 pub struct Options {
     /// Skip the comparison of the model's digest, and nothing else.
     pub ignore_model_digest: bool,
+    /// Names and values that the certificate's parameters must have.
+    pub parameters: Vec<(String, String)>,
+    /// Refuse a model that draws a warning.
+    pub deny_warnings: bool,
     /// Bounds on reading and evaluating the model.
     pub limits: Limits,
     /// The largest certificate, in bytes.
@@ -63,6 +67,8 @@ impl Default for Options {
     fn default() -> Self {
         Self {
             ignore_model_digest: false,
+            parameters: Vec::new(),
+            deny_warnings: false,
             limits: Limits::default(),
             certificate_size: 512 << 20,
             memory: usize::try_from(20_u64 << 30).unwrap_or(usize::MAX),
@@ -115,6 +121,17 @@ pub fn check(model: &Path, certificate: &[u8], options: &Options) -> Result<Repo
         }
         _ => Error::new(ErrorKind::Input, error.to_string()),
     })?;
-    let model = sctl_spec::parse(model, &text, &certificate.header.parameters, &options.limits)?;
+    // The demanded values come first, so they are the ones that the model gets.
+    let parameters = [options.parameters.as_slice(), &certificate.header.parameters].concat();
+    let parse = |parameters| sctl_spec::parse(model, &text, parameters, &options.limits);
+    let model = parse(&parameters).map_err(|error| {
+        let is_stated = error.about_parameter
+            && (options.parameters.is_empty() || parse(&certificate.header.parameters).is_err());
+        if is_stated {
+            Error::rejected(format!("the certificate's parameters are not the model's: {error}"))
+        } else {
+            error.into()
+        }
+    })?;
     check_decoded(&model, &certificate, digest, options)
 }

@@ -1,8 +1,8 @@
 //! `sctl-check MODEL CERT`: parses arguments, checks, prints.
 #![forbid(unsafe_code)]
 
-use clap::Parser;
-use sctl_check::cli::{Arguments, print};
+use clap::{CommandFactory, Parser};
+use sctl_check::cli::{Arguments, distinct, print, print_json};
 use sctl_check::{ErrorKind, Options, Report, check_files};
 use serde::Serialize;
 use std::io::Write;
@@ -20,7 +20,11 @@ enum Record<'a> {
 
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
+    if let Err(message) = distinct(&arguments.parameters) {
+        Arguments::command().error(clap::error::ErrorKind::ArgumentConflict, message).exit();
+    }
     let mut options = Options::default();
+    (options.parameters, options.deny_warnings) = (arguments.parameters, arguments.deny_warnings);
     options.ignore_model_digest = arguments.ignore_model_digest;
     options.limits = arguments.limits.into();
     options.certificate_size = arguments.max_cert_size;
@@ -39,10 +43,11 @@ fn main() -> ExitCode {
         Err(ErrorKind::Limit) => (Record::Limit { reason }, 3, format!("limit: {reason}\n")),
         Err(_) => (Record::Error { reason }, 2, format!("error: {reason}\n")),
     };
+    for warning in outcome.iter().flat_map(|report| &report.warnings) {
+        _ = writeln!(std::io::stderr(), "warning: {}", sctl_spec::text::visible(warning));
+    }
     let printed = match &outcome {
-        _ if arguments.json => serde_json::to_string_pretty(&record)
-            .map_err(Into::into)
-            .and_then(|json| print(&(json + "\n"))),
+        _ if arguments.json => print_json(&record),
         Ok(report) => print(&report.to_string()),
         Err(_) => Ok(()),
     };

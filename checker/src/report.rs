@@ -38,6 +38,8 @@ pub struct Report {
     pub deadlocks: Deadlocks,
     /// How often each rule was applied.
     pub rules: BTreeMap<String, u64>,
+    /// What in the model's text can make a true verdict misleading, each with its place.
+    pub warnings: Vec<String>,
 }
 
 /// A parameter of the model.
@@ -123,6 +125,7 @@ impl Report {
             states: graph.count(),
             deadlocks: Deadlocks { count: graph.deadlocks.len(), examples },
             rules: checker.counts.by_name(),
+            warnings: model.warning_texts(),
         }
     }
 

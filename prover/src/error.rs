@@ -39,7 +39,7 @@ impl From<sctl_spec::error::Error> for Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(&self.0)
+        out.write_str(&sctl_spec::text::visible(&self.0))
     }
 }
 

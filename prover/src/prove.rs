@@ -10,7 +10,7 @@ use crate::options::{Options, Store};
 use crate::search::{Bits, Env, Search};
 use crate::space::{Space, StateId};
 use crate::view::{Explanation, STEPS, counterexamples};
-use crate::warnings::{double_assignment, vacuity};
+use crate::warnings::vacuity;
 use sctl_cert_format::StateRef;
 use sctl_spec::formula::FormulaId;
 use sctl_spec::model::Spec;
@@ -51,8 +51,10 @@ pub struct Outcome {
     pub specs: Vec<SpecOutcome>,
     /// The bytes of a certificate for every spec that was decided, if the options ask for one.
     pub certificate: Option<Vec<u8>>,
-    /// What a user should know before trusting the verdicts: deadlocks and vacuity.
+    /// What a user should know before trusting the verdicts: deadlocks, vacuity, misleading text.
     pub warnings: Vec<String>,
+    /// The faults in the model that left some specs unknown, while others were decided.
+    pub faults: Vec<Error>,
 }
 
 /// A spec under way.
@@ -62,18 +64,23 @@ struct Task<'m> {
     /// The initial states where it is not known to hold.
     open: Vec<StateId>,
     fails_at: Option<StateId>,
+    fault: Option<Error>,
 }
 
 impl Task<'_> {
     fn is_decided(&self) -> bool {
-        self.open.is_empty() || self.fails_at.is_some()
+        self.fault.is_none() && (self.open.is_empty() || self.fails_at.is_some())
+    }
+
+    fn is_open(&self) -> bool {
+        self.fault.is_none() && !self.is_decided()
     }
 }
 
 /// Decides the model's specs.
 ///
 /// # Errors
-/// If evaluating the model fails, or the options name a spec that it does not have. Running out of
+/// If evaluating the model fails and no spec is decided, or the options name a spec that it does not have. Running out of
 /// time or memory is no error: the specs that are left are [`Verdict::Unknown`].
 pub fn prove(model: &Model, options: &Options) -> Result<Outcome, Error> {
     let specs = select(&model.inner.specs, &options.specs)?;
@@ -130,6 +137,7 @@ fn run<'m>(
             formula: *spec.formula.as_ref().ok()?,
             open: search.space.initial.clone(),
             fails_at: None,
+            fault: None,
         })
     };
     let mut tasks: Vec<_> = specs.iter().copied().filter_map(task).collect();
@@ -144,8 +152,13 @@ fn run<'m>(
         .filter(|task| task.is_decided())
         .map(|task| conclude(search, task, options))
         .collect();
-    let mut warnings: Vec<_> =
-        [double_assignment(search.model), vacuity(search)].into_iter().flatten().collect();
+    let mut faults: Vec<_> = tasks.iter().filter_map(|task| task.fault.clone()).collect();
+    faults.dedup_by_key(|fault| fault.to_string());
+    if decided.is_empty() && !faults.is_empty() {
+        return Ok(Err(faults.remove(0)));
+    }
+    let mut warnings = search.model.warning_texts();
+    warnings.extend(vacuity(search));
     search.drop_work();
     control.set_armed(false);
     let extracted =
@@ -173,39 +186,47 @@ fn run<'m>(
                     explanations.next().flatten(),
                 ),
                 None => (
-                    Verdict::Unknown(
-                        spec.formula
-                            .clone()
-                            .err()
-                            .unwrap_or_else(|| stop.map_or("", Stop::reason).into()),
-                    ),
+                    Verdict::Unknown(spec.formula.clone().err().unwrap_or_else(|| {
+                        match tasks
+                            .iter()
+                            .any(|task| task.spec.name == spec.name && task.fault.is_some())
+                        {
+                            true => "its search met a fault in the model".into(),
+                            false => stop.map_or("", Stop::reason).into(),
+                        }
+                    })),
                     None,
                 ),
             };
         SpecOutcome { name: spec.name.clone(), formula: spec.text.clone(), verdict, counterexample }
     };
-    Ok(Ok(Outcome { specs: specs.iter().map(outcome).collect(), certificate, warnings }))
+    Ok(Ok(Outcome { specs: specs.iter().map(outcome).collect(), certificate, warnings, faults }))
 }
 
 fn decide(search: &mut Search<'_>, tasks: &mut [Task<'_>]) -> Result<(), Halt> {
     let single_pass: Vec<_> =
         tasks.iter().map(|task| search.is_single_pass(task.formula)).collect();
     let mut effort = FIRST_ROUND;
-    while tasks.iter().any(|task| !task.is_decided()) {
+    while tasks.iter().any(Task::is_open) {
         for (task, single_pass) in
-            tasks.iter_mut().zip(&single_pass).filter(|(task, _)| !task.is_decided())
+            tasks.iter_mut().zip(&single_pass).filter(|(task, _)| task.is_open())
         {
             search.space.control.poll()?;
             search.space.keep_edges = !single_pass;
             let (share, mut open) = ((effort / task.open.len() as u64).max(1), Vec::new());
             for &here in &task.open {
-                match search.eval(task.formula, Env { binding: &[], here }, share)? {
-                    Some(true) => {}
-                    Some(false) => {
+                match search.eval(task.formula, Env { binding: &[], here }, share) {
+                    Err(stop @ Halt::Stopped(_)) => return Err(stop),
+                    Err(halt) => {
+                        task.fault = Some(fault::explain(&mut search.space, halt));
+                        break;
+                    }
+                    Ok(Some(true)) => {}
+                    Ok(Some(false)) => {
                         task.fails_at = Some(here);
                         break;
                     }
-                    None => open.push(here),
+                    Ok(None) => open.push(here),
                 }
             }
             task.open = open;

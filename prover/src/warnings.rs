@@ -2,29 +2,10 @@
 
 use crate::prove::FIRST_ROUND;
 use crate::search::{Env, Search};
-use foldhash::HashSet;
-use sctl_spec::model::{Dynamics, Effect, Model};
+use sctl_spec::model::Dynamics;
 
 /// What is spent on finding out whether any path is fair.
 const VACUITY_EFFORT: u64 = 20_000;
-
-/// The first rule that assigns to one variable twice.
-pub fn double_assignment(model: &Model) -> Option<String> {
-    let Dynamics::Rules { components, .. } = &model.dynamics else { return None };
-    let again = components.iter().flatten().find_map(|rule| {
-        let (Effect::Assign(assignments), mut seen) = (&rule.effect, HashSet::default()) else {
-            return None;
-        };
-        assignments
-            .iter()
-            .find(|assignment| assignment.path.is_empty() && !seen.insert(assignment.variable))
-    })?;
-    let (place, name) = (model.sources.place(again.span)?, &model.variables[again.variable.0].name);
-    Some(format!(
-        "{}:{}:{}: this rule assigns to `{name}` twice; the later value wins",
-        place.file, place.line, place.column
-    ))
-}
 
 /// Whether a short search shows that the specs range over no path at all.
 pub fn vacuity(search: &mut Search<'_>) -> Option<String> {

@@ -22,6 +22,8 @@ pub enum Cause {
     Invalid,
     /// The model may be fine: one of the [`crate::limits::Limits`] stopped the work.
     Limit,
+    /// A parameter has no value, or one that it cannot take.
+    Parameter,
     /// A name is not declared; these are.
     UnknownName {
         name: String,
@@ -56,7 +58,7 @@ impl Fault {
     ) -> Box<Self> {
         let known = known.into_iter().map(|name| name.to_string()).collect();
         let cause = Cause::UnknownName { name: name.to_owned(), known };
-        Self::new(span, format!("unknown {kind} `{name}`"), cause)
+        Self::new(span, format!("unknown {kind} `{}`", name.replace('\n', "\\n")), cause)
     }
 }
 
@@ -76,11 +78,13 @@ pub struct Error {
     pub message: String,
     pub cause: Cause,
     pub place: Option<Box<Place>>,
+    /// The fault lies with the parameters that were given, and not with the model.
+    pub about_parameter: bool,
 }
 
 impl Error {
     pub fn new(message: impl Into<String>, cause: Cause) -> Self {
-        Self { message: message.into(), cause, place: None }
+        Self { message: message.into(), cause, place: None, about_parameter: false }
     }
 }
 

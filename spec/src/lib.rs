@@ -22,9 +22,11 @@ pub mod smv;
 pub mod source;
 pub mod state;
 pub mod system;
+pub mod text;
 mod tree;
 pub mod types;
 pub mod value;
+mod warnings;
 
 use error::{Error, Fault};
 use limits::Limits;
@@ -62,7 +64,7 @@ pub fn parse(
         let start = sources.add(path, bytes)?;
         let mut model = Model::empty(limits);
         let outcome = if sources.is_smv() {
-            read_smv(&sources, &mut model)
+            read_smv(&mut sources, &mut model)
         } else {
             native::read(&mut sources, parameters, &mut model)
         };
@@ -70,9 +72,11 @@ pub fn parse(
         let known = || model.parameters.iter().map(|(name, _)| name);
         if let Some((name, _)) = parameters.iter().find(|(name, _)| known().all(|n| n != name)) {
             let error = sources.explain(Fault::unknown(start, "parameter", name, known()));
-            return Err(Error { place: None, ..error });
+            return Err(Error { place: None, about_parameter: true, ..error });
         }
-        Ok(Model { sources, ..model })
+        model.sources = sources;
+        model.add_common_warnings();
+        Ok(model)
     })?
 }
 
@@ -80,6 +84,6 @@ pub fn parse(
 use smv::read as read_smv;
 
 #[cfg(not(feature = "smv"))]
-fn read_smv(_: &Sources, _: &mut Model) -> error::Outcome<()> {
+fn read_smv(_: &mut Sources, _: &mut Model) -> error::Outcome<()> {
     Fault::at(source::Span::default(), "this is an SMV file, and this build has no SMV reader")
 }

@@ -6,6 +6,7 @@ use crate::limits::Limits;
 use crate::program::{Expr, Program, Selector, VariableId};
 use crate::source::{Sources, Span};
 use crate::types::Type;
+use crate::warnings::Warnings;
 
 #[derive(Clone, Debug)]
 pub struct Model {
@@ -25,6 +26,7 @@ pub struct Model {
     /// "Some fair path starts here", if there are constraints.
     pub fair: Option<FormulaId>,
     pub specs: Vec<Spec>,
+    pub(crate) warnings: Warnings,
 }
 
 #[derive(Clone, Debug)]
@@ -46,7 +48,7 @@ pub enum Dynamics {
     /// One initial state. A step takes one enabled rule from each component.
     Rules { initial: Vec<Expr>, components: Vec<Vec<Rule>> },
     #[cfg(feature = "smv")]
-    Relation(crate::smv::Relation),
+    Relation(Box<crate::smv::Relation>),
 }
 
 #[derive(Clone, Debug)]
@@ -112,7 +114,36 @@ impl Model {
             fairness: Vec::new(),
             fair: None,
             specs: Vec::new(),
+            warnings: Warnings::default(),
         }
+    }
+
+    /// The rules of all components.
+    pub fn rules(&self) -> impl Iterator<Item = &Rule> {
+        match &self.dynamics {
+            Dynamics::Rules { components, .. } => components.iter().flatten(),
+            #[cfg(feature = "smv")]
+            Dynamics::Relation(_) => [].iter().flatten(),
+        }
+    }
+
+    /// The expressions of the functions, the steps and the atoms, without those inside them.
+    pub fn expressions(&self) -> Vec<&Expr> {
+        let mut all: Vec<_> =
+            self.program.functions.iter().map(|function| &function.body).collect();
+        all.extend(self.atoms.iter().map(|atom| &atom.body));
+        for rule in self.rules() {
+            all.push(&rule.guard);
+            match &rule.effect {
+                Effect::Assign(assignments) => all.extend(assignments.iter().map(|a| &a.value)),
+                Effect::Each(list) => all.push(list),
+            }
+        }
+        #[cfg(feature = "smv")]
+        if let Dynamics::Relation(relation) = &self.dynamics {
+            all.extend(relation.expressions());
+        }
+        all
     }
 
     /// The operators that a proof of `goals` can mention, in the order that certificates number them.

@@ -20,6 +20,8 @@ pub struct Expr {
 #[derive(Clone, Debug)]
 pub enum Kind {
     Literal(Scalar),
+    /// A fault, with its cause.
+    Fail(&'static str),
     Local(LocalId),
     Variable(VariableId),
     /// `s(e)`: `e` at the atom's argument with this position.
@@ -27,7 +29,7 @@ pub enum Kind {
     Call(FunctionId, Vec<Expr>),
     Not(Box<Expr>),
     Negate(Box<Expr>),
-    /// `a && b && ...`, left to right, stopping at the first false.
+    /// `a && b && ...`, left to right, stopping at the first false. See [`Connectives`].
     All(Vec<Expr>),
     /// `a || b || ...`, left to right, stopping at the first true.
     Any(Vec<Expr>),
@@ -111,6 +113,16 @@ pub struct Function {
     pub body: Expr,
 }
 
+/// What a conjunction or a disjunction is when an operand faults.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Connectives {
+    /// It faults, unless an operand further left has decided it.
+    #[default]
+    LeftToRight,
+    /// It faults, unless any other operand decides it. So their order plays no part.
+    Symmetric,
+}
+
 /// The declarations that expressions refer to.
 #[derive(Clone, Debug, Default)]
 pub struct Program {
@@ -123,6 +135,7 @@ pub struct Program {
     pub shapes: Numbered<Vec<FieldId>>,
     /// The frame size for expressions outside any function.
     pub locals: usize,
+    pub connectives: Connectives,
 }
 
 impl Program {
@@ -162,7 +175,7 @@ impl Expr {
             std::iter::once(first).chain(rest.iter().map(|(_, expr)| expr)).collect()
         }
         match &self.kind {
-            Kind::Literal(_) | Kind::Local(_) | Kind::Variable(_) => Vec::new(),
+            Kind::Literal(_) | Kind::Fail(_) | Kind::Local(_) | Kind::Variable(_) => Vec::new(),
             Kind::At(_, e)
             | Kind::Not(e)
             | Kind::Negate(e)

@@ -2,11 +2,12 @@
 
 use crate::error::{Cause, Error, Fault, Place};
 use crate::limits::Limits;
+use crate::text::is_hidden;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
 /// Where a construct starts, as a byte offset into all the sources laid end to end.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Span(pub usize);
 
 /// One decoded file.
@@ -16,6 +17,17 @@ pub struct Source {
     /// The normalised text, which is what the model's digest covers.
     pub text: String,
     pub start: Span,
+    /// The offsets of the line ends that were saved as a carriage return alone.
+    pub lone_returns: Vec<usize>,
+}
+
+impl Source {
+    /// Whether some line end was saved with a line feed.
+    pub fn has_line_feed(&self) -> bool {
+        self.text
+            .match_indices('\n')
+            .any(|(offset, _)| self.lone_returns.binary_search(&offset).is_err())
+    }
 }
 
 /// The main file, then its imports in order of first mention.
@@ -62,7 +74,7 @@ fn utf8_or_windows(bytes: &[u8]) -> String {
     String::from_utf8(bytes.to_vec()).unwrap_or_else(|_| bytes.iter().map(windows).collect())
 }
 
-/// Decodes a file so that every way of saving one text gives the same string.
+/// Decodes a file so that every way of saving one text gives the same string, but for lone returns.
 fn decode(bytes: &[u8]) -> Result<String, &'static str> {
     let text = match bytes {
         [0x89, b'S', b'C', b'T', b'L', ..] => {
@@ -74,9 +86,9 @@ fn decode(bytes: &[u8]) -> Result<String, &'static str> {
     };
     let text = text.filter(|text| !text.contains('\0'));
     let text = text.ok_or("is not text in UTF-8, UTF-16 or Windows-1252")?;
-    let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
+    let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n");
     let text = text.replace(['\u{a0}', '\u{202f}'], " ");
-    match text.trim_end_matches([' ', '\t', '\n']) {
+    match text.trim_end_matches([' ', '\t', '\n', '\r']) {
         "" => Err("is empty"),
         text => Ok(text.to_owned()),
     }
@@ -88,18 +100,26 @@ impl Sources {
         let text = decode(bytes)
             .map_err(|why| Error::new(format!("{} {why}", path.display()), Cause::Invalid))?;
         let start = Span(self.files.last().map_or(0, |last| last.start.0 + last.text.len() + 1));
-        self.files.push(Source { path: path.to_owned(), text, start });
+        let lone_returns = text.match_indices('\r').map(|(offset, _)| offset).collect();
+        let text = text.replace('\r', "\n");
+        self.files.push(Source { path: path.to_owned(), text, start, lone_returns });
         Ok(start)
     }
 
     /// Whether the main file is SMV. The text decides, since the digest does not cover the name.
     pub fn is_smv(&self) -> bool {
         let opening = self.files.first().map_or("", |main| main.text.trim_start());
-        ["MODULE", "--", "/--"].iter().any(|word| opening.starts_with(word))
+        ["MODULE", "--", "/--", "# "].iter().any(|word| opening.starts_with(word))
     }
 
     pub fn texts(&self) -> impl Iterator<Item = &str> {
         self.files.iter().map(|file| file.text.as_str())
+    }
+
+    /// The rest of the file from a place on.
+    pub fn text_from(&self, span: Span) -> &str {
+        let file = self.files.iter().rfind(|file| file.start.0 <= span.0);
+        file.and_then(|file| file.text.get(span.0 - file.start.0..)).unwrap_or_default()
     }
 
     pub fn place(&self, span: Span) -> Option<Place> {
@@ -108,7 +128,7 @@ impl Sources {
         let line = before.matches('\n').count() + 1;
         let left = before.rsplit('\n').next()?;
         let column = left.chars().count() + 1;
-        let visible = |c: char| if c.is_control() { ' ' } else { c };
+        let visible = |c: char| if c == '\t' || is_hidden(c) { ' ' } else { c };
         let left = left.chars().skip(column.saturating_sub(61));
         let right = after.chars().take_while(|&c| c != '\n').take(60);
         let shown: String = left.chain(right).map(visible).collect();
@@ -123,6 +143,7 @@ impl Sources {
         if let Some(name) = function {
             message = format!("in `{name}`: {message}");
         }
-        Error { message, cause, place: self.place(span).map(Box::new) }
+        let about_parameter = cause == Cause::Parameter;
+        Error { message, cause, place: self.place(span).map(Box::new), about_parameter }
     }
 }

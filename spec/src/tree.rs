@@ -44,30 +44,6 @@ impl<R: RuleType> Node<'_, R> {
     }
 }
 
-/// Overwrites comments with spaces, which keeps every offset. `kinds` are (opening, closing) pairs.
-pub fn blank_comments(text: &str, start: Span, kinds: &[(&str, &str)]) -> Outcome<String> {
-    let mut blanked = String::with_capacity(text.len());
-    let mut rest = text;
-    while let Some(next) = rest.chars().next() {
-        let opens = |(open, _): &&(&str, &str)| open.starts_with(next) && rest.starts_with(open);
-        let Some((open, close)) = kinds.iter().find(opens) else {
-            blanked.push(next);
-            rest = &rest[next.len_utf8()..];
-            continue;
-        };
-        let length = match rest[open.len()..].find(close) {
-            Some(inside) => open.len() + inside + close.len(),
-            None if *close == "\n" => rest.len(),
-            None => {
-                return Fault::at(Span(start.0 + blanked.len()), "this comment is never closed");
-            }
-        };
-        blanked.extend(std::iter::repeat_n(' ', length));
-        rest = &rest[length..];
-    }
-    Ok(blanked)
-}
-
 /// Splits text into words and single other characters, with their offsets.
 fn tokens(text: &str, word_length: fn(&str) -> usize) -> impl Iterator<Item = (usize, &str)> {
     let mut rest = text;
@@ -98,8 +74,18 @@ pub trait Grammar<R: RuleType>: pest::Parser<R> {
     /// A rule as an error message names it.
     fn describe(rule: R) -> &'static str;
 
-    /// Parses text without comments. Nesting is bounded first, because pest recurses.
+    /// Regroups a node whose children are final.
+    fn shape(node: Node<'_, R>) -> Node<'_, R> {
+        node
+    }
+
+    /// Parses a file without comments.
     fn tree(text: &str, start: Span, nesting: usize) -> Outcome<Node<'_, R>> {
+        Self::tree_of(Self::FILE, text, start, nesting)
+    }
+
+    /// Nesting is bounded first, because pest recurses.
+    fn tree_of(rule: R, text: &str, start: Span, nesting: usize) -> Outcome<Node<'_, R>> {
         let (mut awaited, mut previous) = (Vec::new(), "");
         for (offset, token) in tokens(text, Self::word_length) {
             if awaited.last() == Some(&token) && Self::closes(token, previous) {
@@ -111,7 +97,7 @@ pub trait Grammar<R: RuleType>: pest::Parser<R> {
             }
             previous = token;
         }
-        let mut pairs = Self::parse(Self::FILE, text).map_err(|error| {
+        let mut pairs = Self::parse(rule, text).map_err(|error| {
             let (InputLocation::Pos(offset) | InputLocation::Span((offset, _))) = error.location;
             let found = tokens(&text[offset..], Self::word_length).next();
             let found =
@@ -127,7 +113,7 @@ pub trait Grammar<R: RuleType>: pest::Parser<R> {
             let message = format!("unexpected {found}{advice}{}", expected.join(" or "));
             Fault::new(Span(start.0 + offset), message, Cause::Invalid)
         })?;
-        let file = pairs.next().map(|pair| convert(pair, start, Self::FIRST_TOKEN));
+        let file = pairs.next().map(|pair| convert::<R, Self>(pair, start));
         file.map_or_else(|| Fault::at(start, "nothing to read"), Ok)
     }
 }
@@ -136,16 +122,13 @@ pub fn too_deep<T>(span: Span, nesting: usize) -> Outcome<T> {
     Fault::limit(span, "this is nested too deeply", "--max-nesting", nesting)
 }
 
-fn convert<R: RuleType>(pair: Pair<'_, R>, start: Span, first_token: R) -> Node<'_, R> {
+fn convert<R: RuleType, G: Grammar<R> + ?Sized>(pair: Pair<'_, R>, start: Span) -> Node<'_, R> {
     let (rule, text) = (pair.as_rule(), pair.as_str().trim_end());
     let span = Span(start.0 + pair.as_span().start());
     let kept = pair
         .into_inner()
-        .filter(|child| child.as_rule() < first_token && !child.as_str().is_empty());
-    Node {
-        rule,
-        text,
-        span,
-        children: kept.map(|child| convert(child, start, first_token)).collect(),
-    }
+        .filter(|child| child.as_rule() < G::FIRST_TOKEN && !child.as_str().is_empty());
+    let mut children: Vec<_> = kept.map(|child| convert::<R, G>(child, start)).collect();
+    children.shrink_to_fit();
+    G::shape(Node { rule, text, span, children })
 }

@@ -2,10 +2,14 @@
 //! and helpers that run the two tools.
 
 pub mod command;
+pub mod dice;
 pub mod literal;
 pub mod logic;
+pub mod nusmv;
 pub mod programs;
 pub mod run;
+pub mod smv_models;
+mod spelling;
 pub mod unfolding;
 
 use proptest::test_runner::{Config, RngSeed};

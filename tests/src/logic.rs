@@ -1,5 +1,6 @@
 //! Small graphs, formulas, and their meaning by fixpoints. Nothing here uses the product's code.
 
+use crate::spelling::Speller;
 use proptest::collection::vec;
 use proptest::prelude::*;
 
@@ -54,6 +55,8 @@ pub struct Problem {
     pub weights: Vec<u8>,
     pub fairness: Vec<Formula>,
     pub specs: Vec<Formula>,
+    /// Decides how the formulas are written: their names, styles and parentheses.
+    pub spelling: Vec<u8>,
 }
 
 /// A formula with `scope` variables around it. Terms mostly name the innermost.
@@ -103,8 +106,13 @@ pub fn problem(
         let label = |density| vec(prop::bool::weighted(density), count);
         let parts =
             (vec(steps, count), [label(0.5), label(0.95), label(0.05)], vec(0..4_u8, count));
-        (parts, vec(formula(1, 1), constraints.clone()), vec(formula(depth, 0), 1..5)).prop_map(
-            move |((steps, labels, weights), fairness, specs)| {
+        (
+            parts,
+            vec(formula(1, 1), constraints.clone()),
+            vec(formula(depth, 0), 1..5),
+            vec(any::<u8>(), 200),
+        )
+            .prop_map(move |((steps, labels, weights), fairness, specs, spelling)| {
                 let edges = steps
                     .iter()
                     .enumerate()
@@ -112,9 +120,8 @@ pub fn problem(
                         steps.iter().map(|step| (from + count + step - 1) % count).collect()
                     })
                     .collect();
-                Problem { edges, labels, weights, fairness, specs }
-            },
-        )
+                Problem { edges, labels, weights, fairness, specs, spelling }
+            })
     })
 }
 
@@ -122,41 +129,10 @@ impl Term {
     pub fn state(self, env: &[Vertex]) -> Vertex {
         if let Self::Variable(index) = self { env[index] } else { 0 }
     }
-
-    fn text(self) -> String {
-        if let Self::Variable(index) = self { format!("x{index}") } else { "ini".into() }
-    }
 }
 
 impl Formula {
-    fn text(&self, scope: usize) -> String {
-        let join = |pair: &[Self; 2], connective| {
-            format!("({} {connective} {})", pair[0].text(scope), pair[1].text(scope))
-        };
-        match self {
-            Self::Constant(truth) => truth.to_string().to_uppercase(),
-            Self::Unary(atom, term) => format!("p{atom}({})", term.text()),
-            Self::Binary(a, b) => format!("less({}, {})", a.text(), b.text()),
-            Self::Deadlock(term) => format!("deadlock({})", term.text()),
-            Self::Not(inner) => format!("not {}", inner.text(scope)),
-            Self::And(pair) => join(pair, "/\\"),
-            Self::Or(pair) => join(pair, "\\/"),
-            Self::Implies(pair) => join(pair, "->"),
-            Self::Modal(q, t @ (Temporal::U | Temporal::R), pair, at) => {
-                format!(
-                    "{q:?}{t:?}(x{scope}, x{scope}, {}, {}, {})",
-                    pair[0].text(scope + 1),
-                    pair[1].text(scope + 1),
-                    at.text()
-                )
-            }
-            Self::Modal(q, t, pair, at) => {
-                format!("{q:?}{t:?}(x{scope}, {}, {})", pair[1].text(scope + 1), at.text())
-            }
-        }
-    }
-
-    fn mentions(&self, variable: usize) -> bool {
+    pub(crate) fn mentions(&self, variable: usize) -> bool {
         let is = |term: &Term| *term == Term::Variable(variable);
         match self {
             Self::Constant(_) => false,
@@ -201,6 +177,7 @@ impl Problem {
     }
 
     pub fn text(&self) -> String {
+        let mut speller = Speller::new(&self.spelling);
         let rules = self.edges.iter().enumerate().flat_map(|(from, edges)| {
             edges.iter().map(move |to| format!("    n = {from} : {{ n := {to}; }};\n"))
         });
@@ -222,11 +199,14 @@ impl Problem {
             self.edges.len() - 1,
             rules.collect::<String>(),
             atoms.collect::<String>(),
-            self.fairness.iter().map(|constraint| constraint.text(1) + "; ").collect::<String>(),
+            self.fairness
+                .iter()
+                .map(|constraint| speller.constraint(constraint) + "; ")
+                .collect::<String>(),
             self.specs
                 .iter()
                 .enumerate()
-                .map(|(index, spec)| format!("    spec{index} := {};\n", spec.text(0)))
+                .map(|(index, spec)| format!("    spec{index} := {};\n", speller.spec(spec)))
                 .collect::<String>(),
         )
     }

@@ -1,32 +1,10 @@
-//! Random well-typed programs, in both languages. A list of numbers drives every choice.
+//! Random well-typed native programs.
 
-/// The choices that are left. Once they run out, every choice is the first and simplest.
-pub struct Dice<'a>(pub std::slice::Iter<'a, u8>);
-
-impl Dice<'_> {
-    fn roll(&mut self, sides: usize) -> usize {
-        self.0.next().map_or(0, |&number| usize::from(number) % sides)
-    }
-
-    /// Picks a template of one kind and fills its holes. The first `leaves` templates have no holes.
-    fn expand(&mut self, grammar: &[(char, usize, &[&str])], kind: char, depth: usize) -> String {
-        let (_, leaves, templates) = grammar.iter().find(|(name, ..)| *name == kind).unwrap();
-        let template = templates[self.roll(if depth == 0 { *leaves } else { templates.len() })];
-        self.fill(grammar, template, depth.saturating_sub(1))
-    }
-
-    fn fill(&mut self, grammar: &[(char, usize, &[&str])], template: &str, depth: usize) -> String {
-        let mut parts = template.split('$');
-        let head = parts.next().unwrap_or_default().to_owned();
-        parts.fold(head, |text, part| {
-            text + &self.expand(grammar, part.chars().next().unwrap(), depth) + &part[1..]
-        })
-    }
-}
+use crate::dice::{Dice, Templates};
 
 /// Integers, Booleans, floats, symbols, lists, arrays, records, variants, tuples, small numbers
 /// and assignments. `$I` is a hole for an integer, and so on.
-const NATIVE: &[(char, usize, &[&str])] = &[
+const NATIVE: &Templates<'_> = &[
     (
         'I',
         10,
@@ -202,88 +180,4 @@ pub fn native(dice: &mut Dice<'_>) -> String {
   Transition {{\n{rules}    true : {{ n := (n + 1) mod 4; }};\n  }}\n{}\n}}",
         dice.fill(NATIVE, "  Atomic { one := $B; two(s, t) := s($I) <= t($I); }", 3)
     )
-}
-
-/// Conditions on a state and on a step, integers, symbols, and sets of each.
-const SMV: &[(char, usize, &[&str])] = &[
-    (
-        'B',
-        5,
-        &[
-            "a",
-            "!b",
-            "x = 1",
-            "e = red",
-            "d",
-            "($B & $B)",
-            "($B | $B)",
-            "($B -> $B)",
-            "($B <-> $B)",
-            "($B xor $B)",
-            "$I < $I",
-            "$I in {0, 2}",
-            "e != 1",
-            "($B ? $B : $B)",
-        ],
-    ),
-    (
-        'I',
-        3,
-        &[
-            "x",
-            "y",
-            "1",
-            "(($I + $I) mod 3)",
-            "max($I, $I)",
-            "toint($B)",
-            "case $B : $I; TRUE : $I; esac",
-        ],
-    ),
-    (
-        'N',
-        2,
-        &["y", "0..2", "$I", "{$I, $I}", "case $B : $N; i : 0; TRUE : $N; esac", "$I union 2"],
-    ),
-    (
-        'T',
-        6,
-        &[
-            "next(a)",
-            "!next(b)",
-            "next(y) = x",
-            "next(e) = e",
-            "next(y) != next(x)",
-            "i",
-            "$B",
-            "next(y) = $I",
-            "next($B)",
-            "($T & $T)",
-            "($T | $T)",
-            "($T | $T | $T)",
-            "($T -> $T)",
-            "!($T)",
-            "case $T : $T; $B : $T; TRUE : $T; esac",
-            "next(y) = next(x) + 1",
-        ],
-    ),
-];
-
-/// The same model twice: with its `TRANS` and `INIT` open to pruning, and wrapped so that they
-/// can only be tested once every variable has a value.
-pub fn smv(dice: &mut Dice<'_>) -> [String; 2] {
-    let assignments = dice.fill(SMV, "ASSIGN next(x) := $N; init(c) := $B;", 2);
-    let (init, invar, trans) =
-        (dice.fill(SMV, "$B", 2), dice.fill(SMV, "($B | $B)", 1), dice.fill(SMV, "$T", 4));
-    let declarations = "MODULE main\nVAR y : 0..2; a : boolean; e : {1, red, 0}; x : 0..2; b : boolean; c : boolean;\nIVAR i : boolean;\nDEFINE d := a & x > y;";
-    ["", "count"].map(|wrap| {
-        let closed = |text: &str| {
-            if wrap.is_empty() { text.to_owned() } else { format!("count({text}) > 0") }
-        };
-        format!(
-            "{declarations}\n{assignments}\nINIT {}\nINVAR {}\nTRANS {}\nSPEC AG EF (a | y = 2)\n",
-            closed(&init),
-            closed(&invar),
-            closed(&trans)
-        )
-    })
 }

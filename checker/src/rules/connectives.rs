@@ -1,9 +1,10 @@
 //! The rules without a modality. A certificate does not store them: the formula says which applies.
 
 use super::{Checker, Rule};
-use crate::error::Error;
+use crate::error::{Error, ErrorKind};
 use sctl_cert_format::StateRef;
 use sctl_spec::formula::{Formula, FormulaId, Term};
+use sctl_spec::program::Connectives;
 
 impl Checker<'_> {
     /// Whether `⊢ φ` follows from the blocks checked so far. "No" does not mean that `φ` is false.
@@ -66,12 +67,20 @@ impl Checker<'_> {
         binding: &[StateRef],
         here: StateRef,
     ) -> Result<bool, Error> {
+        // In SMV, one operand's fault is no reason to leave the others untried.
+        let (symmetric, before) =
+            (self.model.program.connectives == Connectives::Symmetric, self.counts);
+        let mut outcome = Ok(false);
         for &operand in operands {
-            if self.holds(operand, binding, here)? {
-                return Ok(true);
+            match self.holds(operand, binding, here) {
+                Ok(false) => {}
+                Err(fault) if symmetric && fault.kind() == ErrorKind::Rejected => {
+                    (outcome, self.counts) = (outcome.and(Err(fault)), before);
+                }
+                decided => return decided,
             }
         }
-        Ok(false)
+        outcome
     }
 
     fn states(

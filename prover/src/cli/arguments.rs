@@ -2,7 +2,7 @@
 
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 use sctl::internal::Format;
-use sctl_check::cli::{LimitFlags, parse_size};
+use sctl_check::cli::{LimitFlags, parse_parameter, parse_size};
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -99,6 +99,9 @@ pub struct Prove {
     /// What a state without a successor means
     #[arg(long, default_value = "loop")]
     pub deadlock: Deadlock,
+    /// Treat warnings as errors
+    #[arg(long)]
+    pub deny_warnings: bool,
     /// Write the proofs as numbered sequents, as `show --format tree` does
     #[arg(long, value_name = "FILE")]
     pub output: Option<PathBuf>,
@@ -158,12 +161,6 @@ pub struct Info {
     /// Print the result as JSON
     #[arg(long)]
     pub json: bool,
-}
-
-fn parse_parameter(text: &str) -> Result<(String, String), &'static str> {
-    text.split_once('=')
-        .map(|(name, value)| (name.trim().into(), value.trim().into()))
-        .ok_or("expected NAME=VALUE")
 }
 
 fn parse_seconds(text: &str) -> Result<Duration, &'static str> {

@@ -89,7 +89,8 @@ pub fn info(arguments: &arguments::Info) -> Result<u8, Failure> {
         states: certificate.states.len(),
         blocks: certificate.blocks.len(),
     };
-    if arguments.json { print_json(&info) } else { print(&info.text()) }.map(|()| 0)
+    if arguments.json { print_json(&info) } else { print(&sctl_spec::text::visible(&info.text())) }
+        .map(|()| 0)
 }
 
 impl Info {

@@ -1,6 +1,7 @@
 //! Writing: to the terminal, and to files that are either whole or untouched.
 
 use anstyle::{AnsiColor, Style};
+use sctl_spec::text::visible;
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -11,7 +12,8 @@ pub const GOOD: Style = AnsiColor::Green.on_default().bold();
 pub const BAD: Style = AnsiColor::Red.on_default().bold();
 pub const DOUBTFUL: Style = AnsiColor::Yellow.on_default().bold();
 
-/// Prints to standard output, with colour only on a terminal that wants it.
+/// Prints to standard output, with colour only on a terminal that wants it. Whatever comes from a
+/// file must have passed through [`visible`].
 pub fn print(text: &str) -> Result<(), Failure> {
     let mut out = anstream::stdout().lock();
     match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
@@ -23,11 +25,11 @@ pub fn print(text: &str) -> Result<(), Failure> {
 }
 
 pub fn print_json(value: &impl serde::Serialize) -> Result<(), Failure> {
-    Ok(sctl_check::cli::print(&(serde_json::to_string_pretty(value)? + "\n"))?)
+    Ok(sctl_check::cli::print_json(value)?)
 }
 
 pub fn complain(style: Style, kind: &str, message: &str) {
-    _ = writeln!(anstream::stderr(), "{style}{kind}:{style:#} {message}");
+    _ = writeln!(anstream::stderr(), "{style}{kind}:{style:#} {}", visible(message));
 }
 
 /// A file that is known to be writable.

@@ -6,6 +6,7 @@ use sctl::internal::{Explanation, Format, Request, show};
 use sctl::{Deadlock, Model, Options, Outcome, SpecOutcome, Store, Verdict};
 use sctl_check::cli::LimitFlags;
 use sctl_spec::model::Dynamics;
+use sctl_spec::text::visible;
 use serde::Serialize;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::path::Path;
@@ -22,6 +23,8 @@ struct Record<'a> {
     specs: Vec<SpecRecord<'a>>,
     warnings: &'a [String],
     certificate: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    error: Option<String>,
 }
 
 #[derive(Serialize)]
@@ -35,13 +38,7 @@ struct SpecRecord<'a> {
 
 fn prepare(exploration: &Exploration, limits: LimitFlags) -> Result<(Model, Options), Failure> {
     let parameters = &exploration.parameters;
-    if let Some((_, (name, _))) = parameters
-        .iter()
-        .enumerate()
-        .find(|(index, (name, _))| parameters[..*index].iter().any(|(other, _)| other == name))
-    {
-        return Err(format!("--param {name} is given twice").into());
-    }
+    sctl_check::cli::distinct(parameters)?;
     let model = Model::load_with_limits(&exploration.model, parameters, &limits.into())?;
     let mut options = Options::default();
     (options.timeout, options.memory, options.threads) =
@@ -106,10 +103,18 @@ pub fn prove(arguments: &arguments::Prove) -> Result<u8, Failure> {
     } else {
         Deadlock::Loop
     };
+    let deny = |warnings: &[String]| match warnings {
+        [_, ..] if arguments.deny_warnings => {
+            Err(format!("--deny-warnings: {}", warnings.join("\n")))
+        }
+        _ => Ok(()),
+    };
+    deny(&model.inner().warning_texts())?;
     let mut outcome = options.progress.show_during(|| sctl::prove(&model, &options))?;
     if outcome.specs.is_empty() {
         outcome.warnings.push("the model has no spec".into());
     }
+    deny(&outcome.warnings)?;
     let decided = outcome.specs.iter().any(|spec| !matches!(spec.verdict, Verdict::Unknown(_)));
     let cert = cert.filter(|cert| {
         let keep_old = !decided && cert.path().is_file();
@@ -123,6 +128,7 @@ pub fn prove(arguments: &arguments::Prove) -> Result<u8, Failure> {
     let written = cert.as_ref().map(|cert| cert.write(bytes)).transpose();
     let cert_path = arguments.cert.as_deref().filter(|_| matches!(written, Ok(Some(()))));
     outcome.warnings.iter().for_each(|warning| complain(DOUBTFUL, "warning", warning));
+    outcome.faults.iter().for_each(|fault| complain(BAD, "error", &fault.to_string()));
     // One result goes to standard output: the verdicts, or in JSON mode a failed write's error.
     match (arguments.exploration.json, &written) {
         (true, Ok(_)) => print_json(&record(&model, &outcome, cert_path))?,
@@ -143,7 +149,9 @@ pub fn prove(arguments: &arguments::Prove) -> Result<u8, Failure> {
         tree.write(show(&arguments.exploration.model, bytes, &request)?.as_bytes())?;
     }
     let any = |wanted: fn(&Verdict) -> bool| outcome.specs.iter().any(|spec| wanted(&spec.verdict));
-    Ok(if any(|verdict| *verdict == Verdict::False) {
+    Ok(if !outcome.faults.is_empty() {
+        2
+    } else if any(|verdict| *verdict == Verdict::False) {
         1
     } else if any(|verdict| *verdict != Verdict::True) {
         3
@@ -173,30 +181,33 @@ fn record<'a>(model: &'a Model, outcome: &'a Outcome, cert: Option<&Path>) -> Re
         specs: outcome.specs.iter().map(spec).collect(),
         warnings: &outcome.warnings,
         certificate,
+        error: outcome.faults.first().map(ToString::to_string),
     }
 }
 
 /// A word as a shell needs it.
 fn quoted(word: &str) -> String {
     let plain = word.chars().all(|c| c.is_alphanumeric() || "_-./".contains(c));
-    if plain { word.into() } else { format!("'{}'", word.replace('\'', "'\\''")) }
+    if plain { word.into() } else { format!("'{}'", visible(word).replace('\'', "'\\''")) }
 }
 
 fn verdict(model: &Model, spec: &SpecOutcome, path: &Path, cert: Option<&Path>) -> String {
-    let name = &spec.name;
+    let name = &visible(&spec.name);
     let mut text = match &spec.verdict {
         Verdict::True => format!("{name} is {GOOD}true{GOOD:#}.\n"),
         Verdict::False => format!("{name} is {BAD}false{BAD:#}.\n"),
-        Verdict::Unknown(reason) => format!("{name} is {DOUBTFUL}unknown{DOUBTFUL:#}: {reason}\n"),
+        Verdict::Unknown(reason) => {
+            format!("{name} is {DOUBTFUL}unknown{DOUBTFUL:#}: {}\n", visible(reason))
+        }
     };
     // Most SMV specs have no name of their own, so their text identifies them.
     if spec.verdict == Verdict::False || matches!(model.inner().dynamics, Dynamics::Relation(_)) {
-        text += &format!("  formula: {}\n", spec.formula);
+        text += &format!("  formula: {}\n", visible(&spec.formula));
     }
     if let Some((trace, cut)) =
         spec.counterexample.as_ref().map(|explanation| explanation.text(true))
     {
-        text += &trace;
+        text += &visible(&trace);
         let (model, name) = (quoted(&path.display().to_string()), quoted(name));
         match cert.filter(|_| cut).map(|cert| quoted(&cert.display().to_string())) {
             Some(cert) => {

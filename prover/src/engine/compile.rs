@@ -153,7 +153,7 @@ impl<'m> Compiler<'m> {
             return code;
         }
         match &expr.kind {
-            Kind::Literal(_) | Kind::Variable(_) => Code::closure(|_| Err(Failed)),
+            Kind::Literal(_) | Kind::Fail(_) | Kind::Variable(_) => Code::closure(|_| Err(Failed)),
             Kind::Local(id) => Code::Local(id.0),
             Kind::At(position, inner) => {
                 self.at(position * self.width, |compiler| compiler.code(inner))

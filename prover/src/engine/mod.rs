@@ -12,6 +12,7 @@ mod masks;
 mod parts;
 mod pattern;
 mod places;
+mod plain;
 mod relation;
 mod rules;
 mod unpack;
@@ -38,8 +39,16 @@ use sctl_spec::types::Type;
 const GARBAGE: usize = 1 << 20;
 
 enum Transition {
-    Rules { initial: Vec<Store>, rules: Rules },
-    Relation { initial: Plan, steps: Vec<Plan> },
+    Rules {
+        initial: Vec<Store>,
+        rules: Rules,
+    },
+    Relation {
+        initial: Plan,
+        steps: Vec<Plan>,
+    },
+    /// An SMV model that only the plain evaluator gets right.
+    Plain,
 }
 
 pub struct Engine<'m> {
@@ -81,14 +90,15 @@ impl<'m> Engine<'m> {
                 initial: constant_state(&mut compiler, initial),
                 rules: Rules::new(&mut compiler, components, model.limits),
             },
-            Dynamics::Relation(relation) => Transition::Relation {
-                initial: Plan::new(&mut compiler, relation, &relation.initial, 0..width),
-                steps: relation
-                    .steps
-                    .iter()
-                    .map(|plan| Plan::new(&mut compiler, relation, plan, width..2 * width))
-                    .collect(),
-            },
+            Dynamics::Relation(relation) if plain::words_may_clash(model, relation) => {
+                Transition::Plain
+            }
+            Dynamics::Relation(relation) => {
+                let plans = relation.plans(model);
+                let initial = Plan::new(&mut compiler, plans, &plans.initial, 0..width);
+                let step = |plan| Plan::new(&mut compiler, plans, plan, width..2 * width);
+                Transition::Relation { initial, steps: plans.steps.iter().map(step).collect() }
+            }
         };
         let named_states = model
             .named_states
@@ -149,10 +159,13 @@ impl<'m> Engine<'m> {
             Transition::Relation { initial, .. } => {
                 let mut states = Vec::new();
                 self.begin(m, []);
-                initial.solve(m, &mut states)?;
+                if initial.solve(m, &mut states).is_err() {
+                    return self.plain_initial_states();
+                }
                 sort_states(&mut states, 0, self.width);
                 Ok(states)
             }
+            Transition::Plain => self.plain_initial_states(),
         }
     }
 
@@ -178,10 +191,14 @@ impl<'m> Engine<'m> {
             Transition::Rules { rules, .. } => rules.successors(m, self.width, out),
             Transition::Relation { steps, .. } => {
                 let start = out.len();
-                steps.iter().try_for_each(|plan| plan.solve(m, out))?;
+                if steps.iter().try_for_each(|plan| plan.solve(m, out)).is_err() {
+                    out.truncate(start);
+                    return self.plain_successors(m, state, out);
+                }
                 sort_states(out, start, self.width);
                 Ok(())
             }
+            Transition::Plain => self.plain_successors(m, state, out),
         }
     }
 
@@ -193,7 +210,13 @@ impl<'m> Engine<'m> {
         states: impl IntoIterator<Item = &'s [u64]>,
     ) -> Evaluated<bool> {
         self.begin(m, states);
-        self.atoms[atom.0].holds(m)
+        match self.transition {
+            Transition::Rules { .. } => self.atoms[atom.0].holds(m),
+            Transition::Relation { .. } => {
+                self.atoms[atom.0].holds(m).or_else(|_| self.plain_atom(m, atom))
+            }
+            Transition::Plain => self.plain_atom(m, atom),
+        }
     }
 
     /// A guess at how far the states are from giving the atom the value `wanted`.

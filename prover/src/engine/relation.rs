@@ -1,4 +1,6 @@
 //! Compiled SMV plans. The machine's words are the current state, the next state and the inputs.
+//!
+//! They give up at the first fault. Whether that fault counts is for the plain evaluator to say.
 
 use super::compile::Compiler;
 use super::layout::{Coding, Field};
@@ -6,7 +8,7 @@ use super::machine::{Code, Machine};
 use super::word::{Evaluated, Failed, Word};
 use foldhash::HashMap;
 use sctl_spec::program::VariableId;
-use sctl_spec::smv;
+use sctl_spec::{Numbered, smv};
 use smallvec::SmallVec;
 
 /// The bits of the values to try for one variable.
@@ -23,6 +25,12 @@ enum Choice {
 struct Probe {
     code: Code,
     ready: usize,
+    may_fault: bool,
+}
+
+enum Check {
+    Conjunct(Code),
+    Assignment(Field, Choice),
 }
 
 enum Outline {
@@ -42,14 +50,16 @@ struct Stage {
 
 pub struct Plan {
     stages: Box<[Stage]>,
-    checks: Box<[Box<[Code]>]>,
-    outlines: HashMap<usize, Outline>,
+    checks: Box<[Box<[Check]>]>,
+    outlines: Vec<Outline>,
     /// The words that hold a solution.
     result: std::ops::Range<usize>,
 }
 
 struct Planner<'c, 'm> {
     compiler: &'c mut Compiler<'m>,
+    plans: &'c smv::Plans,
+    plan: &'c smv::Plan,
     stages: HashMap<VariableId, usize>,
 }
 
@@ -70,14 +80,28 @@ impl Planner<'_, '_> {
         }
     }
 
-    fn probe(&mut self, probe: &smv::Probe) -> Probe {
-        let ready = probe
-            .reads
-            .iter()
-            .filter_map(|slot| self.stages.get(slot))
-            .max()
-            .map_or(0, |last| last + 1);
-        Probe { code: self.compiler.code(&probe.expr), ready }
+    fn probe(&mut self, id: &smv::ProbeId) -> Probe {
+        let probe = &self.plans.probes[id.0];
+        Probe {
+            code: self.compiler.code(&probe.expr),
+            ready: self.plan.ready[id.0],
+            may_fault: probe.may_fault,
+        }
+    }
+
+    fn field(&self, slot: VariableId) -> Field {
+        self.compiler.layout.fields[self.compiler.layout.slot(slot).first].clone()
+    }
+
+    fn check(&mut self, check: &smv::Check) -> Check {
+        match check {
+            smv::Check::Conjunct(id) => {
+                Check::Conjunct(self.compiler.code(&self.plans.conjuncts[id.0].expr))
+            }
+            smv::Check::Assignment(slot, assignment) => {
+                Check::Assignment(self.field(*slot), self.choice(&assignment.values))
+            }
+        }
     }
 
     fn outline(&mut self, outline: &smv::Outline) -> Outline {
@@ -108,48 +132,43 @@ impl Planner<'_, '_> {
 impl Plan {
     pub fn new(
         compiler: &mut Compiler<'_>,
-        relation: &smv::Relation,
+        plans: &smv::Plans,
         plan: &smv::Plan,
         result: std::ops::Range<usize>,
     ) -> Self {
-        let layout = compiler.layout;
+        let stages = plan.stages.iter().enumerate().map(|(index, stage)| (stage.slot, index));
+        let mut planner = Planner { compiler, plans, plan, stages: stages.collect() };
         let checks = plan
             .checks
             .iter()
-            .map(|checks| {
-                compiler.codes(checks.iter().map(|&index| &relation.constraints[index].expr))
-            })
+            .map(|checks| checks.iter().map(|check| planner.check(check)).collect())
             .collect();
-        let mut planner = Planner {
-            compiler,
-            stages: plan
-                .stages
-                .iter()
-                .enumerate()
-                .map(|(index, stage)| (stage.slot, index))
-                .collect(),
-        };
-        let mut outlines = HashMap::default();
+        let mut narrowing = Numbered::default();
         let stages = plan.stages.iter().map(|stage| {
-            for &index in &stage.narrowing {
-                outlines
-                    .entry(index)
-                    .or_insert_with(|| planner.outline(&relation.constraints[index].outline));
-            }
-            let slot = layout.slot(stage.slot);
-            let field = layout.fields[slot.first].clone();
+            let field = planner.field(stage.slot);
             let largest = match field.coding {
                 Coding::Offset { span, .. } => span,
-                _ => slot.element.members().map_or(0, |members| members.count() as u64 - 1),
+                _ => planner
+                    .compiler
+                    .layout
+                    .slot(stage.slot)
+                    .element
+                    .members()
+                    .map_or(0, |members| members.count() as u64 - 1),
             };
             Stage {
                 field,
                 largest,
-                values: stage.values.as_ref().map(|choice| planner.choice(choice)),
-                narrowing: stage.narrowing.as_slice().into(),
+                values: stage
+                    .assignment
+                    .as_ref()
+                    .map(|assignment| planner.choice(&assignment.values)),
+                narrowing: stage.narrowing.iter().map(|&id| narrowing.insert_full(id).0).collect(),
             }
         });
-        Self { stages: stages.collect(), checks, outlines, result }
+        let stages = stages.collect();
+        let outlines = narrowing.iter().map(|id| planner.outline(&plans.conjuncts[id.0].outline));
+        Self { stages, checks, outlines: outlines.collect(), result }
     }
 
     /// Appends every solution, in no particular order.
@@ -189,7 +208,7 @@ impl Plan {
         let narrowed = stage
             .narrowing
             .iter()
-            .filter_map(|index| self.outlines[index].narrow(m, &stage.field, depth))
+            .filter_map(|&index| self.outlines[index].narrow(m, &stage.field, depth))
             .min_by_key(SmallVec::len);
         let mut found = Candidates::new();
         match (&stage.values, narrowed) {
@@ -205,6 +224,20 @@ impl Plan {
         found.sort_unstable();
         found.dedup();
         Ok(found)
+    }
+}
+
+impl Check {
+    #[inline]
+    fn holds(&self, m: &mut Machine<'_>) -> Evaluated<bool> {
+        match self {
+            Self::Conjunct(code) => code.holds(m),
+            Self::Assignment(field, choice) => {
+                let mut allowed = Candidates::new();
+                choice.collect(m, field, &mut allowed)?;
+                Ok(allowed.contains(&field.bits(&m.words)))
+            }
+        }
     }
 }
 
@@ -234,7 +267,7 @@ impl Choice {
 }
 
 impl Probe {
-    /// A failure is left for the exact check, since a test that is still open may guard against it.
+    /// A failure is left for the exact check, since another test may decide without it.
     fn peek(&self, m: &mut Machine<'_>, depth: usize) -> Option<Word> {
         (self.ready <= depth).then(|| self.code.run(m).map_err(|_| m.unwind()).ok())?
     }
@@ -266,6 +299,9 @@ impl Outline {
             Self::Case(branches) => {
                 for (test, result) in branches {
                     let known = test.peek(m, depth);
+                    if known.is_none() && test.may_fault {
+                        return None;
+                    }
                     if known != Some(0) {
                         found.extend(result.narrow(m, field, depth)?);
                     }

@@ -37,7 +37,11 @@ impl Unpacker<'_, '_> {
     ) -> Option<Value> {
         let Some((&length, inner)) = dimensions.split_first() else {
             self.fuel = self.machine.limits.depth;
-            return self.value(self.machine.layout.fields[first].read(words), element);
+            let field = &self.machine.layout.fields[first];
+            if let Type::Enum(members) = element {
+                return members.get(field.bits(words) as usize).map(|&member| member.into());
+            }
+            return self.value(field.read(words), element);
         };
         let stride: usize = inner.iter().product();
         let items =

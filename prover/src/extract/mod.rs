@@ -15,6 +15,7 @@ use sctl_cert_format::{
 use sctl_spec::Numbered;
 use sctl_spec::formula::{Formula, FormulaId, Modality, OperatorId};
 use sctl_spec::model::Spec;
+use sctl_spec::program::Connectives;
 use std::collections::BTreeMap;
 
 /// A spec that the search has decided.
@@ -132,7 +133,14 @@ impl Extractor<'_, '_> {
     }
 
     fn is_known(&mut self, formula: FormulaId, env: Env<'_>) -> Result<bool, Halt> {
-        Ok(self.search.eval(formula, env, 0)? == Some(true))
+        match self.search.eval(formula, env, 0) {
+            Err(Halt::Fault(_))
+                if self.search.model.program.connectives == Connectives::Symmetric =>
+            {
+                Ok(false)
+            }
+            answer => Ok(answer? == Some(true)),
+        }
     }
 
     /// Asks for the blocks that the checker will need to conclude `formula`, which is known to hold.

@@ -5,8 +5,9 @@
 //! "not yet". Only final results are remembered, so none rests on a state that is still open. Rust's
 //! stack grows with the formula only: paths live in queues on the heap.
 //!
-//! A question about a path gets three searches. A small private [`region`] and some [`walk`]s are
-//! guesses, thrown away if they fail. The rest of the effort resumes the operator's shared region,
+//! A question about a path gets up to five searches. With `--store bdd`, a [`sweep`] comes first. A
+//! small private [`region`], some [`walk`]s and [`seek`]ing are guesses, thrown away if they fail.
+//! The rest of the effort resumes the operator's shared region,
 //! which is exhaustive and linear. Guesses never cost much more than that rest, so the whole is linear.
 
 mod bdd;
@@ -23,12 +24,13 @@ pub use bdd::Bits;
 pub use region::Tree;
 pub use table::{Binding, Link, Table};
 
-use crate::control::Halt;
+use crate::control::{Halt, Site};
 use crate::space::{Edge, Space, StateId};
 use foldhash::HashMap;
 use region::Region;
 use sctl_spec::formula::{Formula, FormulaId, OperatorId, Term};
 use sctl_spec::model::Model;
+use sctl_spec::program::Connectives;
 use smallvec::SmallVec;
 use table::{End, Question, TableId};
 
@@ -245,18 +247,28 @@ impl<'e> Search<'e> {
         effort: u64,
         decisive: bool,
     ) -> Answer {
-        let mut open = SmallVec::<[FormulaId; 4]>::new();
+        let (mut open, mut fault) = (SmallVec::<[FormulaId; 4]>::new(), None);
+        let symmetric = self.model.program.connectives == Connectives::Symmetric;
+        // In SMV, an operand that faults is set aside, since another may decide without it.
+        let mut test = |search: &mut Self, operand, effort| match search.eval(operand, env, effort)
+        {
+            Err(Halt::Fault(site)) if symmetric && matches!(*site, Site::Atom(..)) => {
+                fault.get_or_insert(Halt::Fault(site));
+                Ok(Some(false))
+            }
+            answer => Ok(answer?.map(|verdict| verdict == decisive)),
+        };
         for &operand in operands {
-            match self.eval(operand, env, 0)? {
-                Some(verdict) if verdict == decisive => return Ok(Some(decisive)),
-                Some(_) => {}
+            match test(self, operand, 0)? {
+                Some(true) => return Ok(Some(decisive)),
+                Some(false) => {}
                 None => open.push(operand),
             }
         }
-        let found = self.share(&open, effort, |search, operand, effort| {
-            Ok(search.eval(operand, env, effort)?.map(|verdict| verdict == decisive))
-        })?;
-        Ok(found.map(|found| found.is_some() == decisive))
+        match (self.share(&open, effort, test)?, fault) {
+            (Some(None), Some(fault)) => Err(fault),
+            (found, _) => Ok(found.map(|found| found.is_some() == decisive)),
+        }
     }
 
     /// Shares an effort among `items` to find one that passes `test`. The result is that item, or

@@ -18,6 +18,7 @@ use derivation::Derivation;
 use reading::{Known, Reading};
 use sctl_cert_format::{Certificate, Verdict};
 use sctl_spec::model::Model;
+use sctl_spec::text::{visible, visible_json};
 use serde::Serialize;
 use std::path::Path;
 
@@ -148,13 +149,15 @@ pub fn show(path: &Path, bytes: &[u8], request: &Request<'_>) -> Result<String, 
         specs,
     };
     let json = |error: serde_json::Error| Error::new(error.to_string());
-    match request.format {
-        Format::Trace => Ok(trace::render(&document)),
-        Format::Tree => Ok(tree::render(&document)),
-        Format::Dot => Ok(dot::render(&document)),
-        Format::Html => html::render(&document).map_err(json),
+    let text = match request.format {
+        Format::Trace => trace::render(&document),
+        Format::Tree => tree::render(&document),
+        Format::Dot => dot::render(&document),
+        Format::Html => html::render(&document).map_err(json)?,
         Format::Json => {
-            serde_json::to_string_pretty(&document).map(|text| text + "\n").map_err(json)
+            visible_json(&serde_json::to_string_pretty(&document).map_err(json)?).into_owned()
+                + "\n"
         }
-    }
+    };
+    Ok(visible(&text).into_owned())
 }

@@ -5,9 +5,12 @@ mod data;
 use crate::error::{Cause, Fault, Outcome};
 use crate::limits::Limits;
 use crate::operators::negate;
-use crate::program::{Expr, FunctionId, Kind, LocalId, Operator, Program, Role, Selector};
+use crate::program::{
+    Connectives, Expr, FunctionId, Kind, LocalId, Operator, Program, Role, Selector,
+};
 use crate::source::Span;
 use crate::value::{Scalar, Value};
+use foldhash::HashMap;
 
 /// A fault has been put in the evaluator. Leaving it out of the result keeps that in registers.
 struct Faulted;
@@ -28,6 +31,8 @@ pub struct Evaluator<'p> {
     frame: usize,
     /// Results of values, and of definitions with the `view` that they were computed in.
     known: Vec<Option<(u64, Value)>>,
+    /// The definitions that faulted, likewise. A symmetric connective may ask for them again.
+    failed: HashMap<FunctionId, (u64, Box<Fault>)>,
     /// Goes up whenever the variables in view may have changed.
     view: u64,
     steps: usize,
@@ -37,7 +42,7 @@ pub struct Evaluator<'p> {
 
 impl<'p> Evaluator<'p> {
     pub fn new(program: &'p Program, limits: &Limits, width: usize) -> Self {
-        let (variables, stack, known, fault) = Default::default();
+        let (variables, stack, known, failed, fault) = Default::default();
         Self {
             program,
             limits: *limits,
@@ -47,7 +52,8 @@ impl<'p> Evaluator<'p> {
             stack,
             frame: 0,
             known,
-            view: 0,
+            failed,
+            view: 1,
             steps: 0,
             depth: 0,
             fault,
@@ -58,6 +64,12 @@ impl<'p> Evaluator<'p> {
     pub(crate) fn reset(&mut self) {
         self.variables.clear();
         self.steps = 0;
+        self.forget_definitions();
+    }
+
+    /// To be called when a variable that may have been read gets another value.
+    pub(crate) fn forget_definitions(&mut self) {
+        self.view += 1;
     }
 
     /// Evaluates an expression that stands outside any function.
@@ -91,7 +103,7 @@ impl<'p> Evaluator<'p> {
 
     #[inline(always)]
     fn run<T>(&mut self, work: impl FnOnce(&mut Self) -> Step<T>) -> Outcome<T> {
-        (self.offset, self.frame, self.depth, self.view) = (0, 0, 0, self.view + 1);
+        (self.offset, self.frame, self.depth) = (0, 0, 0);
         if self.stack.len() != self.program.locals {
             self.stack.resize(self.program.locals, Value::Unit);
         }
@@ -157,6 +169,7 @@ impl<'p> Evaluator<'p> {
             Kind::Literal(_) | Kind::Local(_) | Kind::Variable(_) => {
                 self.fail(span, "a leaf has no parts")
             }
+            Kind::Fail(cause) => self.fail(span, cause),
             Kind::Not(_) | Kind::All(_) | Kind::Any(_) => {
                 Ok(Scalar::bool(self.truth(expr)?).into())
             }
@@ -185,6 +198,9 @@ impl<'p> Evaluator<'p> {
             Kind::Not(inner) => return Ok(!self.truth(inner)?),
             Kind::All(operands) | Kind::Any(operands) => {
                 let decisive = matches!(expr.kind, Kind::Any(_));
+                if self.program.connectives == Connectives::Symmetric {
+                    return self.symmetric(operands, decisive);
+                }
                 for operand in operands {
                     if self.truth(operand)? == decisive {
                         return Ok(decisive);
@@ -200,6 +216,25 @@ impl<'p> Evaluator<'p> {
             Value::False => Ok(false),
             other => self.mistyped(&other, "a Boolean", expr.span),
         }
+    }
+
+    /// Any operand with the `decisive` value decides, whichever others fault. A limit is no fault
+    /// of the model, and is never passed over.
+    #[inline(never)]
+    fn symmetric(&mut self, operands: &[Expr], decisive: bool) -> Step<bool> {
+        let (depth, mut first_fault) = (self.depth, None);
+        for operand in operands {
+            match self.truth(operand) {
+                Ok(truth) if truth == decisive => return Ok(decisive),
+                Ok(_) => {}
+                Err(Faulted) => {
+                    let fault = self.fault.take_if(|fault| fault.cause != Cause::Limit);
+                    first_fault.get_or_insert(fault.ok_or(Faulted)?);
+                    self.depth = depth;
+                }
+            }
+        }
+        first_fault.map_or(Ok(!decisive), |fault| self.raise(Err(fault)))
     }
 
     fn integer(&mut self, expr: &Expr) -> Step<i64> {
@@ -287,6 +322,11 @@ impl<'p> Evaluator<'p> {
         {
             return Ok(value.clone());
         }
+        if !self.failed.is_empty()
+            && let Some((_, fault)) = self.failed.get(&id).filter(|(when, _)| *when == view)
+        {
+            return self.raise(Err(fault.clone()));
+        }
         let frame = self.stack.len();
         for argument in arguments {
             let argument = self.value(argument)?;
@@ -305,9 +345,12 @@ impl<'p> Evaluator<'p> {
         self.stack.extend((arguments.len()..function.locals).map(|_| Value::Unit));
         let caller = std::mem::replace(&mut self.frame, frame);
         let Ok(result) = self.value(&function.body) else {
-            self.fault
-                .iter_mut()
-                .for_each(|fault| _ = fault.function.get_or_insert_with(|| function.name.clone()));
+            if let Some(fault) = &mut self.fault {
+                fault.function.get_or_insert_with(|| function.name.clone());
+                if function.role == Role::Define {
+                    self.failed.insert(id, (view, fault.clone()));
+                }
+            }
             return Err(Faulted);
         };
         self.stack.truncate(frame);

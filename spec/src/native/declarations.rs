@@ -4,13 +4,13 @@
 //! whose bounds may need the bodies.
 
 use super::Reader;
-use super::machine::entries;
-use super::names::{Meaning, declare};
-use super::syntax::{Node, Rule, in_word};
-use crate::error::{Fault, Outcome};
+use super::names::{BUILT_IN_TYPES, Meaning, declare};
+use super::pattern::Use;
+use super::syntax::{Node, Rule, entries};
+use crate::error::{Cause, Fault, Outcome};
 use crate::program::{Expr, Function, FunctionId, Kind, Pattern, Role};
 use crate::types::{Constructor, Datatype, DatatypeId, Type};
-use crate::value::{ConstructorId, Scalar, SymbolId, Value};
+use crate::value::{ConstructorId, Scalar};
 
 impl<'a> Reader<'a> {
     pub(super) fn declarations(
@@ -28,6 +28,9 @@ impl<'a> Reader<'a> {
         let (mut functions, mut datatypes) = (Vec::new(), Vec::new());
         for (file, node) in parameters.iter().map(|&node| (0, node)).chain(nodes) {
             let name = node.get(Rule::name)?;
+            if matches!(node.rule, Rule::datatype | Rule::module) {
+                self.note_hiding(name, &BUILT_IN_TYPES);
+            }
             match node.rule {
                 Rule::datatype => {
                     let id = DatatypeId(datatypes.len());
@@ -52,6 +55,13 @@ impl<'a> Reader<'a> {
         for &(file, node, id) in &datatypes {
             self.scope.file = file;
             self.constructors(node, id)?;
+            // A parameter's value is looked up in its type, so other names for types come early.
+            if let Some(ty) = node
+                .find(Rule::ty)
+                .filter(|ty| ty.find(Rule::path).is_some_and(|path| path.text == ty.text))
+            {
+                self.ty(ty).and_then(|ty| self.define_type(id, ty, node))?;
+            }
             // Fields are shown in the order of their numbers, which should be the declared one.
             for field in node.all(Rule::ty).flat_map(|ty| entries(ty, Rule::record_type)) {
                 self.field(field.get(Rule::name)?.text);
@@ -76,9 +86,10 @@ impl<'a> Reader<'a> {
         for &(file, node, id) in &functions {
             self.scope.file = file;
             self.signature(node, id)?;
+            self.warn_of_bounds(node, id);
         }
         self.scope.file = 0;
-        parameters.iter().try_for_each(|node| self.check_parameter(node))
+        parameters.iter().try_for_each(|node| self.check_parameter(node, given))
     }
 
     /// Reserves a function, whose body and types follow.
@@ -101,9 +112,9 @@ impl<'a> Reader<'a> {
     pub(super) fn body(&mut self, node: &Node<'_>, id: FunctionId) -> Outcome<()> {
         let Some(text) = node.find(Rule::sequence).or(node.find(Rule::expr)) else {
             let name = node.get(Rule::name)?.text;
-            return node.fail(format!(
-                "the parameter `{name}` has no value; give one with --param {name}=VALUE"
-            ));
+            let message =
+                format!("the parameter `{name}` has no value; give one with --param {name}=VALUE");
+            return Err(Fault::new(node.span, message, Cause::Parameter));
         };
         self.scope.frame = 0;
         let body = self.scoped(|reader| {
@@ -112,7 +123,7 @@ impl<'a> Reader<'a> {
             let (first, mut items) = (reader.scope.locals.len(), Vec::new());
             let arguments: Vec<_> = patterns.iter().map(|_| reader.local("")).collect();
             for (node, argument) in patterns.into_iter().zip(arguments) {
-                match reader.pattern(node, first)? {
+                match reader.pattern(node, first, Use::Binding)? {
                     // A plain name can stand for the argument's own slot.
                     Pattern::Bind(_) => {
                         reader.scope.frame -= 1;
@@ -203,46 +214,36 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// Reads a parameter's value from the command line or a certificate.
-    fn argument(&mut self, text: &str, node: &Node<'_>) -> Outcome<Scalar> {
-        let word = |name: &str| !name.is_empty() && name.chars().all(in_word);
-        if text.strip_prefix('#').is_some_and(word) {
-            return Ok(Scalar::Symbol(SymbolId(
-                self.model.program.symbols.insert_full(text.into()).0,
-            )));
-        }
-        if let Some(Meaning::Constructor(id)) =
-            self.declared(text, node.span, |namespace| &namespace.values)?
-            && self.model.program.constructors[id.0].payload.is_none()
+    /// Only states are held to their declared ranges and symbols, which a reader may not expect.
+    fn warn_of_bounds(&mut self, node: &Node<'_>, id: FunctionId) {
+        let (program, function) = (&self.model.program, &self.model.program.functions[id.0]);
+        if node.rule == Rule::function
+            && let Some(bound) = node.all(Rule::ty).find_map(first_bound)
         {
-            return Ok(Scalar::Constant(id));
-        }
-        let scalar = text.parse().map(Scalar::bool).or(text.parse().map(Scalar::Int)).ok();
-        let scalar = scalar.or_else(|| Scalar::float(text.parse().ok()?));
-        scalar.map_or_else(
-            || node.fail(format!("`{}` is not a value for this parameter", text.escape_debug())),
-            Ok,
-        )
-    }
-
-    fn check_parameter(&mut self, node: &Node<'_>) -> Outcome<()> {
-        let name = node.get(Rule::name)?;
-        let (ty, value) = (self.ty(node.get(Rule::ty)?)?, self.constant(name)?);
-        let (program, shown) = (&self.model.program, value.show(&self.model.program));
-        if matches!(value, Value::Compound(_) | Value::Unit | Value::Nil) {
-            return node.fail(
-                "a model's parameter must be a Boolean, a number, a symbol or a constructor",
-            );
-        }
-        if program.conform(&value, &ty).is_err() {
             let message = format!(
-                "the parameter `{}` is {shown}, which is outside {}",
-                name.text,
-                program.describe(&ty)
+                "the bounds in a function's type, such as {}, are not enforced",
+                bound.flat_text()
             );
-            return Fault::at(node.span, message);
+            self.model.warnings.add(bound.span, message);
+        } else if node.rule == Rule::value
+            && function.result != Type::Any
+            && let Ok(value) = self.evaluate(&Expr::new(Kind::Call(id, Vec::new()), node.span))
+            && let Err((part, ty @ (Type::Range(..) | Type::Enum(_) | Type::Array(..)))) =
+                program.conform(&value, &function.result)
+        {
+            let (name, part, ty) = (&function.name, part.show(program), program.describe(ty));
+            let message = format!(
+                "`{name}` holds {part}, which is outside {ty}; only states are held to their bounds"
+            );
+            self.model.warnings.add(node.span, message);
         }
-        self.model.parameters.push((name.text.into(), shown));
-        Ok(())
+    }
+}
+
+/// The first range or set of symbols that a type spells out.
+fn first_bound<'n, 't>(ty: &'n Node<'t>) -> Option<&'n Node<'t>> {
+    match ty.rule {
+        Rule::range | Rule::enumeration => Some(ty),
+        _ => ty.children.iter().find_map(first_bound),
     }
 }

@@ -2,6 +2,7 @@
 
 use super::Reader;
 use super::names::Meaning;
+use super::pattern::Use;
 use super::syntax::{Node, Rule};
 use crate::error::{Fault, Outcome};
 use crate::program::{Expr, Kind, Operator, Pattern, Role, Selector, VariableId};
@@ -61,7 +62,10 @@ impl Reader<'_> {
             (Rule::record, _) => return self.record(node),
             (Rule::binding, [pattern, value]) => {
                 let value = self.expression(value)?;
-                Kind::Let(self.pattern(pattern, self.scope.locals.len())?, value.into())
+                Kind::Let(
+                    self.pattern(pattern, self.scope.locals.len(), Use::Binding)?,
+                    value.into(),
+                )
             }
             (Rule::set, [target, value]) => match self.target(target)? {
                 (Meaning::Local(id), path) => Kind::Set(id, path, self.expression(value)?.into()),
@@ -79,7 +83,7 @@ impl Reader<'_> {
                 let arms = arms.iter().map(|arm| {
                     let (pattern, body) = (arm.get(Rule::pattern)?, arm.get(Rule::sequence)?);
                     self.scoped(|reader| {
-                        Ok((reader.pattern(pattern, first)?, reader.expression(body)?))
+                        Ok((reader.pattern(pattern, first, Use::Arm)?, reader.expression(body)?))
                     })
                 });
                 Kind::Match(subject.into(), arms.collect::<Outcome<_>>()?)
@@ -200,7 +204,7 @@ impl Reader<'_> {
         if selectors.len() > 16 {
             return too_deep(node.span, 16);
         }
-        let (meaning, _) = self.resolve(name.text, name.span)?;
+        let (meaning, _) = self.resolve(name.text, name.span, false)?;
         let path = selectors.iter().map(|selector| match selector.find(Rule::name) {
             Some(field) => Ok(Selector::Field(self.field(field.text))),
             None => self.expression(selector.get(Rule::expr)?).map(Selector::Index),
@@ -211,16 +215,7 @@ impl Reader<'_> {
     /// A dotted name, perhaps applied to arguments.
     fn reference(&mut self, path: &Node<'_>, applied: Option<&Node<'_>>) -> Outcome<Expr> {
         let (name, span) = (path.text, path.span);
-        let (mut meaning, fields) = self.resolve(name, span)?;
-        // In `a(a)`, the inner name is the variable, even though a parameter has its name.
-        if let (Meaning::State(_), None, true) = (meaning, applied, self.scope.in_state) {
-            meaning = self
-                .scope
-                .members
-                .get(&name[..name.len() - fields.len()])
-                .copied()
-                .unwrap_or(meaning);
-        }
+        let (meaning, fields) = self.resolve(name, span, applied.is_some())?;
         let kind = match applied {
             Some(applied) if fields.is_empty() => self.application(meaning, path, applied)?,
             Some(_) => return path.fail(format!("`{name}` is not a function")),

@@ -1,15 +1,15 @@
 //! Reads `Fairness` and `Spec`.
 
 use super::Reader;
-use super::machine::entries;
-use super::names::{Meaning, declare};
-use super::syntax::{Node, Rule, in_word};
+use super::names::{BUILT_IN_FORMULAS, INITIAL_STATE, Meaning, declare};
+use super::syntax::{Node, Rule, entries, in_word};
 use crate::Numbered;
 use crate::error::{Fault, Outcome};
 use crate::formula::{AtomId, Formula, FormulaId, Formulas, Paths, Predicate, Temporal, Term};
 use crate::model::{Atom, Constraint, NamedState, Spec};
-use crate::program::{Expr, Kind, Role};
+use crate::program::{Expr, Kind};
 use crate::tree::too_deep;
+use crate::types::Type;
 use foldhash::HashMap;
 
 /// An operator being read.
@@ -25,7 +25,7 @@ struct FormulaReader<'r, 'a, 't> {
     reader: &'r mut Reader<'a>,
     initial: Vec<Expr>,
     atoms: HashMap<String, AtomId>,
-    /// Constraints range over all paths, and their one free name is the state.
+    /// Constraints range over all paths.
     in_constraint: bool,
     /// The top of the formula, then each operator around the current point.
     binders: Vec<Binder<'t>>,
@@ -48,7 +48,8 @@ impl Reader<'_> {
             binders: Vec::new(),
         };
         for node in entries(model, Rule::fairness) {
-            inner.binders = vec![Binder::default()];
+            let variable = inner.reader.constraint_variable(node)?;
+            inner.binders = vec![Binder { variable, ..Binder::default() }];
             let formula = inner.formula(node)?;
             let model = &mut *inner.reader.model;
             model.fairness.push(Constraint { text: node.flat_text(), formula });
@@ -157,6 +158,7 @@ impl<'t> FormulaReader<'_, '_, 't> {
             if let Some(variable) = variable.filter(|v| !v.text.chars().all(in_word)) {
                 return variable.fail("this must be the name of a state variable");
             }
+            variable.iter().for_each(|variable| self.reader.note_hiding(variable, &INITIAL_STATE));
             self.binders[depth].variable = variable.map(|variable| variable.text);
             formulas.push(self.prefixed(operand)?);
         }
@@ -178,16 +180,23 @@ impl<'t> FormulaReader<'_, '_, 't> {
 
     fn atom(&mut self, path: &Node<'t>, terms: Option<&Node<'t>>) -> Outcome<FormulaId> {
         let (predicate, arity) = match (path.text, self.atoms.get(path.text), terms) {
-            ("TRUE", _, None) => return Ok(Formulas::TRUE),
-            ("FALSE", _, None) => return Ok(Formulas::FALSE),
             (_, Some(&id), _) => (Predicate::Atom(id), self.reader.model.atoms[id.0].arity),
-            ("deadlock", ..) => (Predicate::Deadlock, 1),
-            (name, ..) if self.reader.scope.members.contains_key(name) => {
+            (name, ..) if self.is_condition(name) => {
                 let (id, body) =
                     (AtomId(self.reader.model.atoms.len()), self.reader.expression(path)?);
                 self.reader.model.atoms.push(Atom { name: name.into(), arity: 1, body });
                 self.atoms.insert(name.into(), id);
                 (Predicate::Atom(id), 1)
+            }
+            ("TRUE", _, None) => return Ok(Formulas::TRUE),
+            ("FALSE", _, None) => return Ok(Formulas::FALSE),
+            ("deadlock", ..) => {
+                let model = &mut *self.reader.model;
+                if !self.in_constraint && !model.fairness.is_empty() {
+                    let advice = "so this misses those that are unfair; check for deadlocks without `Fairness`";
+                    model.warnings.add(path.span, format!("specs range over fair paths only, and a `deadlock` may lie on none, {advice}"));
+                }
+                (Predicate::Deadlock, 1)
             }
             (name, ..) => return Err(Fault::unknown(path.span, "atom", name, self.atoms.keys())),
         };
@@ -207,16 +216,23 @@ impl<'t> FormulaReader<'_, '_, 't> {
         Ok(self.add(Formula::Atom { predicate, positive: true, arguments }))
     }
 
+    /// Whether a member serves as an atom. One that is no Boolean leaves a built-in in view.
+    fn is_condition(&self, name: &str) -> bool {
+        let model = &self.reader.model;
+        match self.reader.scope.members.get(name) {
+            Some(Meaning::Variable(id)) if BUILT_IN_FORMULAS.contains(&name) => {
+                *model.program.definition(&model.variables[id.0].ty) == Type::Bool
+            }
+            member => member.is_some(),
+        }
+    }
+
     fn term(&mut self, node: &Node<'t>) -> Outcome<Term> {
-        let mut depth = self.binders.iter().rposition(|binder| binder.variable == Some(node.text));
-        if depth.is_none() {
-            if let Some(position) = self.named_state(node)? {
-                return Ok(Term::Named(position));
-            }
-            let is_name = node.text.chars().all(in_word);
-            if self.in_constraint && self.binders[0].variable.is_none() && is_name {
-                (self.binders[0].variable, depth) = (Some(node.text), Some(0));
-            }
+        let depth = self.binders.iter().rposition(|binder| binder.variable == Some(node.text));
+        if depth.is_none()
+            && let Some(position) = self.named_state(node)?
+        {
+            return Ok(Term::Named(position));
         }
         let Some(depth) = depth else {
             let bound = self.binders.iter().filter_map(|binder| binder.variable);
@@ -235,16 +251,23 @@ impl<'t> FormulaReader<'_, '_, 't> {
     fn named_state(&mut self, node: &Node<'t>) -> Outcome<Option<usize>> {
         let reader = &mut *self.reader;
         let name = if node.text == "init" { "ini" } else { node.text };
+        let declared = reader.declared_value(node.text, node.span);
+        if name == "ini" && !reader.state_is_value && matches!(declared, Ok(Some(_))) {
+            let message = format!(
+                "in a formula, `{}` is the initial state, and not the declared value",
+                node.text
+            );
+            reader.model.warnings.add(node.span, message);
+        }
         if let Some(position) =
             reader.model.named_states.iter().position(|named| named.name == name)
         {
             return Ok(Some(position));
         }
-        let values = match reader.declared(name, node.span, |namespace| &namespace.values)? {
+        let values = match declared {
             _ if name == "ini" => self.initial.clone(),
-            Some(Meaning::Function(id))
-                if reader.model.program.functions[id.0].role == Role::Value =>
-            {
+            Err(ambiguity) => return Err(ambiguity),
+            Ok(Some(id)) => {
                 let value = Expr::new(Kind::Call(id, Vec::new()), node.span);
                 let names: Vec<_> =
                     reader.model.variables.iter().map(|variable| variable.name.clone()).collect();
@@ -257,7 +280,7 @@ impl<'t> FormulaReader<'_, '_, 't> {
                 });
                 parts.collect::<Outcome<_>>()?
             }
-            _ => return Ok(None),
+            Ok(None) => return Ok(None),
         };
         reader.model.named_states.push(NamedState { name: name.into(), values });
         Ok(Some(reader.model.named_states.len() - 1))

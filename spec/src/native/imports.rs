@@ -1,10 +1,10 @@
 //! Finds and reads the files that a model imports.
 
-use super::syntax::{COMMENTS, Native, Rule};
+use super::syntax::{Native, Rule, blank_comments};
 use crate::error::{Fault, Outcome};
 use crate::limits::Limits;
 use crate::source::{self, Sources, Span};
-use crate::tree::{Grammar, blank_comments, too_deep};
+use crate::tree::{Grammar, too_deep};
 
 /// A file without its comments.
 pub struct File {
@@ -29,8 +29,8 @@ fn visit(
     open: &mut Vec<usize>,
 ) -> Outcome<()> {
     let index = files.len();
-    let source::Source { path, text, start } = &sources.files[index];
-    let (path, start, text) = (path.clone(), *start, blank_comments(text, *start, COMMENTS)?);
+    let source::Source { path, text, start, .. } = &sources.files[index];
+    let (path, start, text) = (path.clone(), *start, blank_comments(text, *start)?);
     let mut wanted = Vec::new();
     if text.contains("import") {
         for import in Native::tree(&text, start, limits.nesting)?.all(Rule::import) {

@@ -1,12 +1,16 @@
 //! The reader of native models: from text to a [`Model`], resolving names on the way.
 
+mod constraint;
 mod declarations;
 mod expr;
 mod formula;
 mod imports;
+mod instances;
 mod machine;
 mod names;
+mod parameters;
 mod pattern;
+mod records;
 mod rules;
 mod syntax;
 mod types;
@@ -73,9 +77,19 @@ impl Reader<'_> {
         self.model.limits.check_expansion(self.size, span)
     }
 
-    /// Evaluates an expression that must not depend on a state.
+    /// Reads an expression that is evaluated with no state in view.
+    fn stateless_expression(&mut self, node: &Node<'_>) -> Outcome<Expr> {
+        let outer = std::mem::replace(&mut self.scope.constant, true);
+        let expr = self.expression(node);
+        self.scope.constant = outer;
+        expr
+    }
+
+    fn evaluate(&self, expr: &Expr) -> Outcome<Value> {
+        Evaluator::new(&self.model.program, &self.model.limits, 0).evaluate(expr)
+    }
+
     fn constant(&mut self, node: &Node<'_>) -> Outcome<Value> {
-        let expr = self.expression(node)?;
-        Evaluator::new(&self.model.program, &self.model.limits, 0).evaluate(&expr)
+        self.stateless_expression(node).and_then(|expr| self.evaluate(&expr))
     }
 }

@@ -1,18 +1,27 @@
-//! What names mean, in a file and at a point in it.
+//! What names mean. Every look-up goes through here, and `docs/language.md` gives the same rules.
+//!
+//! The innermost declaration wins. From the inside out, the scopes are: locals, the members of the
+//! model or module, the file, its imports, the built-ins.
 
 use super::Reader;
 use super::syntax::Node;
 use crate::error::{Fault, Outcome};
-use crate::program::{FunctionId, LocalId, VariableId};
+use crate::program::{FunctionId, LocalId, Role, VariableId};
 use crate::source::Span;
 use crate::types::DatatypeId;
-use crate::value::{ConstructorId, FieldId, Scalar, ShapeId};
-use foldhash::HashMap;
+use crate::value::{ConstructorId, Scalar};
+use foldhash::{HashMap, HashSet};
+
+/// The built-in names of types, and of formulas.
+pub const BUILT_IN_TYPES: [&str; 5] = ["Bool", "bool", "int", "float", "unit"];
+pub const BUILT_IN_FORMULAS: [&str; 3] = ["TRUE", "FALSE", "deadlock"];
+/// The two spellings of the initial state.
+pub const INITIAL_STATE: [&str; 2] = ["ini", "init"];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Meaning {
     Local(LocalId),
-    /// A rule's index or a module's argument.
+    /// A rule's index.
     Constant(Scalar),
     /// An atom's parameter, or the state of `next`, by position.
     State(usize),
@@ -42,6 +51,8 @@ pub struct Scope {
     pub locals: Vec<(String, Meaning)>,
     /// Variables and definitions of the model or module; an instance's have names like `p.x`.
     pub members: HashMap<String, Meaning>,
+    /// The names of the module instances among the members.
+    pub instances: HashSet<String>,
     pub file: usize,
     /// The slots that the enclosing function's frame needs so far.
     pub frame: usize,
@@ -49,6 +60,8 @@ pub struct Scope {
     pub stateless: bool,
     /// Inside `s(...)`.
     pub in_state: bool,
+    /// In a type, in `Init` or in a module's argument, where no variable is in view.
+    pub constant: bool,
 }
 
 /// Adds a name to a table that must not have it yet.
@@ -87,29 +100,91 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// Resolves the shortest prefix of a dotted path that names something, and gives back the rest.
-    pub(super) fn resolve<'p>(&self, path: &'p str, span: Span) -> Outcome<(Meaning, &'p str)> {
-        let ends = path.match_indices('.').map(|(end, _)| end).chain([path.len()]);
-        for end in ends.take(self.model.limits.nesting) {
-            let (name, rest) = path.split_at(end);
-            let local = self
-                .scope
-                .locals
-                .iter()
-                .rfind(|(local, _)| local == name)
-                .map(|(_, meaning)| meaning);
-            if let Some(meaning) = local.or_else(|| self.scope.members.get(name)) {
-                return Ok((*meaning, rest));
+    /// Whether the file itself declares a value, a function or a constructor of this name.
+    pub(super) fn is_own(&self, name: &str) -> bool {
+        self.namespaces[self.scope.file].values.contains_key(name)
+    }
+
+    /// The `value` or parameter with this name, which may serve as a state in a formula.
+    pub(super) fn declared_value(&self, path: &str, span: Span) -> Outcome<Option<FunctionId>> {
+        Ok(match self.declared(path, span, |namespace| &namespace.values)? {
+            Some(Meaning::Function(id))
+                if self.model.program.functions[id.0].role == Role::Value =>
+            {
+                Some(id)
             }
-            if let Some(meaning) = self.declared(name, span, |namespace| &namespace.values)? {
-                return Ok((meaning, rest));
-            }
+            _ => None,
+        })
+    }
+
+    /// The module that a variable's type names, with its file, unless a nearer datatype hides it.
+    pub(super) fn module(&self, ty: &Node<'_>) -> Outcome<Option<(usize, &'a Node<'a>)>> {
+        let own = &self.namespaces[self.scope.file];
+        if own.types.contains_key(ty.text) && !own.modules.contains_key(ty.text) {
+            return Ok(None);
         }
-        let locals = self.scope.locals.iter().map(|(name, _)| name);
-        let known = locals
-            .chain(self.scope.members.keys())
-            .chain(self.namespaces[self.scope.file].values.keys());
-        Err(Fault::unknown(span, "name", path, known))
+        self.declared(ty.text, ty.span, |namespace| &namespace.modules)
+    }
+
+    /// Resolves the start of a dotted path, and gives back the fields after it. `applied` says
+    /// that arguments follow.
+    pub(super) fn resolve<'p>(
+        &mut self,
+        path: &'p str,
+        span: Span,
+        applied: bool,
+    ) -> Outcome<(Meaning, &'p str)> {
+        let mut splits = path
+            .match_indices('.')
+            .map(|(end, _)| path.split_at(end))
+            .chain([(path, "")])
+            .take(self.model.limits.nesting.max(2));
+        let (head, fields) = splits.clone().next().unwrap_or((path, ""));
+        let member =
+            splits.clone().find_map(|(name, rest)| Some((*self.scope.members.get(name)?, rest)));
+        match (self.scope.locals.iter().rfind(|(local, _)| local == head), member) {
+            // `s(...)` opens the state's scope, so in `a(a)` the inner name is the variable.
+            (Some((_, Meaning::State(_))), Some(member)) if self.scope.in_state && !applied => {
+                return Ok(member);
+            }
+            (Some((_, local)), _) => return Ok((*local, fields)),
+            (_, Some((Meaning::Variable(_), _))) if self.scope.constant => {}
+            (_, Some(member)) => return Ok(member),
+            (None, None) => {}
+        }
+        let values = |name| self.declared(name, span, |namespace| &namespace.values);
+        // `import Lib` is the file's own declaration, so `Lib.f` comes before an imported `Lib`.
+        let outer = match splits.nth(1).filter(|_| !self.is_own(head)) {
+            Some((qualified, rest)) if let Some(meaning) = values(qualified)? => {
+                Some((meaning, rest))
+            }
+            _ => values(head)?.map(|meaning| (meaning, fields)),
+        };
+        if outer.is_some() && (member.is_some() || self.scope.instances.contains(head)) {
+            let why = if member.is_some() {
+                "a constant cannot read the variable"
+            } else {
+                "the instance has no such member"
+            };
+            self.model.warnings.add(
+                span,
+                format!("`{path}` means the declaration outside the model here, because {why}"),
+            );
+        }
+        outer.or(member).ok_or_else(|| {
+            let locals = self.scope.locals.iter().map(|(name, _)| name);
+            let own = self.namespaces[self.scope.file].values.keys();
+            Fault::unknown(span, "name", path, locals.chain(self.scope.members.keys()).chain(own))
+        })
+    }
+
+    /// Warns if a declaration has one of the `built_in` names.
+    pub(super) fn note_hiding(&mut self, name: &Node<'_>, built_in: &[&str]) {
+        if built_in.contains(&name.text) {
+            self.model
+                .warnings
+                .add(name.span, format!("this declaration can hide the built-in `{}`", name.text));
+        }
     }
 
     /// Brings a new local into scope.
@@ -127,35 +202,5 @@ impl<'a> Reader<'a> {
         let result = read(self);
         self.scope.locals.truncate(outer);
         result
-    }
-
-    pub(super) fn field(&mut self, name: &str) -> FieldId {
-        FieldId(self.model.program.fields.insert_full(name.to_owned()).0)
-    }
-
-    /// Puts a record's fields in order, and refuses one that comes twice.
-    pub(super) fn distinct<T>(
-        &self,
-        mut fields: Vec<(FieldId, T)>,
-        span: Span,
-    ) -> Outcome<Vec<(FieldId, T)>> {
-        fields.sort_by_key(|(field, _)| *field);
-        if let Some([(twice, _), _]) = fields.windows(2).find(|pair| pair[0].0 == pair[1].0) {
-            return Fault::at(
-                span,
-                format!("the field `{}` is given twice", self.model.program.fields[twice.0]),
-            );
-        }
-        Ok(fields)
-    }
-
-    /// The shape of a record with these fields, and their contents in its order.
-    pub(super) fn shape<T>(
-        &mut self,
-        fields: Vec<(FieldId, T)>,
-        span: Span,
-    ) -> Outcome<(ShapeId, Vec<T>)> {
-        let (ids, items) = self.distinct(fields, span)?.into_iter().unzip();
-        Ok((ShapeId(self.model.program.shapes.insert_full(ids).0), items))
     }
 }

@@ -8,6 +8,15 @@ use crate::program::Pattern;
 use crate::tree::too_deep;
 use crate::value::{Scalar, SymbolId, Tag};
 
+/// Where a pattern stands.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Use {
+    /// After `let`, or as a parameter: a name in lower case always declares a local.
+    Binding,
+    /// In a `match`: a name is a constructor if there is one.
+    Arm,
+}
+
 impl Reader<'_> {
     pub(super) fn scalar(&mut self, node: &Node<'_>) -> Outcome<Scalar> {
         let scalar = match node.rule {
@@ -24,11 +33,22 @@ impl Reader<'_> {
     }
 
     /// Brings the pattern's names into scope. They must differ from the locals from `first` on.
-    pub(super) fn pattern(&mut self, node: &Node<'_>, first: usize) -> Outcome<Pattern> {
-        self.nested_pattern(node, first, 0)
+    pub(super) fn pattern(
+        &mut self,
+        node: &Node<'_>,
+        first: usize,
+        place: Use,
+    ) -> Outcome<Pattern> {
+        self.nested_pattern(node, first, place, 0)
     }
 
-    fn nested_pattern(&mut self, node: &Node<'_>, first: usize, depth: usize) -> Outcome<Pattern> {
+    fn nested_pattern(
+        &mut self,
+        node: &Node<'_>,
+        first: usize,
+        place: Use,
+        depth: usize,
+    ) -> Outcome<Pattern> {
         let is_list = matches!(node.rule, Rule::pattern | Rule::list_pattern);
         let depth = depth + if is_list { node.children.len() } else { 0 };
         if depth > self.model.limits.nesting {
@@ -36,7 +56,7 @@ impl Reader<'_> {
         }
         let inner = node.children.iter().skip(usize::from(node.rule == Rule::applied));
         let mut parts = inner
-            .map(|part| self.nested_pattern(part, first, depth))
+            .map(|part| self.nested_pattern(part, first, place, depth))
             .collect::<Outcome<Vec<_>>>()?;
         let cons = |tail, head| Pattern::Parts(Tag::Cons, vec![head, tail]);
         match node.rule {
@@ -47,8 +67,8 @@ impl Reader<'_> {
             Rule::array_pattern => Ok(Pattern::Parts(Tag::Array, parts)),
             Rule::tuple_pattern if parts.len() > 1 => Ok(Pattern::Parts(Tag::Tuple, parts)),
             Rule::tuple_pattern => Ok(parts.pop().unwrap_or(Pattern::Literal(Scalar::Unit))),
-            Rule::applied => self.named_pattern(node.get(Rule::path)?, parts.pop(), first),
-            Rule::path => self.named_pattern(node, None, first),
+            Rule::applied => self.named_pattern(node.get(Rule::path)?, parts.pop(), first, place),
+            Rule::path => self.named_pattern(node, None, first, place),
             _ => self.scalar(node).map(Pattern::Literal),
         }
     }
@@ -58,11 +78,22 @@ impl Reader<'_> {
         node: &Node<'_>,
         payload: Option<Pattern>,
         first: usize,
+        place: Use,
     ) -> Outcome<Pattern> {
         let name = node.text;
-        if let Some(Meaning::Constructor(id)) =
-            self.declared(name, node.span, |namespace| &namespace.values)?
+        let can_bind =
+            payload.is_none() && !name.contains('.') && !name.starts_with(char::is_uppercase);
+        if !(can_bind && (place == Use::Binding || name == "_"))
+            && let Some(Meaning::Constructor(id)) =
+                self.declared(name, node.span, |namespace| &namespace.values)?
+            && !(can_bind && self.model.program.constructors[id.0].payload.is_some())
         {
+            if can_bind && !self.is_own(name) {
+                let advice = "and binds nothing; put the import's name before it";
+                self.model
+                    .warnings
+                    .add(node.span, format!("`{name}` is an imported constructor, {advice}"));
+            }
             return match (payload, self.model.program.constructors[id.0].payload.is_some()) {
                 (Some(payload), true) => Ok(Pattern::Parts(Tag::Variant(id), vec![payload])),
                 (None, false) => Ok(Pattern::Literal(Scalar::Constant(id))),
@@ -71,7 +102,7 @@ impl Reader<'_> {
             };
         }
         // A misspelt constructor would otherwise match everything.
-        if payload.is_some() || name.contains('.') || name.starts_with(char::is_uppercase) {
+        if !can_bind {
             let known = self.model.program.constructors.iter().map(|constructor| &constructor.name);
             return Err(Fault::unknown(node.span, "constructor", name, known));
         }

@@ -1,9 +1,8 @@
 //! Reads the entries of `Transition`.
 
 use super::Reader;
-use super::machine::entries;
 use super::names::Meaning;
-use super::syntax::{Node, Rule};
+use super::syntax::{Node, Rule, entries};
 use crate::error::Outcome;
 use crate::model::{self, Assignment, Effect};
 use crate::program::{Expr, VariableId};
@@ -110,12 +109,9 @@ impl Reader<'_> {
         let mut assignments = Vec::new();
         for node in rule.all(Rule::assignment) {
             let target = node.get(Rule::target)?;
-            let inside = |member: &String| {
-                member
-                    .split_once('.')
-                    .is_some_and(|(instance, _)| instance == target.children[0].text)
-            };
-            if target.find(Rule::field).is_some() && self.scope.members.keys().any(inside) {
+            if target.find(Rule::field).is_some()
+                && self.scope.instances.contains(target.children[0].text)
+            {
                 return target.fail("only an instance's own rules can assign to its variables");
             }
             let (Meaning::Variable(variable), path) = self.target(target)? else {

@@ -1,5 +1,7 @@
 //! The native grammar, and what the parser must know beside it.
 
+use crate::error::{Fault, Outcome};
+use crate::source::Span;
 use crate::tree::Grammar;
 
 #[derive(pest_derive::Parser)]
@@ -8,7 +10,35 @@ pub struct Native;
 
 pub type Node<'t> = crate::tree::Node<'t, Rule>;
 
-pub const COMMENTS: &[(&str, &str)] = &[("//", "\n"), ("/*", "*/"), ("(*", "*)")];
+/// What opens each kind of comment, and what closes it.
+const COMMENTS: [(&str, &str); 3] = [("//", "\n"), ("/*", "*/"), ("(*", "*)")];
+
+/// Overwrites comments with spaces, which keeps every offset.
+pub fn blank_comments(text: &str, start: Span) -> Outcome<String> {
+    let (mut blanked, mut rest) = (String::with_capacity(text.len()), text);
+    while let Some(next) = rest.chars().next() {
+        let Some((open, close)) = COMMENTS.iter().find(|(open, _)| rest.starts_with(open)) else {
+            blanked.push(next);
+            rest = &rest[next.len_utf8()..];
+            continue;
+        };
+        let length = match rest[open.len()..].find(close) {
+            Some(inside) => open.len() + inside + close.len(),
+            None if *close == "\n" => rest.len(),
+            None => {
+                return Fault::at(Span(start.0 + blanked.len()), "this comment is never closed");
+            }
+        };
+        blanked.extend(std::iter::repeat_n(' ', length));
+        rest = &rest[length..];
+    }
+    Ok(blanked)
+}
+
+/// The entries of all sections of one kind.
+pub fn entries<'n, 't>(owner: &'n Node<'t>, kind: Rule) -> impl Iterator<Item = &'n Node<'t>> {
+    owner.all(kind).flat_map(|section| &section.children)
+}
 
 pub fn in_word(character: char) -> bool {
     character.is_ascii_alphanumeric() || character == '_'

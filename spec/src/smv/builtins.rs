@@ -8,11 +8,44 @@ use super::sort::Sort;
 use super::syntax::Node;
 use crate::error::Outcome;
 use crate::program::{Expr, Kind, Operator};
+use crate::source::Span;
 use crate::value::Scalar;
 
 impl<'a> Reader<'a> {
-    /// `element in set`
-    pub(super) fn contains(&mut self, set: Choice, element: &Expr, sort: Sort) -> Outcome<Expr> {
+    /// `subset in set`: every value of the one is in the other.
+    pub(super) fn includes(
+        &mut self,
+        set: &Choice,
+        subset: Choice,
+        sort: Sort,
+        span: Span,
+    ) -> Outcome<Expr> {
+        self.grow(set.size(), span)?;
+        let number = |number| Choice::One(Expr::literal(Scalar::Int(number), span));
+        let mut includes = |subset| self.includes(set, subset, sort, span);
+        let kind = match subset {
+            Choice::One(element) => {
+                return self
+                    .share(element, "in")
+                    .and_then(|element| self.contains(set.clone(), &element, sort));
+            }
+            Choice::Range(low, high) => {
+                Kind::All((low..=high).map(number).map(includes).collect::<Outcome<_>>()?)
+            }
+            Choice::Union(parts) => {
+                Kind::All(parts.into_iter().map(includes).collect::<Outcome<_>>()?)
+            }
+            Choice::Case(branches, _) => Kind::Case(
+                branches
+                    .into_iter()
+                    .map(|(test, part)| Ok((test, includes(part)?)))
+                    .collect::<Outcome<_>>()?,
+            ),
+        };
+        self.expr(kind, span)
+    }
+
+    fn contains(&mut self, set: Choice, element: &Expr, sort: Sort) -> Outcome<Expr> {
         let span = element.span;
         let number = |number| Expr::literal(Scalar::Int(number), span);
         let kind = match set {
@@ -71,7 +104,7 @@ impl<'a> Reader<'a> {
             ("toint", [(a, Sort::Integer)]) => a.kind.clone(),
             ("abs", [(a, Sort::Integer)]) => {
                 let negative = self.binary(a.clone(), Operator::Less, number(0))?;
-                choose(negative, Expr::new(Kind::Negate(a.clone().into()), a.span), a.clone())
+                choose(negative, self.negative(a.clone())?, a.clone())
             }
             ("min" | "max", [(a, Sort::Integer), (b, Sort::Integer)]) => {
                 let order = if name.text == "min" { Operator::Less } else { Operator::Greater };

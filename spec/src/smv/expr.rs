@@ -1,12 +1,13 @@
 //! Reads SMV expressions, checking their types.
 
 use super::Reader;
+use super::facts::Reads;
 use super::hierarchy::InstanceId;
 use super::names::Entity;
 use super::relation::Choice;
 use super::sort::{Lowered, Sort};
-use super::syntax::{Node, Rule, bare};
-use crate::error::{Fault, Outcome};
+use super::syntax::{Node, Rule, bare, is_plain_disjunction};
+use crate::error::{Cause, Fault, Outcome};
 use crate::eval::Evaluator;
 use crate::program::{Expr, Kind, Operator, VariableId};
 use crate::source::Span;
@@ -41,6 +42,10 @@ impl<'a> Reader<'a> {
             (Rule::reference, path) => {
                 self.walk(path, owner).and_then(|entity| self.entity(entity, moment, span))
             }
+            (Rule::selectors, _) => {
+                self.structure(node, owner).and_then(|entity| self.entity(entity, moment, span))
+            }
+            (Rule::set, [only]) => self.lower(only, owner, moment),
             (Rule::next, [inner]) if moment == Moment::Now => {
                 self.lower(inner, owner, Moment::Next)
             }
@@ -51,6 +56,7 @@ impl<'a> Reader<'a> {
             (Rule::set | Rule::union_of, parts) => {
                 let parts = parts
                     .iter()
+                    .step_by(if node.rule == Rule::set { 1 } else { 2 })
                     .map(|part| self.lower(part, owner, moment))
                     .collect::<Outcome<Vec<_>>>()?;
                 let sort = parts
@@ -58,22 +64,64 @@ impl<'a> Reader<'a> {
                     .try_fold(parts[0].1, |sort, (_, other)| sort.join(*other, span))?;
                 Ok((Choice::Union(parts.into_iter().map(|(part, _)| part).collect()), sort))
             }
-            (Rule::cases | Rule::ternary, parts) => {
-                let mut branches = Vec::new();
-                for pair in parts.chunks(2) {
-                    let test = match pair {
-                        [test, _] => self.typed(test, owner, moment, Sort::Boolean)?,
-                        _ => Expr::literal(Scalar::True, span),
-                    };
-                    branches.push((test, self.lower(&pair[pair.len() - 1], owner, moment)?));
-                }
-                self.case(branches, span)
-            }
+            (Rule::cases | Rule::ternary, _) => self.branches(node, owner, moment, &[]),
             _ => {
                 let (kind, sort) = self.operation(node, owner, moment)?;
                 Ok((Choice::One(self.expr(kind, span)?), sort))
             }
         }
+    }
+
+    /// A `case` or a `?:`, or the element at `indices` of one that chooses among arrays.
+    fn branches(
+        &mut self,
+        node: &'a Node<'a>,
+        owner: InstanceId,
+        moment: Moment,
+        indices: &[i64],
+    ) -> Outcome<Lowered> {
+        let mut branches = Vec::new();
+        for pair in node.children.chunks(2) {
+            let test = match pair {
+                [test, _] => self.typed(test, owner, moment, Sort::Boolean)?,
+                _ => Expr::literal(Scalar::True, node.span),
+            };
+            branches.push((test, self.element(&pair[pair.len() - 1], owner, moment, indices)?));
+        }
+        self.case(branches, node.span)
+    }
+
+    /// The element at `indices` of an array; with no indices, the expression itself.
+    pub(super) fn element(
+        &mut self,
+        node: &'a Node<'a>,
+        owner: InstanceId,
+        moment: Moment,
+        indices: &[i64],
+    ) -> Outcome<Lowered> {
+        if indices.is_empty() {
+            return self.lower(node, owner, moment);
+        }
+        if matches!(bare(node).rule, Rule::cases | Rule::ternary) {
+            return self
+                .deeper(node.span, |reader| reader.branches(bare(node), owner, moment, indices));
+        }
+        let mut entity = self.structure(node, owner)?;
+        for index in indices {
+            let element = match self.open(entity)? {
+                Entity::Array(first, elements) => elements
+                    .iter()
+                    .zip(first..=i64::MAX)
+                    .find(|(_, own)| own == index)
+                    .map(|(element, _)| element.clone()),
+                _ => None,
+            };
+            entity = element.map_or_else(
+                || node.fail("this must be an array with the indices of the one that is assigned"),
+                Ok,
+            )?;
+        }
+        self.entity(entity, moment, node.span)
     }
 
     fn operation(
@@ -82,10 +130,10 @@ impl<'a> Reader<'a> {
         owner: InstanceId,
         moment: Moment,
     ) -> Outcome<(Kind, Sort)> {
-        let mut each = |nodes: &'a [Node<'a>], step, sort| {
+        let mut each = |nodes: &'a [Node<'a>], sort| {
             nodes
                 .iter()
-                .step_by(step)
+                .step_by(2)
                 .map(|node| self.typed(node, owner, moment, sort))
                 .collect::<Outcome<Vec<_>>>()
         };
@@ -95,14 +143,12 @@ impl<'a> Reader<'a> {
                 Ok(number) => (Kind::Literal(Scalar::Int(number)), Sort::Integer),
                 Err(_) => return node.fail("this number does not fit in 64 bits"),
             },
-            (Rule::conjunction, parts) => {
-                (Kind::All(each(parts, 1, Sort::Boolean)?), Sort::Boolean)
+            (Rule::conjunction, parts) => (Kind::All(each(parts, Sort::Boolean)?), Sort::Boolean),
+            (Rule::disjunction, parts) if is_plain_disjunction(node) => {
+                (Kind::Any(each(parts, Sort::Boolean)?), Sort::Boolean)
             }
-            (Rule::disjunction, parts) if node.all(Rule::or).all(|or| or.text == "|") => {
-                (Kind::Any(each(parts, 2, Sort::Boolean)?), Sort::Boolean)
-            }
-            (Rule::expr, parts) => {
-                let mut operands = each(parts, 2, Sort::Boolean)?;
+            (Rule::implication, parts) => {
+                let mut operands = each(parts, Sort::Boolean)?;
                 let conclusion = operands.pop();
                 let premises = operands
                     .into_iter()
@@ -110,23 +156,22 @@ impl<'a> Reader<'a> {
                 (Kind::Any(premises.chain(conclusion).collect()), Sort::Boolean)
             }
             (Rule::sum | Rule::product, parts) => {
-                let mut operands = each(parts, 2, Sort::Integer)?;
+                let mut operands = each(parts, Sort::Integer)?;
                 let operators =
                     parts.iter().skip(1).step_by(2).map(operator).collect::<Outcome<Vec<_>>>()?;
+                let first = operands.remove(0);
                 (
-                    Kind::Chain(
-                        operands.remove(0).into(),
-                        operators.into_iter().zip(operands).collect(),
-                    ),
+                    self.arithmetic(first, operators.into_iter().zip(operands).collect())?.kind,
                     Sort::Integer,
                 )
             }
-            (Rule::unary, [signs @ .., operand]) => {
+            (Rule::sign, [signs @ .., operand]) => {
                 let (mut expr, sort) = self.scalar(operand, owner, moment)?;
                 for sign in signs.iter().rev() {
                     let kind = match (sign.text, sort) {
                         ("!", Sort::Boolean) => Kind::Not(expr.into()),
-                        ("-", Sort::Integer) => Kind::Negate(expr.into()),
+                        ("-", Sort::Integer) => self.negative(expr)?.kind,
+                        ("+", Sort::Integer) => expr.kind,
                         _ => {
                             return sign.fail(format!(
                                 "`{}` does not apply to a value of this type",
@@ -146,14 +191,19 @@ impl<'a> Reader<'a> {
                 }
                 (left.0.kind, Sort::Boolean)
             }
-            (Rule::membership, [element, set]) => {
-                let ((element, sort), (set, other)) =
-                    (self.scalar(element, owner, moment)?, self.lower(set, owner, moment)?);
-                let element = self.share(element, "in")?;
-                (self.contains(set, &element, sort.join(other, node.span)?)?.kind, Sort::Boolean)
+            (Rule::membership, [first, rest @ ..]) => {
+                let mut left = self.lower(first, owner, moment)?;
+                for [sign, set] in rest.as_chunks().0 {
+                    let (set, other) = self.lower(set, owner, moment)?;
+                    let sort = self.compared(left.1, sign, other)?;
+                    left =
+                        (Choice::One(self.includes(&set, left.0, sort, node.span)?), Sort::Boolean);
+                }
+                let (Choice::One(expr), sort) = left else { return node.malformed() };
+                (expr.kind, sort)
             }
             (Rule::call, [name, arguments @ ..]) => self.builtin(name, arguments, owner, moment)?,
-            (Rule::temporal | Rule::until, _) => {
+            (Rule::modality | Rule::until, _) => {
                 return node.fail("a temporal operator cannot be used here");
             }
             (Rule::word, _) => return node.fail("words are not supported"),
@@ -169,7 +219,7 @@ impl<'a> Reader<'a> {
     ) -> Outcome<(Expr, Sort)> {
         match self.lower(node, owner, moment)? {
             (Choice::One(expr), sort) => Ok((expr, sort)),
-            _ => node.fail("a set can only be assigned, or stand to the right of `in`"),
+            _ => node.fail("a set can only be assigned, or stand beside `in`"),
         }
     }
 
@@ -187,28 +237,36 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// The value of an integer expression, unless it reads a variable.
+    /// The value of an integer expression, unless it reads a variable or faults.
     pub(super) fn try_constant(
         &mut self,
         node: &'a Node<'a>,
         owner: InstanceId,
     ) -> Outcome<Option<i64>> {
         let expr = self.typed(node, owner, Moment::Now, Sort::Integer)?;
-        if !self.reads_of(&expr).is_empty() {
-            return Ok(None);
-        }
-        match Evaluator::new(&self.model.program, &self.model.limits, 0).evaluate(&expr)? {
-            Value::Int(number) => Ok(Some(number)),
-            _ => node.fail("this must be an integer"),
+        match self.constant_value(&expr) {
+            Err(fault) if fault.cause == Cause::Limit => Err(fault),
+            value => Ok(value.ok()),
         }
     }
 
     pub(super) fn constant(&mut self, node: &'a Node<'a>, owner: InstanceId) -> Outcome<i64> {
-        self.try_constant(node, owner)?.map_or_else(|| node.fail("this must be a constant"), Ok)
+        self.typed(node, owner, Moment::Now, Sort::Integer)
+            .and_then(|expr| self.constant_value(&expr))
+    }
+
+    fn constant_value(&self, expr: &Expr) -> Outcome<i64> {
+        if self.facts_of(expr).reads == Reads::Nothing
+            && let Value::Int(number) =
+                Evaluator::new(&self.model.program, &self.model.limits, 0).evaluate(expr)?
+        {
+            return Ok(number);
+        }
+        Fault::at(expr.span, "this must be a constant")
     }
 
     pub(super) fn bounds(&mut self, node: &'a Node<'a>, owner: InstanceId) -> Outcome<(i64, i64)> {
-        let (Rule::range, [low, high]) = (node.rule, node.children.as_slice()) else {
+        let (Rule::range, [low, _, high]) = (node.rule, node.children.as_slice()) else {
             return node.fail("this must be a range");
         };
         let (low, high) = (self.constant(low, owner)?, self.constant(high, owner)?);
@@ -246,7 +304,24 @@ impl<'a> Reader<'a> {
             (Entity::Input(_) | Entity::Running(_), Moment::Next) => {
                 return Fault::at(span, "an input has no next value");
             }
-            (Entity::Alias(node, owner, name), _) => return self.alias(node, owner, name, moment),
+            (Entity::Definition(definition), _) => return self.defined_value(definition, moment),
+            (Entity::Next(inner), Moment::Now) => {
+                return self.entity((*inner).clone(), Moment::Next, span);
+            }
+            (Entity::Next(_), Moment::Next) => {
+                return Fault::at(span, "`next()` cannot be used here");
+            }
+            // `_process_selector_` is compared with the names of processes.
+            (Entity::Instance(id), _)
+                if self.processes.len() > 1
+                    && let Some(name) = self
+                        .processes
+                        .iter()
+                        .position(|&p| p == id)
+                        .and_then(|p| self.process_name(p)) =>
+            {
+                (Kind::Literal(name), Sort::Symbolic)
+            }
             (Entity::Select { index, owner, first, elements }, _) => {
                 let index = self
                     .typed(index, owner, moment, Sort::Integer)
@@ -263,6 +338,10 @@ impl<'a> Reader<'a> {
                         self.deeper(span, |reader| reader.entity(element.clone(), moment, span))?,
                     ));
                 }
+                let beyond =
+                    Choice::One(Expr::new(Kind::Fail("the index is out of bounds"), index.span));
+                let sort = branches[0].1.1;
+                branches.push((Expr::literal(Scalar::True, span), (beyond, sort)));
                 return self.case(branches, span);
             }
             (Entity::Instance(_) | Entity::Array(..), _) => {
@@ -275,27 +354,6 @@ impl<'a> Reader<'a> {
     /// The value that the first input has while a process runs.
     pub(super) fn process_name(&self, process: usize) -> Option<Scalar> {
         if let Type::Enum(names) = &self.inputs[0].ty { names.get(process).copied() } else { None }
-    }
-
-    fn alias(
-        &mut self,
-        node: &'a Node<'a>,
-        owner: InstanceId,
-        name: &str,
-        moment: Moment,
-    ) -> Outcome<Lowered> {
-        let key = (node.span, owner, moment);
-        let lowered = match self.shared.insert(key, None) {
-            Some(Some(known)) => known,
-            Some(None) => return node.fail(format!("`{name}` is defined in terms of itself")),
-            None => match self.lower(node, owner, moment)? {
-                (Choice::One(expr), sort) => (Choice::One(self.share(expr, name)?), sort),
-                set => set,
-            },
-        };
-        self.grow(lowered.0.size(), node.span)?;
-        self.shared.insert(key, Some(lowered.clone()));
-        Ok(lowered)
     }
 
     fn case(&mut self, branches: Vec<(Expr, Lowered)>, span: Span) -> Outcome<Lowered> {
@@ -318,13 +376,24 @@ impl<'a> Reader<'a> {
         self.expr(Kind::Chain(left.into(), vec![(operator, right)]), span)
     }
 
+    /// The sort in which two values are compared.
+    fn compared(&mut self, left: Sort, sign: &Node<'_>, right: Sort) -> Outcome<Sort> {
+        if let (Sort::Symbolic, Sort::Integer) | (Sort::Integer, Sort::Symbolic) = (left, right) {
+            self.model.refused_by_nusmv(
+                sign.span,
+                "this compares a symbol with an integer, and they are never equal",
+            );
+        }
+        left.join(right, sign.span)
+    }
+
     fn relate(
         &mut self,
         (left, a): (Expr, Sort),
         sign: &Node<'_>,
         (right, b): (Expr, Sort),
     ) -> Outcome<Expr> {
-        let (span, sort) = (left.span, a.join(b, sign.span)?);
+        let (span, sort) = (left.span, self.compared(a, sign, b)?);
         match (sign.text, sort) {
             ("|", Sort::Boolean) => self.expr(Kind::Any(vec![left, right]), span),
             ("=", _) | ("<->" | "xnor", Sort::Boolean) => self.binary(left, Operator::Same, right),

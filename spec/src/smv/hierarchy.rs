@@ -1,6 +1,7 @@
 //! Flattens the tree of module instances into one list of variables.
 
 use super::Reader;
+use super::definitions::Definition;
 use super::names::Entity;
 use super::syntax::{Node, Rule, bare};
 use crate::error::{Fault, Outcome};
@@ -22,7 +23,14 @@ pub struct Instance<'a> {
     pub process: usize,
     /// The module's sections, with those of `ISA` spliced in.
     pub sections: Vec<&'a Node<'a>>,
-    pub members: HashMap<&'a str, Entity<'a>>,
+    pub members: HashMap<String, Entity<'a>>,
+}
+
+/// A declaration such as `left.ack := ...` or `a[0] : boolean`, which lands in another instance.
+pub struct Dotted<'a> {
+    owner: InstanceId,
+    path: &'a [Node<'a>],
+    entity: Entity<'a>,
 }
 
 /// A variable being declared.
@@ -50,26 +58,50 @@ impl<'a> Reader<'a> {
             .map(|path| self.symbol(&format!("{} ", if path.is_empty() { "main" } else { path })));
         self.inputs[0].ty = Type::Enum(names.collect());
         self.inputs[0].hidden = self.processes.len() == 1;
-        // A definition such as `left.ack := ...` lands in another instance, so it waits for them all.
-        for (owner, section) in self.sections(Rule::defines) {
-            for define in &section.children {
-                if let [target @ .., name] = define.get(Rule::reference)?.children.as_slice()
-                    && !target.is_empty()
+        // A shorter path may declare the instance that a longer one goes through.
+        self.dotted.sort_by_key(|dotted| dotted.path.len());
+        std::mem::take(&mut self.dotted).into_iter().try_for_each(|dotted| self.land(dotted))?;
+        // What was read so far did not see those declarations.
+        self.definitions = Default::default();
+        Ok(())
+    }
+
+    /// Follows a declaration's path, and makes up an empty instance for each part that is missing.
+    fn land(&mut self, Dotted { owner, path, entity }: Dotted<'a>) -> Outcome<()> {
+        let (mut target, last) = (owner, path.len() - 1);
+        for (position, selector) in path[..last].iter().enumerate() {
+            let (key, process) = (self.key(selector, owner)?, self.instances[target.0].process);
+            let is_declared = self.instances[target.0].members.contains_key(&key) || key == "self";
+            let found = match self.walk(&path[..=position], owner) {
+                found if is_declared => found?,
+                Ok(element @ (Entity::Instance(_) | Entity::Array(..)))
+                    if selector.rule == Rule::expr =>
                 {
-                    let (Entity::Instance(target), Rule::name) =
-                        (self.walk(target, owner)?, name.rule)
-                    else {
-                        return define.fail("a definition must name a member of a module instance");
-                    };
-                    self.declare(
-                        target,
-                        name,
-                        Entity::Alias(define.get(Rule::expr)?, owner, name.text),
-                    )?;
+                    element
                 }
+                _ => {
+                    let (id, (prefix, sections, members)) =
+                        (InstanceId(self.instances.len()), Default::default());
+                    self.instances.push(Instance {
+                        prefix,
+                        module: "",
+                        parent: Some(target),
+                        process,
+                        sections,
+                        members,
+                    });
+                    self.instances[target.0].members.insert(key, Entity::Instance(id));
+                    self.definitions = Default::default();
+                    Entity::Instance(id)
+                }
+            };
+            match found {
+                Entity::Instance(id) => target = id,
+                Entity::Array(..) if position + 1 < last => {}
+                _ => return selector.fail("a declaration must name a member of a module instance"),
             }
         }
-        Ok(())
+        self.declare(target, &path[last..], entity)
     }
 
     /// Every section of one kind, with its instance.
@@ -85,8 +117,21 @@ impl<'a> Reader<'a> {
         Scalar::Symbol(SymbolId(self.model.program.symbols.insert_full(name.into()).0))
     }
 
-    fn declare(&mut self, owner: InstanceId, name: &Node<'a>, entity: Entity<'a>) -> Outcome<()> {
-        match self.instances[owner.0].members.insert(name.text, entity) {
+    fn declare(
+        &mut self,
+        owner: InstanceId,
+        path: &'a [Node<'a>],
+        entity: Entity<'a>,
+    ) -> Outcome<()> {
+        let [name] = path else {
+            self.dotted.push(Dotted { owner, path, entity });
+            return Ok(());
+        };
+        let key = self.key(name, owner)?;
+        if key == "running" && owner.0 > 0 && self.processes.contains(&owner) {
+            self.model.refused_by_nusmv(name.span, "this declaration hides the built-in `running`");
+        }
+        match self.instances[owner.0].members.insert(key, entity) {
             Some(_) => name.fail(format!("`{}` is declared twice", name.text)),
             None => self.grow(1, name.span),
         }
@@ -108,10 +153,7 @@ impl<'a> Reader<'a> {
                     self.deeper(section.span, |reader| reader.splice(included, sections))?;
                 }
                 Rule::refused => {
-                    return section.fail(format!(
-                        "{} is not supported",
-                        section.get(Rule::refused_kind)?.text
-                    ));
+                    return section.fail(format!("{} is not supported", section.children[0].text));
                 }
                 _ => sections.push(section),
             }
@@ -158,12 +200,15 @@ impl<'a> Reader<'a> {
             ));
         }
         for (formal, argument) in formals.into_iter().zip(arguments) {
-            self.declare(id, formal, Entity::Alias(argument, parent.unwrap_or(id), formal.text))?;
+            let definition =
+                Definition { body: argument, owner: parent.unwrap_or(id), name: formal.text };
+            self.declare(id, std::slice::from_ref(formal), Entity::Definition(definition))?;
         }
         for define in sections.iter().flat_map(|section| section.all(Rule::define)) {
-            if let [name] = define.get(Rule::reference)?.children.as_slice() {
-                self.declare(id, name, Entity::Alias(define.get(Rule::expr)?, id, name.text))?;
-            }
+            let name = define.get(Rule::reference)?;
+            let definition =
+                Definition { body: define.get(Rule::expr)?, owner: id, name: name.text };
+            self.declare(id, &name.children, Entity::Definition(definition))?;
         }
         for section in sections {
             if section.rule == Rule::constants {
@@ -172,10 +217,10 @@ impl<'a> Reader<'a> {
             for variable in section.all(Rule::variable) {
                 let declaration =
                     Declaration { kind: section.get(Rule::variable_kind)?.text, owner: id };
-                let (name, ty) = (variable.get(Rule::name)?, variable.get(Rule::ty)?);
-                let full_name = format!("{}{}", self.instances[id.0].prefix, name.text);
+                let (name, ty) = (variable.get(Rule::reference)?, variable.get(Rule::ty)?);
+                let full_name = format!("{}{}", self.instances[id.0].prefix, name.flat_text());
                 let entity = self.variable(&declaration, full_name, &ty.children)?;
-                self.declare(id, name, entity)?;
+                self.declare(id, &name.children, entity)?;
             }
         }
         Ok(Entity::Instance(id))
@@ -199,8 +244,14 @@ impl<'a> Reader<'a> {
             });
             return Ok(Entity::Array(low, elements.collect::<Outcome<_>>()?));
         }
-        let node = bare(if first.rule == Rule::process { first.get(Rule::range)? } else { first });
+        let node = bare(if first.rule == Rule::process { first.get(Rule::expr)? } else { first });
         let ty = match (node.rule, node.children.as_slice()) {
+            (Rule::reference, [name])
+                if ["integer", "real", "clock"].contains(&name.text)
+                    && !self.modules.contains_key(name.text) =>
+            {
+                return node.fail(format!("the type `{}` is not supported", name.text));
+            }
             (Rule::call, [module, arguments @ ..])
             | (Rule::reference, [module, arguments @ ..])
                 if declaration.kind == "VAR" =>

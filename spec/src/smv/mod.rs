@@ -1,12 +1,20 @@
 //! The reader of NuSMV files. `docs/smv.md` gives the subset and its meaning.
 //!
 //! Modules are flattened ([`hierarchy`]), expressions read ([`expr`]), assignments and constraints
-//! put in an order that fills one variable at a time ([`plan`]), and specs translated ([`spec`]).
+//! stored as they stand ([`behaviour`], [`relation`]), and specs translated ([`spec`]). [`meaning`]
+//! defines the initial states and the steps, and [`plan`] and [`solve`] list them.
 
+mod arithmetic;
+mod behaviour;
 mod builtins;
+mod comments;
+mod definitions;
 mod expr;
+mod facts;
 mod hierarchy;
+mod meaning;
 mod names;
+mod order;
 mod outline;
 mod plan;
 mod relation;
@@ -15,44 +23,76 @@ mod sort;
 mod spec;
 mod syntax;
 
-pub use relation::{Choice, Conjunct, Outline, Plan, Probe, Relation, Stage};
+pub use facts::Facts;
+pub use outline::{Outline, ProbeId};
+pub use plan::{Check, ConjunctId, Plan, Plans};
+pub use relation::{Assignment, Assignments, Choice, Condition, Frame, Relation};
 
-use crate::error::{Fault, Outcome};
+use crate::error::{Cause, Fault, Outcome};
 use crate::model::{Dynamics, Model, Variable};
-use crate::program::{Expr, Function, FunctionId, Kind, Role, VariableId};
+use crate::program::{Connectives, Expr, Function, FunctionId, Kind, Role};
 use crate::source::{Sources, Span};
-use crate::tree::{Grammar, blank_comments, too_deep};
+use crate::tree::{Grammar, too_deep};
 use crate::types::Type;
-use expr::Moment;
+use arithmetic::Integers;
+use comments::{Blanked, Dashes};
+use definitions::Definitions;
+use facts::Reads;
 use foldhash::HashMap;
-use hierarchy::{Instance, InstanceId};
-use sort::Lowered;
-use std::collections::BTreeSet;
-use syntax::{COMMENTS, Node, Rule, Smv};
+use hierarchy::{Dotted, Instance, InstanceId};
+use syntax::{Node, Rule, Smv};
 
 /// The state of reading one SMV file.
 struct Reader<'a> {
     model: &'a mut Model,
     modules: HashMap<&'a str, &'a Node<'a>>,
+    integers: Integers,
     instances: Vec<Instance<'a>>,
+    /// The declarations that wait until every instance exists.
+    dotted: Vec<Dotted<'a>>,
     /// The instances that are processes; `main` is the first.
     processes: Vec<InstanceId>,
     inputs: Vec<Variable>,
     frozen: Vec<usize>,
     /// The number of state variables, hidden ones included. Until that is known, a bound on it.
     width: usize,
-    /// Definitions and arguments that have been read; `None` while that is under way.
-    shared: HashMap<(Span, InstanceId, Moment), Option<Lowered>>,
-    /// The slots that each of the program's functions reads.
-    reads: Vec<BTreeSet<VariableId>>,
+    definitions: Definitions<'a>,
+    /// One for each of the program's functions.
+    facts: Vec<Facts>,
     size: usize,
     depth: usize,
 }
 
-pub(crate) fn read(sources: &Sources, model: &mut Model) -> Outcome<()> {
-    let start = Span::default();
-    let text = blank_comments(sources.texts().next().unwrap_or_default(), start, COMMENTS)?;
-    let file = Smv::tree(&text, start, model.limits.nesting)?;
+pub(crate) fn read(sources: &mut Sources, model: &mut Model) -> Outcome<()> {
+    let (source, empty) = (&mut sources.files[0], model.clone());
+    let mut blanked = comments::blank(source, Dashes::InName)?;
+    match (read_text(&blanked, model), blanked.dashes) {
+        (Ok(()), Some(span)) => model
+            .warnings
+            .add(span, "as in NuSMV, `--` is part of this name, and starts no comment"),
+        (Err(fault), Some(span)) if fault.cause != Cause::Limit => {
+            *model = empty;
+            blanked = comments::blank(source, Dashes::Comment).map_err(|_| fault.clone())?;
+            read_text(&blanked, model).map_err(|_| fault)?;
+            model.refused_by_nusmv(
+                span,
+                "this `--` is read as the start of a comment; put a space before it",
+            );
+        }
+        (outcome, _) => outcome?,
+    }
+    // These are no line ends, so the digest must not take them for such.
+    for offset in blanked.inner_returns {
+        source.text.replace_range(offset..=offset, "\r");
+        model
+            .warnings
+            .add(Span(offset), "as in NuSMV, a lone carriage return does not end this comment");
+    }
+    Ok(())
+}
+
+fn read_text(Blanked { text, .. }: &Blanked, model: &mut Model) -> Outcome<()> {
+    let file = Smv::tree(text, Span::default(), model.limits.nesting)?;
     let mut modules = HashMap::default();
     for module in file.all(Rule::module) {
         let name = module.get(Rule::name)?;
@@ -60,24 +100,40 @@ pub(crate) fn read(sources: &Sources, model: &mut Model) -> Outcome<()> {
             return name.fail(format!("the module `{}` is declared twice", name.text));
         }
     }
-    model.name = "main".into();
+    (model.name, model.program.connectives) = ("main".into(), Connectives::Symmetric);
+    let (instances, dotted, processes, inputs, frozen, definitions, facts) = Default::default();
+    let (integers, width) = (Integers::of(&file), usize::MAX / 4);
     let mut reader = Reader {
         model,
         modules,
-        instances: Vec::new(),
-        processes: Vec::new(),
-        inputs: Vec::new(),
-        frozen: Vec::new(),
-        width: usize::MAX / 4,
-        shared: HashMap::default(),
-        reads: Vec::new(),
+        integers,
+        instances,
+        dotted,
+        processes,
+        inputs,
+        frozen,
+        width,
+        definitions,
+        facts,
         size: 0,
         depth: 0,
     };
     reader.flatten()?;
     let markers = reader.fairness()?;
-    reader.model.dynamics = Dynamics::Relation(reader.relation(&markers)?);
-    reader.specs()
+    reader.model.dynamics = Dynamics::Relation(reader.relation(markers)?.into());
+    reader.specs()?;
+    // Definitions cannot recur, so no chain of them is a runaway.
+    let deepest = reader.facts.iter().map(|facts| facts.depth).max().unwrap_or(0);
+    reader.model.limits.depth = reader.model.limits.depth.max(deepest);
+    reader.check_unused_definitions();
+    Ok(())
+}
+
+impl Model {
+    /// Warns of a likely mistake.
+    fn refused_by_nusmv(&mut self, span: Span, what: &str) {
+        self.warnings.add(span, format!("{what} (NuSMV would refuse this file)"));
+    }
 }
 
 impl Reader<'_> {
@@ -92,7 +148,7 @@ impl Reader<'_> {
         self.model.limits.check_height(Expr::new(kind, span))
     }
 
-    /// Runs `read` one level deeper. Definitions and modules nest without brackets.
+    /// Runs `read` one level deeper. Modules, arrays and chains of operators nest without brackets.
     fn deeper<T>(&mut self, span: Span, read: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
         if self.depth / 8 > self.model.limits.nesting {
             return too_deep(span, self.model.limits.nesting);
@@ -109,38 +165,36 @@ impl Reader<'_> {
         if body.height == 1 {
             return Ok(body);
         }
-        let (span, reads) = (body.span, self.reads_of(&body));
-        self.grow(reads.len() / 8, span)?;
-        self.reads.push(reads);
-        let (name, functions) = (name.to_owned(), &mut self.model.program.functions);
-        functions.push(Function {
+        let (name, span, role, parameters) = (name.to_owned(), body.span, Role::Define, Vec::new());
+        self.facts.push(Facts::of_definition(&body, &self.facts, self.frame()));
+        self.model.program.functions.push(Function {
             name,
             span,
-            role: Role::Define,
-            parameters: Vec::new(),
+            role,
+            parameters,
             result: Type::Any,
             locals: 0,
             body,
         });
-        self.expr(Kind::Call(FunctionId(self.reads.len() - 1), Vec::new()), span)
+        self.expr(Kind::Call(FunctionId(self.facts.len() - 1), Vec::new()), span)
     }
 
-    fn reads_of(&self, expr: &Expr) -> BTreeSet<VariableId> {
-        match &expr.kind {
-            Kind::Variable(slot) => BTreeSet::from([*slot]),
-            Kind::Call(id, _) => self.reads[id.0].clone(),
-            _ => expr.children().into_iter().flat_map(|child| self.reads_of(child)).collect(),
-        }
+    fn frame(&self) -> Frame<'_> {
+        Frame { state: &self.model.variables, inputs: &self.inputs, width: self.width }
+    }
+
+    fn facts_of(&self, expr: &Expr) -> Facts {
+        Facts::of(expr, &self.facts, self.frame())
     }
 
     /// Refuses an expression that reads more than the current state.
-    fn require_current(&self, reads: &BTreeSet<VariableId>, span: Span) -> Outcome<()> {
-        match reads.last() {
-            Some(slot) if slot.0 >= self.width => Fault::at(
+    fn require_current(&self, expr: &Expr, span: Span) -> Outcome<()> {
+        if self.facts_of(expr).reads == Reads::Step {
+            return Fault::at(
                 span,
                 "inputs, `running` and `next()` belong to a step, and cannot be used here",
-            ),
-            _ => Ok(()),
+            );
         }
+        Ok(())
     }
 }

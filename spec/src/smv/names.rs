@@ -1,6 +1,9 @@
 //! What a reference such as `p.buffer[i]` stands for.
+//!
+//! A name is a member of its instance, or else a symbolic constant, or else a built-in.
 
 use super::Reader;
+use super::definitions::Definition;
 use super::hierarchy::InstanceId;
 use super::syntax::{Node, Rule, bare};
 use crate::error::{Fault, Outcome};
@@ -17,48 +20,85 @@ pub enum Entity<'a> {
     Instance(InstanceId),
     /// The first index, and the elements.
     Array(i64, Rc<[Entity<'a>]>),
-    /// A definition or an argument: its text, the instance that wrote it, and its name.
-    Alias(&'a Node<'a>, InstanceId, &'a str),
-    /// An array's element at an index that depends on the state.
+    Definition(Definition<'a>),
+    /// An array's element at an index that is not a constant within its bounds.
     Select {
         index: &'a Node<'a>,
         owner: InstanceId,
         first: i64,
         elements: Rc<[Entity<'a>]>,
     },
+    /// The same in the next state.
+    Next(Rc<Entity<'a>>),
 }
 
 impl<'a> Reader<'a> {
     /// Resolves a name and the members and indices after it.
     pub(super) fn walk(&mut self, path: &'a [Node<'a>], owner: InstanceId) -> Outcome<Entity<'a>> {
-        let (name, instance, symbols) =
-            (&path[0], &self.instances[owner.0], &self.model.program.symbols);
-        let start = match (
-            name.text,
-            instance.members.contains_key(name.text),
-            symbols.get_index_of(name.text),
-        ) {
+        let (name, instance) = (&path[0], &self.instances[owner.0]);
+        let symbol = self.model.program.symbols.get_index_of(name.text);
+        let start = match (name.text, instance.members.contains_key(name.text), symbol) {
             ("self", ..) => Entity::Instance(owner),
             (_, false, Some(symbol)) => Entity::Symbol(SymbolId(symbol)),
-            _ => self.step(Entity::Instance(owner), name, owner)?,
+            ("_process_selector_", false, _) => Entity::Input(0),
+            ("main", false, _) => Entity::Instance(InstanceId(0)),
+            _ => {
+                if symbol.is_some() {
+                    let what =
+                        format!("`{}` is also a symbolic constant, which it hides here", name.text);
+                    self.model.refused_by_nusmv(name.span, &what);
+                }
+                self.step(Entity::Instance(owner), name, owner)?
+            }
         };
-        path[1..].iter().try_fold(start, |entity, selector| self.step(entity, selector, owner))
+        self.steps(start, &path[1..], owner)
     }
 
-    /// Looks through an alias that only renames something.
-    fn follow(&mut self, entity: Entity<'a>) -> Outcome<Entity<'a>> {
-        let Entity::Alias(node, owner, name) = entity else { return Ok(entity) };
+    /// What an expression stands for, if it may have members or elements.
+    pub(super) fn structure(
+        &mut self,
+        node: &'a Node<'a>,
+        owner: InstanceId,
+    ) -> Outcome<Entity<'a>> {
         let node = bare(node);
-        self.deeper(node.span, |reader| match node.rule {
-            Rule::reference => reader.walk(&node.children, owner),
-            Rule::list => {
-                let elements = node
-                    .children
-                    .iter()
-                    .map(|element| reader.follow(Entity::Alias(element, owner, name)));
-                Ok(Entity::Array(0, elements.collect::<Outcome<_>>()?))
+        self.deeper(node.span, |reader| match (node.rule, node.children.as_slice()) {
+            (Rule::next, [inner]) => Ok(Entity::Next(reader.structure(inner, owner)?.into())),
+            (Rule::selectors, [start, selectors]) => reader
+                .structure(start, owner)
+                .and_then(|start| reader.steps(start, &selectors.children, owner)),
+            _ => {
+                reader.follow(Entity::Definition(Definition { body: node, owner, name: node.text }))
             }
-            _ => Ok(entity),
+        })
+    }
+
+    fn steps(
+        &mut self,
+        start: Entity<'a>,
+        selectors: &'a [Node<'a>],
+        owner: InstanceId,
+    ) -> Outcome<Entity<'a>> {
+        selectors.iter().try_fold(start, |entity, selector| self.step(entity, selector, owner))
+    }
+
+    /// An entity in a form that shows its elements, if it has any.
+    pub(super) fn open(&mut self, entity: Entity<'a>) -> Outcome<Entity<'a>> {
+        Ok(match entity {
+            Entity::Definition(Definition { body, owner, .. })
+                if matches!(bare(body).rule, Rule::next | Rule::selectors) =>
+            {
+                self.deeper(body.span, |reader| {
+                    reader.structure(body, owner).and_then(|inner| reader.open(inner))
+                })?
+            }
+            Entity::Next(inner) => match self.open((*inner).clone())? {
+                Entity::Array(first, elements) => Entity::Array(
+                    first,
+                    elements.iter().map(|e| Entity::Next(e.clone().into())).collect(),
+                ),
+                other => Entity::Next(other.into()),
+            },
+            other => other,
         })
     }
 
@@ -68,34 +108,35 @@ impl<'a> Reader<'a> {
         selector: &'a Node<'a>,
         owner: InstanceId,
     ) -> Outcome<Entity<'a>> {
-        match (entity, selector.rule) {
-            (Entity::Instance(id), Rule::name) => {
+        match (self.open(entity)?, selector.rule) {
+            (Entity::Instance(id), _) => {
+                let key = self.key(selector, owner)?;
                 let instance = &self.instances[id.0];
-                match instance.members.get(selector.text) {
+                match instance.members.get(&key) {
                     Some(member) => self.follow(member.clone()),
-                    None if selector.text == "running" => Ok(Entity::Running(instance.process)),
+                    None if key == "running" => Ok(Entity::Running(instance.process)),
                     None => {
-                        let symbols = self.model.program.symbols.iter().map(String::as_str);
-                        Err(Fault::unknown(
-                            selector.span,
-                            "name",
-                            selector.text,
-                            instance.members.keys().copied().chain(symbols),
-                        ))
+                        let known = instance.members.keys().chain(&self.model.program.symbols);
+                        Err(Fault::unknown(selector.span, "name", &key, known))
                     }
                 }
             }
             (Entity::Array(first, elements), Rule::expr) => {
-                let Some(index) = self.try_constant(selector, owner)? else {
-                    return Ok(Entity::Select { index: selector, owner, first, elements });
-                };
-                let element = index
-                    .checked_sub(first)
-                    .and_then(|offset| elements.get(usize::try_from(offset).ok()?));
-                element.cloned().map_or_else(
-                    || selector.fail(format!("the index {index} is out of bounds")),
-                    Ok,
-                )
+                let index = self.try_constant(selector, owner)?;
+                let offset =
+                    index.and_then(|index| usize::try_from(index.checked_sub(first)?).ok());
+                if let Some(element) = offset.and_then(|offset| elements.get(offset)) {
+                    return Ok(element.clone());
+                }
+                if let Some(index) = index {
+                    self.model.warnings.add(
+                        selector.span,
+                        format!(
+                            "the index {index} is out of bounds, which is a fault if it is used"
+                        ),
+                    );
+                }
+                Ok(Entity::Select { index: selector, owner, first, elements })
             }
             (Entity::Select { index, owner: writer, first, elements }, _) => {
                 let each = elements.iter().map(|element| {
@@ -110,8 +151,19 @@ impl<'a> Reader<'a> {
                     elements: each.collect::<Outcome<_>>()?,
                 })
             }
-            (_, Rule::name) => selector.fail("what comes before this is not a module instance"),
-            _ => selector.fail("what comes before this is not an array"),
+            (Entity::Next(inner), _) => {
+                Ok(Entity::Next(self.step((*inner).clone(), selector, owner)?.into()))
+            }
+            (_, Rule::expr) => selector.fail("what comes before this is not an array"),
+            _ => selector.fail("what comes before this is not a module instance"),
         }
+    }
+
+    /// The name of the member that a selector picks. `VAR a[0]` declares the member `[0]` of `a`.
+    pub(super) fn key(&mut self, selector: &'a Node<'a>, owner: InstanceId) -> Outcome<String> {
+        Ok(match selector.rule {
+            Rule::expr => format!("[{}]", self.constant(selector, owner)?),
+            _ => selector.text.into(),
+        })
     }
 }

@@ -1,73 +1,116 @@
-//! Splits constraints into conjuncts, and draws their outlines.
+//! The Boolean skeletons of constraints, which can be judged before all variables have values.
 
-use super::Reader;
-use super::relation::{Conjunct, Outline, Probe};
-use crate::error::Outcome;
-use crate::program::{Expr, Kind, Operator};
+use super::facts::Facts;
+use super::relation::Frame;
+use crate::index;
+use crate::program::{Expr, FunctionId, Kind, Operator, Program, VariableId};
 use crate::value::Scalar;
+use foldhash::HashMap;
+use std::sync::Arc;
 
-/// How many definitions one constraint may look into. The rest stay closed, which costs pruning
-/// but keeps heavily shared definitions from unfolding without end.
-const UNFOLDINGS: usize = 10_000;
+/// A definition whose outline has more tests than this stays closed, and so does one that lies
+/// deeper than `DEEPEST`. That costs pruning, but keeps a walk over shared definitions short.
+const LARGEST_DEFINITION: usize = 1000;
+const DEEPEST: usize = 100;
 
-impl Reader<'_> {
-    pub(super) fn conjuncts(&mut self, expr: &Expr, found: &mut Vec<Conjunct>) -> Outcome<()> {
-        if let Kind::All(parts) = &expr.kind {
-            return parts.iter().try_for_each(|part| self.conjuncts(part, found));
-        }
-        let outline = self.outline(expr, true, &mut { UNFOLDINGS })?;
-        found.push(Conjunct { expr: expr.clone(), outline });
-        Ok(())
+index!(/** An expression that an outline evaluates. */ ProbeId);
+
+#[derive(Debug)]
+pub struct Probe {
+    pub expr: Expr,
+    pub may_fault: bool,
+}
+
+#[derive(Clone, Debug)]
+pub enum Outline {
+    All(Arc<[Outline]>),
+    Any(Arc<[Outline]>),
+    Case(Arc<[(ProbeId, Outline)]>),
+    /// A condition. If it is an equation, also each side that is a variable, with the other side.
+    Test(ProbeId, Vec<(VariableId, ProbeId)>),
+}
+
+pub struct Outliner<'m> {
+    program: &'m Program,
+    frame: Frame<'m>,
+    facts: Vec<Facts>,
+    pub probes: Vec<Probe>,
+    /// The outline of each definition or of its negation, and its number of tests.
+    definitions: HashMap<(FunctionId, bool), (Outline, usize)>,
+}
+
+impl<'m> Outliner<'m> {
+    pub fn new(program: &'m Program, frame: Frame<'m>) -> Self {
+        let facts = Facts::of_definitions(program, frame);
+        Self { program, frame, facts, probes: Vec::new(), definitions: HashMap::default() }
     }
 
-    fn probe(&mut self, expr: Expr) -> Outcome<Probe> {
-        let reads: Vec<_> = self.reads_of(&expr).into_iter().collect();
-        self.grow(expr.height + reads.len(), expr.span)?;
-        Ok(Probe { expr, reads })
+    fn probe(&mut self, expr: Expr) -> ProbeId {
+        let may_fault = Facts::of(&expr, &self.facts, self.frame).may_fault;
+        self.probes.push(Probe { expr, may_fault });
+        ProbeId(self.probes.len() - 1)
     }
 
-    /// The outline of `expr`, or of its negation unless `positive`.
-    fn outline(&mut self, expr: &Expr, positive: bool, unfoldings: &mut usize) -> Outcome<Outline> {
-        self.deeper(expr.span, |reader| match &expr.kind {
-            Kind::Not(inner) => reader.outline(inner, !positive, unfoldings),
+    /// The outline of `expr`, or of its negation unless `positive`. Its tests are added to `size`.
+    pub fn outline(
+        &mut self,
+        expr: &Expr,
+        positive: bool,
+        depth: usize,
+        size: &mut usize,
+    ) -> Outline {
+        match &expr.kind {
+            Kind::Not(inner) => self.outline(inner, !positive, depth + 1, size),
             Kind::All(parts) | Kind::Any(parts) => {
-                let parts = parts.iter().map(|part| reader.outline(part, positive, unfoldings));
                 let join = if matches!(expr.kind, Kind::All(_)) == positive {
                     Outline::All
                 } else {
                     Outline::Any
                 };
-                Ok(join(parts.collect::<Outcome<_>>()?))
-            }
-            Kind::Case(branches) => {
-                let branches = branches.iter().map(|(test, result)| {
-                    Ok((reader.probe(test.clone())?, reader.outline(result, positive, unfoldings)?))
-                });
-                Ok(Outline::Case(branches.collect::<Outcome<_>>()?))
-            }
-            Kind::Call(id, _) if *unfoldings > 0 && reader.depth < reader.model.limits.nesting => {
-                *unfoldings -= 1;
-                reader.outline(
-                    &reader.model.program.functions[id.0].body.clone(),
-                    positive,
-                    unfoldings,
+                join(
+                    parts
+                        .iter()
+                        .map(|part| self.outline(part, positive, depth + 1, size))
+                        .collect(),
                 )
             }
-            _ => reader.leaf(expr, positive),
-        })
+            Kind::Case(branches) => {
+                let branch = |(test, result): &(Expr, Expr)| {
+                    (self.probe(test.clone()), self.outline(result, positive, depth + 1, size))
+                };
+                Outline::Case(branches.iter().map(branch).collect())
+            }
+            Kind::Call(id, _) if depth < DEEPEST => {
+                let (outline, tests) =
+                    self.definitions.get(&(*id, positive)).cloned().unwrap_or_else(|| {
+                        let (body, mut tests) = (&self.program.functions[id.0].body, 0);
+                        let outline = self.outline(body, positive, depth + 1, &mut tests);
+                        self.definitions.insert((*id, positive), (outline.clone(), tests));
+                        (outline, tests)
+                    });
+                // One that is used near the top is worth opening at any size.
+                if tests > LARGEST_DEFINITION && depth > 1 {
+                    return self.leaf(expr, positive, size);
+                }
+                *size += tests;
+                outline
+            }
+            _ => self.leaf(expr, positive, size),
+        }
     }
 
-    fn leaf(&mut self, expr: &Expr, positive: bool) -> Outcome<Outline> {
+    fn leaf(&mut self, expr: &Expr, positive: bool, size: &mut usize) -> Outline {
         let mut equations = Vec::new();
+        *size += 1;
         match &expr.kind {
             Kind::Variable(slot) => equations
-                .push((*slot, self.probe(Expr::literal(Scalar::bool(positive), expr.span))?)),
+                .push((*slot, self.probe(Expr::literal(Scalar::bool(positive), expr.span)))),
             Kind::Chain(left, rest)
                 if positive && matches!(rest.as_slice(), [(Operator::Same, _)]) =>
             {
                 for (side, other) in [(&**left, &rest[0].1), (&rest[0].1, left)] {
                     if let Kind::Variable(slot) = side.kind {
-                        equations.push((slot, self.probe(other.clone())?));
+                        equations.push((slot, self.probe(other.clone())));
                     }
                 }
             }
@@ -78,6 +121,6 @@ impl Reader<'_> {
         } else {
             Expr::new(Kind::Not(expr.clone().into()), expr.span)
         };
-        Ok(Outline::Test(self.probe(test)?, equations))
+        Outline::Test(self.probe(test), equations)
     }
 }

@@ -1,200 +1,177 @@
-//! Turns assignments and constraints into plans.
+//! Derives plans from a relation: orders in which to choose one variable at a time.
+//!
+//! A plan decides how fast the solutions are found, and never which they are.
 
-use super::Reader;
-use super::expr::Moment;
-use super::hierarchy::InstanceId;
-use super::names::Entity;
-use super::relation::{Choice, Conjunct, Plan, Relation, Stage};
-use super::sort::Sort;
-use super::syntax::{Node, Rule};
-use crate::error::{Fault, Outcome};
+use super::order::order;
+use super::outline::{Outline, Outliner, Probe};
+use super::relation::{Assignment, Assignments, Relation};
+use crate::model::Model;
 use crate::program::{Expr, Kind, VariableId};
-use crate::source::Span;
-use crate::value::Scalar;
-use std::collections::{BTreeMap, BTreeSet};
+use crate::{Numbered, index};
+use std::collections::BTreeSet;
+use std::ops::Range;
+use std::sync::Arc;
 
-/// The values allowed at each slot that has an assignment, and where that stands.
-type Assigned = BTreeMap<VariableId, (Choice, Span)>;
+index!(/** A conjunct of `INIT`, `INVAR` or `TRANS`. */ ConjunctId);
 
-/// The assignments of the whole model.
-struct Assignments {
-    initial: Assigned,
-    /// Those that hold in every step.
-    always: Assigned,
-    /// The `next` assignments of each process.
-    by_process: Vec<Assigned>,
+#[derive(Debug)]
+pub struct Plans {
+    pub conjuncts: Vec<Conjunct>,
+    pub probes: Vec<Probe>,
+    /// Fills the current state.
+    pub initial: Plan,
+    /// One for each process. Each fills the inputs and the next state.
+    pub steps: Vec<Plan>,
 }
 
-impl<'a> Reader<'a> {
-    /// `markers` are the hidden variables, each with the condition on a step that it records.
-    pub(super) fn relation(&mut self, markers: &[(usize, Expr)]) -> Outcome<Relation> {
-        let (width, by_process) = (self.width, vec![Assigned::new(); self.processes.len()]);
-        let mut all = Assignments { initial: Assigned::new(), always: Assigned::new(), by_process };
-        let keep = |index, span| {
-            (
-                VariableId(width + index),
-                (Choice::One(Expr::new(Kind::Variable(VariableId(index)), span)), span),
-            )
-        };
-        all.always.extend(self.frozen.iter().map(|&index| keep(index, Span::default())));
-        for (index, condition) in markers {
-            let span = condition.span;
-            all.initial.insert(
-                VariableId(*index),
-                (Choice::One(Expr::literal(Scalar::False, span)), span),
-            );
-            all.always.insert(VariableId(width + index), (Choice::One(condition.clone()), span));
-        }
-        for (owner, section) in self.sections(Rule::assigns) {
-            section
-                .children
-                .iter()
-                .try_for_each(|assign| self.assignment(assign, owner, &mut all))?;
-        }
-        let (mut on_initial, mut on_steps) = (Vec::new(), Vec::new());
-        for (owner, section) in self.sections(Rule::constraint) {
-            let (kind, node) = (section.get(Rule::constraint_kind)?.text, section.get(Rule::expr)?);
-            if ["INIT", "INVAR"].contains(&kind) {
-                let expr = self.typed(node, owner, Moment::Now, Sort::Boolean)?;
-                self.require_current(&self.reads_of(&expr), node.span)?;
-                self.conjuncts(&expr, &mut on_initial)?;
-            }
-            if ["TRANS", "INVAR"].contains(&kind) {
-                let expr = self.typed(
-                    node,
-                    owner,
-                    if kind == "INVAR" { Moment::Next } else { Moment::Now },
-                    Sort::Boolean,
-                )?;
-                self.conjuncts(&expr, &mut on_steps)?;
-            }
-        }
-        let initial =
-            self.plan((0..width).map(VariableId).collect(), all.initial, &on_initial, 0)?;
-        // While one process runs, what only others assign stays as it is.
-        let assigned = all.by_process.iter().flatten();
-        all.always.extend(
-            assigned.map(|(slot, (_, span))| keep(slot.0 - width, *span)).collect::<Vec<_>>(),
-        );
-        let mut steps = Vec::new();
-        for (process, own) in all.by_process.into_iter().enumerate() {
-            let (mut assigned, span) = (all.always.clone(), Span::default());
-            assigned.extend(own);
-            let name =
-                self.process_name(process).map(|name| Choice::One(Expr::literal(name, span)));
-            assigned.extend(name.map(|name| (VariableId(2 * width), (name, span))));
-            let slots = (2 * width..2 * width + self.inputs.len()).chain(width..2 * width);
-            steps.push(self.plan(
-                slots.map(VariableId).collect(),
-                assigned,
-                &on_steps,
-                on_initial.len(),
-            )?);
-        }
-        on_initial.append(&mut on_steps);
-        Ok(Relation { inputs: self.inputs.clone(), constraints: on_initial, initial, steps })
-    }
+#[derive(Debug)]
+pub struct Conjunct {
+    pub expr: Expr,
+    pub outline: Outline,
+}
 
-    fn assignment(
-        &mut self,
-        node: &'a Node<'a>,
-        owner: InstanceId,
-        all: &mut Assignments,
-    ) -> Outcome<()> {
-        let (target, value) = (node.get(Rule::reference)?, node.get(Rule::expr)?);
-        let Entity::Variable(index) = self.walk(&target.children, owner)? else {
-            return target.fail(
-                "only a state variable, or an array's element at a constant index, can be assigned",
-            );
-        };
-        let (now, next) = (VariableId(index), VariableId(self.width + index));
-        let (choice, sort) = self.lower(value, owner, Moment::Now)?;
-        sort.join(Sort::of(&self.model.variables[index].ty), value.span)?;
-        let moment = node.find(Rule::moment).map(|moment| moment.text);
-        if moment != Some("next") {
-            self.require_current(&self.reads_of_choice(&choice), value.span)?;
-        }
-        let twice = match moment {
-            Some("init") => all.initial.insert(now, (choice, node.span)).is_some(),
-            Some(_) => {
-                let own = &mut all.by_process[self.instances[owner.0].process];
-                own.insert(next, (choice, node.span)).is_some() || all.always.contains_key(&next)
-            }
-            None => {
-                let (later, _) = self.lower(value, owner, Moment::Next)?;
-                all.initial.insert(now, (choice, node.span)).is_some()
-                    || all.always.insert(next, (later, node.span)).is_some()
-                    || all.by_process.iter().any(|own| own.contains_key(&next))
-            }
-        };
-        if twice {
-            target.fail(format!("`{}` is already assigned, or frozen", target.text))
-        } else {
-            Ok(())
-        }
-    }
+#[derive(Debug)]
+pub struct Plan {
+    pub stages: Vec<Stage>,
+    /// For each `n`, what the first `n` stages decide, and fewer do not.
+    pub checks: Vec<Vec<Check>>,
+    /// For each probe, how many stages must have values before it can be evaluated.
+    pub ready: Vec<usize>,
+}
 
-    fn reads_of_choice(&self, choice: &Choice) -> BTreeSet<VariableId> {
-        choice.exprs().into_iter().flat_map(|expr| self.reads_of(expr)).collect()
-    }
+#[derive(Debug)]
+pub struct Stage {
+    pub slot: VariableId,
+    /// Without an assignment, the whole domain is tried.
+    pub assignment: Option<Arc<Assignment>>,
+    /// The conjuncts whose outlines may narrow the values here.
+    pub narrowing: Vec<ConjunctId>,
+}
 
-    /// Orders `slots` so that each comes after those that its assignment reads. The plan refers to
-    /// `constraints` by numbers from `first` on.
+#[derive(Clone, Debug)]
+pub enum Check {
+    Conjunct(ConjunctId),
+    /// An assignment on a cycle, which can only be tested afterwards.
+    Assignment(VariableId, Arc<Assignment>),
+}
+
+impl Relation {
+    /// The plans for the model that this relation belongs to. Use it within `Limits::with_stack`.
+    pub fn plans(&self, model: &Model) -> &Plans {
+        self.plans.get_or_init(|| {
+            let (frame, mut conjuncts) = (self.frame(model), Vec::new());
+            let mut outliner = Outliner::new(&model.program, frame);
+            let [on_initial, on_steps] = [&self.initial, &self.step].map(|condition| {
+                let (first, mut pending) =
+                    (conjuncts.len(), Vec::from_iter(condition.constraints.iter().rev()));
+                while let Some(expr) = pending.pop() {
+                    match &expr.kind {
+                        Kind::All(parts) => pending.extend(parts.iter().rev()),
+                        _ => conjuncts.push(Conjunct {
+                            expr: expr.clone(),
+                            outline: outliner.outline(expr, true, 0, &mut 0),
+                        }),
+                    }
+                }
+                first..conjuncts.len()
+            });
+            let (planner, width) =
+                (Planner { model, conjuncts: &conjuncts, probes: &outliner.probes }, frame.width);
+            let initial = planner.plan(0..width, &self.initial.assignments, on_initial);
+            let step = |process| {
+                let slots = (2 * width..frame.size()).chain(width..2 * width);
+                planner.plan(slots, &self.assignments_of(process, width), on_steps.clone())
+            };
+            let steps = (0..self.processes.len()).map(step).collect();
+            Arc::new(Plans { conjuncts, probes: outliner.probes, initial, steps })
+        })
+    }
+}
+
+struct Planner<'a> {
+    model: &'a Model,
+    conjuncts: &'a [Conjunct],
+    probes: &'a [Probe],
+}
+
+/// How many of the `stages` an expression needs. `definitions` has the same for each of them.
+fn ready(expr: &Expr, stages: &Numbered<VariableId>, definitions: &[usize]) -> usize {
+    match &expr.kind {
+        Kind::Variable(slot) => stages.get_index_of(slot).map_or(0, |stage| stage + 1),
+        Kind::Call(id, _) => definitions[id.0],
+        _ => expr
+            .children()
+            .into_iter()
+            .map(|part| ready(part, stages, definitions))
+            .max()
+            .unwrap_or(0),
+    }
+}
+
+impl Planner<'_> {
     fn plan(
-        &mut self,
-        slots: Vec<VariableId>,
-        mut assigned: Assigned,
-        constraints: &[Conjunct],
-        first: usize,
-    ) -> Outcome<Plan> {
-        let copied: usize = assigned.values().map(|(choice, _)| choice.size()).sum();
-        self.grow(copied + slots.len() + constraints.len(), Span::default())?;
-        let (mut waiting, mut entered): (BTreeSet<_>, BTreeSet<_>) =
-            (slots.iter().copied().collect(), BTreeSet::new());
-        let (mut stages, mut position) = (Vec::new(), BTreeMap::new());
-        let mut stack: Vec<_> = slots.into_iter().rev().collect();
-        while let Some(&slot) = stack.last() {
-            let (reads, span) = assigned
-                .get(&slot)
-                .map(|(choice, span)| (self.reads_of_choice(choice), *span))
-                .unwrap_or_default();
-            let needed: Vec<_> = reads.into_iter().filter(|read| waiting.contains(read)).collect();
-            if needed.is_empty() {
-                stack.pop();
-                if waiting.remove(&slot) {
-                    position.insert(slot, stages.len());
-                    stages.push(Stage {
-                        slot,
-                        span,
-                        values: assigned.remove(&slot).map(|(choice, _)| choice),
-                        narrowing: Vec::new(),
-                    });
-                }
-            } else if entered.insert(slot) {
-                stack.extend(needed);
-            } else {
-                return Fault::at(span, "this assignment depends on itself");
+        &self,
+        slots: impl Iterator<Item = usize>,
+        assignments: &Assignments,
+        conjuncts: Range<usize>,
+    ) -> Plan {
+        let program = &self.model.program;
+        let order = order(&slots.map(VariableId).collect::<Vec<_>>(), assignments, program);
+        let mut definitions = Vec::with_capacity(program.functions.len());
+        program
+            .functions
+            .iter()
+            .for_each(|f| definitions.push(ready(&f.body, &order.slots, &definitions)));
+        let ready = |expr| ready(expr, &order.slots, &definitions);
+        let mut plan = Plan {
+            stages: Vec::new(),
+            checks: vec![Vec::new(); order.slots.len() + 1],
+            ready: self.probes.iter().map(|probe| ready(&probe.expr)).collect(),
+        };
+        for &slot in &order.slots {
+            let mut assignment = assignments.get(&slot).cloned();
+            if let Some(late) = assignment.take_if(|_| order.cyclic.contains(&slot)) {
+                let reads = assignments[&slot].values.exprs().into_iter().map(ready);
+                plan.checks[reads.fold(plan.stages.len() + 1, usize::max)]
+                    .push(Check::Assignment(slot, late));
+            }
+            plan.stages.push(Stage { slot, assignment, narrowing: Vec::new() });
+        }
+        for id in conjuncts {
+            let (Conjunct { expr, outline }, mut telling) = (&self.conjuncts[id], BTreeSet::new());
+            let decided = ready(expr);
+            plan.checks[decided].push(Check::Conjunct(ConjunctId(id)));
+            plan.telling_stages(outline, &order.slots, &mut telling);
+            for &stage in telling.range(..decided) {
+                plan.stages[stage].narrowing.push(ConjunctId(id));
             }
         }
-        let mut checks = vec![Vec::new(); stages.len() + 1];
-        for (constraint, number) in constraints.iter().zip(first..) {
-            let read: BTreeSet<_> = self
-                .reads_of(&constraint.expr)
-                .iter()
-                .filter_map(|slot| position.get(slot).copied())
-                .collect();
-            self.grow(read.len(), constraint.expr.span)?;
-            let decided = read.last().map_or(0, |last| last + 1);
-            checks[decided].push(number);
-            // An outline can tell more before one of its variables is chosen, and right after.
-            for stage in
-                read.iter().flat_map(|&stage| [stage, stage + 1]).filter(|&stage| stage < decided)
-            {
-                if stages[stage].narrowing.last() != Some(&number) {
-                    stages[stage].narrowing.push(number);
+        plan
+    }
+}
+
+impl Plan {
+    /// An outline can tell more where one of its equations gives a value, or a test becomes ready.
+    fn telling_stages(
+        &self,
+        outline: &Outline,
+        slots: &Numbered<VariableId>,
+        found: &mut BTreeSet<usize>,
+    ) {
+        match outline {
+            Outline::All(parts) | Outline::Any(parts) => {
+                parts.iter().for_each(|part| self.telling_stages(part, slots, found))
+            }
+            Outline::Case(branches) => {
+                for (test, result) in branches.iter() {
+                    found.insert(self.ready[test.0]);
+                    self.telling_stages(result, slots, found);
                 }
             }
+            Outline::Test(test, equations) => {
+                found.insert(self.ready[test.0]);
+                found.extend(equations.iter().filter_map(|(slot, _)| slots.get_index_of(slot)));
+            }
         }
-        Ok(Plan { stages, checks })
     }
 }

@@ -1,38 +1,43 @@
-//! An SMV model's initial states and steps, as plans that choose one variable at a time.
+//! An SMV model's initial states and steps, as its text states them.
 //!
-//! Expressions see a *frame*: the current state's variables, then the next state's, then the inputs.
+//! Expressions see a [`Frame`]. `meaning.rs` says when a frame meets these conditions.
 
-use crate::model::Variable;
-use crate::program::{Expr, VariableId};
+use super::plan::Plans;
+use crate::model::{Model, Variable};
+use crate::program::{Expr, Kind, VariableId};
 use crate::source::Span;
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::sync::{Arc, OnceLock};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Relation {
-    /// With processes, the first input says which one runs.
+    /// The first input says which process runs.
     pub inputs: Vec<Variable>,
-    /// The conjuncts of `INIT`, `INVAR` and `TRANS`.
-    pub constraints: Vec<Conjunct>,
-    /// Fills the current state.
-    pub initial: Plan,
-    /// One for each process. Each fills the inputs and the next state.
-    pub steps: Vec<Plan>,
+    /// `init` and plain assignments, `INIT` and `INVAR`: about the current state.
+    pub initial: Condition,
+    /// What every step meets: `TRANS`, and about the next state `INVAR`, plain assignments, and
+    /// those of frozen and hidden variables.
+    pub step: Condition,
+    /// For each process, its `next` assignments, and one that gives the first input its name.
+    pub processes: Vec<Assignments>,
+    pub(super) plans: OnceLock<Arc<Plans>>,
 }
 
-#[derive(Clone, Debug)]
-pub struct Plan {
-    pub stages: Vec<Stage>,
-    /// For each `n`, the constraints that the first `n` stages decide, and fewer do not.
-    pub checks: Vec<Vec<usize>>,
+/// A conjunction.
+#[derive(Clone, Debug, Default)]
+pub struct Condition {
+    pub assignments: Assignments,
+    pub constraints: Vec<Expr>,
 }
 
+/// The assignment of each slot that has one.
+pub type Assignments = BTreeMap<VariableId, Arc<Assignment>>;
+
 #[derive(Clone, Debug)]
-pub struct Stage {
-    pub slot: VariableId,
+pub struct Assignment {
+    pub values: Choice,
     pub span: Span,
-    /// The values that an assignment allows; without one, the whole domain.
-    pub values: Option<Choice>,
-    /// The constraints whose outlines may narrow the values here.
-    pub narrowing: Vec<usize>,
 }
 
 /// A set of values.
@@ -44,35 +49,90 @@ pub enum Choice {
     Case(Vec<(Expr, Choice)>, Span),
 }
 
-#[derive(Clone, Debug)]
-pub struct Conjunct {
-    pub expr: Expr,
-    pub outline: Outline,
+/// The slots that expressions read: the current state's variables, the next state's, the inputs.
+#[derive(Clone, Copy)]
+pub struct Frame<'m> {
+    pub state: &'m [Variable],
+    pub inputs: &'m [Variable],
+    /// Where the next state starts.
+    pub width: usize,
 }
 
-/// An expression and the slots that it reads.
-#[derive(Clone, Debug)]
-pub struct Probe {
-    pub expr: Expr,
-    pub reads: Vec<VariableId>,
+impl<'m> Frame<'m> {
+    pub fn variable(self, VariableId(slot): VariableId) -> &'m Variable {
+        match slot.checked_sub(2 * self.width) {
+            Some(input) => &self.inputs[input],
+            None => &self.state[slot % self.width],
+        }
+    }
+
+    pub fn size(self) -> usize {
+        2 * self.width + self.inputs.len()
+    }
 }
 
-/// The Boolean skeleton of a constraint, which can be judged before all its variables have values.
-#[derive(Clone, Debug)]
-pub enum Outline {
-    All(Vec<Outline>),
-    Any(Vec<Outline>),
-    Case(Vec<(Probe, Outline)>),
-    /// A condition. If it is an equation, also each side that is a variable, with the other side.
-    Test(Probe, Vec<(VariableId, Probe)>),
+impl Assignment {
+    pub(super) fn of(value: Expr) -> Arc<Self> {
+        Arc::new(Self { span: value.span, values: Choice::One(value) })
+    }
+
+    /// The variable at `slot` of the next state keeps its value.
+    pub(super) fn keeping(slot: VariableId, width: usize, span: Span) -> Arc<Self> {
+        Self::of(Expr::new(Kind::Variable(VariableId(slot.0 - width)), span))
+    }
 }
 
 impl Relation {
-    /// The variable at a slot of the frame.
-    pub fn variable<'a>(&'a self, state: &'a [Variable], slot: VariableId) -> &'a Variable {
-        match slot.0.checked_sub(2 * state.len()) {
-            Some(input) => &self.inputs[input],
-            None => &state[slot.0 % state.len()],
+    pub fn frame<'m>(&'m self, model: &'m Model) -> Frame<'m> {
+        Frame { state: &model.variables, inputs: &self.inputs, width: model.variables.len() }
+    }
+
+    /// All assignments of a step of one process. What only others assign keeps its value.
+    pub fn assignments_of(&self, process: usize, width: usize) -> Cow<'_, Assignments> {
+        if self.processes.len() == 1 && self.step.assignments.is_empty() {
+            return Cow::Borrowed(&self.processes[process]);
+        }
+        let mut all = self.processes[process].clone();
+        all.extend(self.step.assignments.clone());
+        for (&slot, other) in self.processes.iter().flatten() {
+            all.entry(slot).or_insert_with(|| Assignment::keeping(slot, width, other.span));
+        }
+        Cow::Owned(all)
+    }
+
+    pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
+        let conditions = [&self.initial, &self.step];
+        let assignments = conditions.into_iter().map(|c| &c.assignments).chain(&self.processes);
+        let assigned = assignments.flat_map(BTreeMap::values).flat_map(|a| a.values.exprs());
+        assigned.chain(conditions.into_iter().flat_map(|condition| &condition.constraints))
+    }
+}
+
+impl Choice {
+    pub fn exprs(&self) -> Vec<&Expr> {
+        match self {
+            Self::One(expr) => vec![expr],
+            Self::Range(..) => Vec::new(),
+            Self::Union(parts) => parts.iter().flat_map(Self::exprs).collect(),
+            Self::Case(branches, _) => branches
+                .iter()
+                .flat_map(|(test, result)| [vec![test], result.exprs()].concat())
+                .collect(),
+        }
+    }
+
+    /// The number of nodes, which bounds the cost of a copy.
+    pub(super) fn size(&self) -> usize {
+        fn size(expr: &Expr) -> usize {
+            1 + expr.children().into_iter().map(size).sum::<usize>()
+        }
+        1 + match self {
+            Self::One(expr) => size(expr),
+            Self::Range(..) => 0,
+            Self::Union(parts) => parts.iter().map(Self::size).sum(),
+            Self::Case(branches, _) => {
+                branches.iter().map(|(test, result)| size(test) + result.size()).sum()
+            }
         }
     }
 }

@@ -2,7 +2,6 @@
 
 use super::relation::Choice;
 use crate::error::{Fault, Outcome};
-use crate::program::Expr;
 use crate::source::Span;
 use crate::types::Type;
 use crate::value::Scalar;
@@ -11,8 +10,9 @@ use crate::value::Scalar;
 pub enum Sort {
     Boolean,
     Integer,
-    /// Symbols, perhaps mixed with integers.
     Symbolic,
+    /// Symbols and integers.
+    Mixed,
 }
 
 /// An expression or a set, and the sort of its values.
@@ -20,13 +20,11 @@ pub type Lowered = (Choice, Sort);
 
 impl Sort {
     pub fn of(ty: &Type) -> Self {
+        let is_symbol = |member: &Scalar| matches!(member, Scalar::Symbol(_));
         match ty {
             Type::Bool => Self::Boolean,
-            Type::Enum(members)
-                if members.iter().any(|member| matches!(member, Scalar::Symbol(_))) =>
-            {
-                Self::Symbolic
-            }
+            Type::Enum(members) if members.iter().all(is_symbol) => Self::Symbolic,
+            Type::Enum(members) if members.iter().any(is_symbol) => Self::Mixed,
             _ => Self::Integer,
         }
     }
@@ -37,36 +35,7 @@ impl Sort {
             (Self::Boolean, _) | (_, Self::Boolean) => {
                 Fault::at(span, "this mixes a Boolean with another type")
             }
-            _ => Ok(Self::Symbolic),
-        }
-    }
-}
-
-impl Choice {
-    pub(super) fn exprs(&self) -> Vec<&Expr> {
-        match self {
-            Self::One(expr) => vec![expr],
-            Self::Range(..) => Vec::new(),
-            Self::Union(parts) => parts.iter().flat_map(Self::exprs).collect(),
-            Self::Case(branches, _) => branches
-                .iter()
-                .flat_map(|(test, result)| [vec![test], result.exprs()].concat())
-                .collect(),
-        }
-    }
-
-    /// The number of nodes, which bounds the cost of a copy.
-    pub(super) fn size(&self) -> usize {
-        fn size(expr: &Expr) -> usize {
-            1 + expr.children().into_iter().map(size).sum::<usize>()
-        }
-        1 + match self {
-            Self::One(expr) => size(expr),
-            Self::Range(..) => 0,
-            Self::Union(parts) => parts.iter().map(Self::size).sum(),
-            Self::Case(branches, _) => {
-                branches.iter().map(|(test, result)| size(test) + result.size()).sum()
-            }
+            _ => Ok(Self::Mixed),
         }
     }
 }

@@ -2,15 +2,16 @@
 
 use super::Reader;
 use super::expr::Moment;
+use super::facts::Reads;
 use super::hierarchy::InstanceId;
 use super::names::Entity;
 use super::sort::Sort;
-use super::syntax::{Node, Rule, bare};
+use super::syntax::{Node, Rule, Smv, bare, is_plain_disjunction};
 use crate::error::Outcome;
 use crate::formula::{AtomId, Formula, FormulaId, Formulas, Paths, Predicate, Temporal, Term};
 use crate::model::{Atom, Constraint, Spec, Variable};
 use crate::program::{Expr, Kind, VariableId};
-use crate::tree::too_deep;
+use crate::tree::{Grammar, too_deep};
 use crate::types::Type;
 
 fn any_within(node: &Node<'_>, test: fn(&Node<'_>) -> bool) -> bool {
@@ -23,7 +24,9 @@ fn is_temporal(node: &Node<'_>) -> bool {
 
 fn is_bounded(node: &Node<'_>) -> bool {
     any_within(node, |node| {
-        matches!(node.rule, Rule::modality | Rule::until_kind) && node.text.contains('B')
+        matches!(node.rule, Rule::modality | Rule::until_kind)
+            && node.children.is_empty()
+            && node.text.contains('B')
     })
 }
 
@@ -47,8 +50,8 @@ impl<'a> Reader<'a> {
         // What was read so far used a provisional frame.
         self.width = self.model.variables.len()
             + constraints.iter().filter(|(.., on_step)| *on_step).count();
-        self.shared.clear();
-        self.reads.clear();
+        self.definitions = Default::default();
+        self.facts.clear();
         self.model.program.functions.clear();
         let mut markers = Vec::new();
         for (owner, node, on_step) in constraints {
@@ -83,7 +86,7 @@ impl<'a> Reader<'a> {
 
     fn is_about_step(&mut self, node: &'a Node<'a>, owner: InstanceId) -> Outcome<bool> {
         let expr = self.typed(node, owner, Moment::Now, Sort::Boolean)?;
-        Ok(self.reads_of(&expr).last().is_some_and(|slot| slot.0 >= self.width))
+        Ok(self.facts_of(&expr).reads == Reads::Step)
     }
 
     fn text(&self, node: &Node<'_>, owner: InstanceId) -> String {
@@ -115,7 +118,7 @@ impl<'a> Reader<'a> {
                 .into_iter()
                 .filter(|section| matches!(section.rule, Rule::spec | Rule::unchecked));
             for (section, number) in specs.zip(1_usize..) {
-                let mut name = label(section).map_or_else(|| format!("spec{number}"), String::from);
+                let mut name = label(section).unwrap_or_else(|| format!("spec{number}"));
                 while label(section).is_none() && labels.contains(name.as_str()) {
                     name.push('_');
                 }
@@ -138,7 +141,20 @@ impl<'a> Reader<'a> {
         mut owner: InstanceId,
     ) -> Outcome<Spec> {
         if let Some(kind) = section.find(Rule::unchecked_kind) {
-            let text = self.text(section.find(Rule::remainder).unwrap_or(kind), owner);
+            let body = section.find(Rule::remainder).unwrap_or(kind);
+            let text = self.text(body, owner);
+            let rule = [("LTLSPEC", Rule::ltl), ("COMPUTE", Rule::compute)]
+                .into_iter()
+                .find(|(name, _)| *name == kind.text);
+            if let Some((_, rule)) = rule
+                && let Err(fault) =
+                    Smv::tree_of(rule, body.text, body.span, self.model.limits.nesting)
+            {
+                self.model.refused_by_nusmv(
+                    fault.span,
+                    &format!("in this {}: {}", kind.text, fault.message),
+                );
+            }
             return Ok(Spec {
                 name,
                 text,
@@ -207,34 +223,32 @@ impl<'a> Reader<'a> {
     ) -> Outcome<FormulaId> {
         if !is_temporal(node) {
             let body = self.typed(node, owner, Moment::Now, Sort::Boolean)?;
-            self.require_current(&self.reads_of(&body), node.span)?;
+            self.require_current(&body, node.span)?;
             return Ok(self.atom(self.text(node, owner), body));
         }
-        let mut each = |nodes: &'a [Node<'a>], step| {
+        let mut each = |nodes: &'a [Node<'a>]| {
             nodes
                 .iter()
-                .step_by(step)
+                .step_by(2)
                 .map(|node| self.formula(node, owner, paths))
                 .collect::<Outcome<Vec<_>>>()
         };
         let formula = match (node.rule, node.children.as_slice()) {
             _ if is_bounded(node) => return node.fail("bounded CTL is not supported"),
-            (Rule::conjunction, parts) => Formula::And(each(parts, 1)?),
-            (Rule::disjunction, parts) if node.all(Rule::or).all(|or| or.text == "|") => {
-                Formula::Or(each(parts, 2)?)
-            }
-            (Rule::expr, parts) => {
-                let mut operands = each(parts, 2)?;
+            (Rule::conjunction, parts) => Formula::And(each(parts)?),
+            (Rule::disjunction, parts) if is_plain_disjunction(node) => Formula::Or(each(parts)?),
+            (Rule::implication, parts) => {
+                let mut operands = each(parts)?;
                 operands.iter_mut().rev().skip(1).for_each(|premise| *premise = !*premise);
                 Formula::Or(operands)
             }
             (Rule::equivalence | Rule::disjunction | Rule::relation, parts) => {
-                let operands = each(parts, 2)?;
+                let operands = each(parts)?;
                 let mut rest = parts.iter().skip(1).step_by(2).zip(&operands[1..]);
                 return rest
                     .try_fold(operands[0], |left, (sign, &right)| self.connect(left, sign, right));
             }
-            (Rule::unary, [signs @ .., operand]) if signs.iter().all(|sign| sign.text == "!") => {
+            (Rule::sign, [signs @ .., operand]) if signs.iter().all(|sign| sign.text == "!") => {
                 return self
                     .formula(operand, owner, paths)
                     .map(|f| if signs.len() % 2 == 1 { !f } else { f });
@@ -244,7 +258,7 @@ impl<'a> Reader<'a> {
                     Temporal::Until(self.formula(f, owner, paths)?, self.formula(g, owner, paths)?);
                 return self.quantify(quantifier, until, paths);
             }
-            (Rule::temporal, [modalities @ .., operand]) => {
+            (Rule::modality, [modalities @ .., operand]) => {
                 return modalities.iter().try_rfold(
                     self.formula(operand, owner, paths)?,
                     |f, modality| {
@@ -308,6 +322,6 @@ impl<'a> Reader<'a> {
     }
 }
 
-fn label<'a>(spec: &Node<'a>) -> Option<&'a str> {
-    Some(spec.find(Rule::label)?.find(Rule::name)?.text)
+fn label(spec: &Node<'_>) -> Option<String> {
+    Some(spec.find(Rule::label)?.find(Rule::reference)?.flat_text())
 }

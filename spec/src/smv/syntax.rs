@@ -8,23 +8,89 @@ pub struct Smv;
 
 pub type Node<'t> = crate::tree::Node<'t, Rule>;
 
-pub const COMMENTS: &[(&str, &str)] = &[("/--", "--/"), ("--", "\n")];
+/// The operators from the loosest to the tightest.
+const LEVELS: [Rule; 14] = [
+    Rule::implication,
+    Rule::equivalence,
+    Rule::ternary,
+    Rule::disjunction,
+    Rule::conjunction,
+    Rule::linear_infix,
+    Rule::modality,
+    Rule::relation,
+    Rule::membership,
+    Rule::union_of,
+    Rule::range,
+    Rule::sum,
+    Rule::product,
+    Rule::sign,
+];
 
-/// Skips the levels of precedence that have one operand and no operator.
+/// Skips parentheses.
 pub fn bare<'n, 't>(mut node: &'n Node<'t>) -> &'n Node<'t> {
-    while let [only] = node.children.as_slice()
-        && (Rule::expr..=Rule::unary).contains(&node.rule)
-    {
+    while let (Rule::expr | Rule::group, [only]) = (node.rule, node.children.as_slice()) {
         node = only;
     }
     node
+}
+
+/// Whether a disjunction has no `xor` or `xnor` in it.
+pub fn is_plain_disjunction(node: &Node<'_>) -> bool {
+    node.children.iter().skip(1).step_by(2).all(|operator| operator.text == "|")
+}
+
+/// Groups a part of the flat expression `whole`. A group has the rule of its operators. Its
+/// children are operands and operators in turn, or prefixes and then their operand. Those of a
+/// `ternary` are conditions and results, as in a `case`.
+fn group<'t>(mut nodes: Vec<Node<'t>>, whole: &Node<'t>) -> Node<'t> {
+    let ends = nodes.first().zip(nodes.last()).map(|(a, z)| (a.span, z.span.0 + z.text.len()));
+    let (span, end) = ends.unwrap_or((whole.span, whole.span.0));
+    let text = whole.text.get(span.0 - whole.span.0..end - whole.span.0).unwrap_or_default();
+    let level =
+        |node: &Node<'_>| if node.rule == Rule::linear_prefix { Rule::modality } else { node.rule };
+    let loosest =
+        nodes.iter().filter_map(|node| LEVELS.iter().position(|&rule| rule == level(node))).min();
+    let Some(rule) = loosest.map(|position| LEVELS[position]) else {
+        let children = match <[_; 1]>::try_from(nodes) {
+            Ok([only]) => return only,
+            Err(primary_and_selectors) => primary_and_selectors,
+        };
+        return Node { rule: Rule::selectors, text, span, children };
+    };
+    if matches!(rule, Rule::modality | Rule::sign) {
+        let operand = nodes.split_off(nodes.iter().take_while(|node| level(node) == rule).count());
+        nodes.push(group(operand, whole));
+        return Node { rule, text, span, children: nodes };
+    }
+    let (mut children, mut operand) = (Vec::new(), Vec::new());
+    for node in nodes {
+        if node.rule != rule {
+            operand.push(node);
+            continue;
+        }
+        children.push(group(std::mem::take(&mut operand), whole));
+        children.extend(if rule == Rule::ternary { node.children } else { vec![node] });
+    }
+    children.push(group(operand, whole));
+    children.shrink_to_fit();
+    Node { rule, text, span, children }
 }
 
 impl Grammar<Rule> for Smv {
     const FILE: Rule = Rule::file;
     const FIRST_TOKEN: Rule = Rule::semi;
 
+    fn shape(mut node: Node<'_>) -> Node<'_> {
+        if node.rule == Rule::expr && node.children.len() > 1 {
+            node.children = vec![group(std::mem::take(&mut node.children), &node)];
+        }
+        node
+    }
+
     fn word_length(text: &str) -> usize {
+        if let Some(rest) = text.strip_prefix('"') {
+            return rest.find(['"', '\n']).map_or(0, |length| length + 2);
+        }
         if !text.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_') {
             return text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len());
         }
@@ -55,9 +121,9 @@ impl Grammar<Rule> for Smv {
             Rule::variable_kind | Rule::constraint_kind | Rule::spec_kind | Rule::k_assign => {
                 "a section"
             }
-            Rule::expr | Rule::temporal | Rule::unary => "an expression",
-            Rule::implies | Rule::comparison | Rule::additive => "an operator",
-            Rule::name => "a name",
+            Rule::expr | Rule::sign => "an expression",
+            Rule::implication | Rule::relation | Rule::sum => "an operator",
+            Rule::name | Rule::reference => "a name",
             Rule::ty => "a type",
             Rule::until_kind => "`U`",
             Rule::semi => "`;`",

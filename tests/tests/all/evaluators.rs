@@ -7,9 +7,11 @@ use sctl_spec::error::Outcome;
 use sctl_spec::formula::AtomId;
 use sctl_spec::state::State;
 use sctl_spec::system::System;
-use sctl_tests::programs::{Dice, native, smv};
-use sctl_tests::run::{load, verdicts};
+use sctl_tests::dice::Dice;
+use sctl_tests::programs::native;
+use sctl_tests::run::load;
 use sctl_tests::seeded;
+use sctl_tests::smv_models::SmvModel;
 
 type Unfolded = Vec<(State, Vec<State>, Vec<bool>)>;
 
@@ -52,12 +54,12 @@ proptest! {
     }
 
     #[test]
-    fn on_smv_models_with_and_without_pruning(choices in prop::collection::vec(any::<u8>(), 0..120)) {
-        let [pruned, tested] = smv(&mut Dice(choices.iter()));
-        let unfolded = agree(&pruned, 30);
-        prop_assert!(unfolded.is_some());
-        prop_assert_eq!(unfolded, agree(&tested, 30), "{}", pruned);
-        prop_assert_eq!(verdicts(&pruned), verdicts(&tested));
+    fn on_smv_models(choices in prop::collection::vec(any::<u8>(), 0..200)) {
+        let text = SmvModel::new(&mut Dice(choices.iter())).text();
+        prop_assert!(agree(&text, 30).is_some(), "{}", text);
+        for count in [1, 30] {
+            agree(&SmvModel::with_faults(&mut Dice(choices.iter())).text(), count);
+        }
     }
 }
 

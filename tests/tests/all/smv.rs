@@ -94,6 +94,68 @@ fn constraints_prune_instead_of_filtering_the_product() {
     assert_eq!((counts(&load(&text)), verdicts(&text)), ([60, 60, 0], vec![true]));
 }
 
+/// Each definition reads the two before it, and they stand in either order.
+#[test]
+fn a_netlist_of_a_hundred_thousand_definitions() {
+    let mut gates: Vec<_> =
+        (2..100_000).map(|i| format!("g{i} := g{} xor !g{};\n", i - 1, i - 2)).collect();
+    for _ in 0..2 {
+        let text = main(&format!(
+            "VAR a : boolean; b : boolean;\nDEFINE g0 := a; g1 := b;\n{}ASSIGN next(a) := g99999;\nINVAR g99997 = b\nSPEC AG (g99999 = a) SPEC a -> AX a SPEC AG a",
+            gates.concat()
+        ));
+        assert_eq!(verdicts(&text), [true, true, false]);
+        gates.reverse();
+    }
+    let renamings: String = (0..50_000).map(|i| format!("r{i} := r{};", i + 1)).collect();
+    assert_eq!(verdicts(&main(&format!("DEFINE {renamings} r50000 := TRUE; SPEC r0"))), [true]);
+    assert!(
+        error(&main(&format!("DEFINE {renamings} r50000 := !r0; SPEC r0")))
+            .contains("in terms of itself")
+    );
+}
+
+#[test]
+fn a_fault_is_computed_once_however_many_definitions_share_it() {
+    let chain: String = (2..200).map(|i| format!("g{i} := g{} & g{};", i - 1, i - 2)).collect();
+    let text =
+        main(&format!("VAR x : 0..1; DEFINE g0 := 1 / x = 1; g1 := g0; {chain} SPEC g199 | x = 0"));
+    assert_eq!(verdicts(&text), [true]);
+}
+
+#[test]
+fn a_guard_may_stand_on_either_side_of_a_temporal_operand() {
+    let model = |spec| main(&format!("VAR x : 0..1; SPEC {spec}"));
+    assert_eq!(verdicts(&model("(1 / x = 1 & EX x = 0) | x = 0")), [true]);
+    assert_eq!(verdicts(&model("AX (1 / x = 2 & AX x = 0 & x = 1)")), [false]);
+    assert!(error(&model("1 / x = 1 | AX x = 0")).contains("division by zero"));
+}
+
+#[test]
+fn comments_and_names_end_where_they_do_in_nusmv() {
+    let spec = "VAR a : boolean; INIT a SPEC a";
+    assert_eq!(verdicts(&format!("-- old line ends\rMODULE main\r{spec}")), [true]);
+    assert_eq!(verdicts("MODULE main\rVAR a : boolean;\rSPEC a\r-- unread\rINIT a"), [false]);
+    assert_eq!(
+        verdicts(&main(&format!("VAR \"/-- --\" : boolean; {spec}-- read after all"))),
+        [true]
+    );
+    assert!(error(&main("VAR a : 0..1; a- : 0..1; b : 0..1; SPEC a->b")).contains("`a- >`"));
+    let digest = |end| {
+        let model = load(&main(&format!("VAR a : boolean; -- c{end}INIT a\nSPEC a")));
+        sctl_cert_format::Digest::of_model(model.inner().sources.texts())
+    };
+    assert!(digest("\r") != digest("\n") && digest("\r\n") == digest("\n"));
+}
+
+#[test]
+fn arrays_are_assigned_whole_and_members_declared_one_by_one() {
+    let text = "MODULE m MODULE main VAR a : array 0..1 of boolean; b : array 0..1 of boolean; i.x : boolean; i : m;
+        MDEFINE on := [TRUE, TRUE]; DEFINE c[0].1 := b[1];
+        ASSIGN next(b) := i.x ? on : next(a); SPEC i.x -> AX c[0].1 SPEC !i.x -> AX a[0] = b[0] SPEC AX b[0]";
+    assert_eq!(verdicts(text), [true, true, false]);
+}
+
 #[test]
 fn other_kinds_of_spec_are_unknown_and_the_rest_go_ahead() {
     let text = main(

@@ -1,0 +1,129 @@
+//! Reads assignments and constraints into the model's relation.
+
+use super::Reader;
+use super::expr::Moment;
+use super::hierarchy::InstanceId;
+use super::names::Entity;
+use super::order::order;
+use super::relation::{Assignment, Assignments, Relation};
+use super::sort::Sort;
+use super::syntax::{Node, Rule};
+use crate::error::{Fault, Outcome};
+use crate::program::{Expr, VariableId};
+use crate::source::Span;
+use crate::value::Scalar;
+use std::sync::Arc;
+
+impl<'a> Reader<'a> {
+    /// `markers` are the hidden variables, each with the condition on a step that it records.
+    pub(super) fn relation(&mut self, markers: Vec<(usize, Expr)>) -> Outcome<Relation> {
+        let (width, span) = (self.width, Span::default());
+        let mut relation = Relation { inputs: self.inputs.clone(), ..Relation::default() };
+        for name in self.inputs[0].ty.members().into_iter().flatten() {
+            let running = Assignment::of(Expr::literal(name, span));
+            relation.processes.push([(VariableId(2 * width), running)].into());
+        }
+        for slot in self.frozen.iter().map(|index| VariableId(width + index)) {
+            relation.step.assignments.insert(slot, Assignment::keeping(slot, width, span));
+        }
+        for (index, condition) in markers {
+            let unmet = Assignment::of(Expr::literal(Scalar::False, condition.span));
+            relation.initial.assignments.insert(VariableId(index), unmet);
+            relation.step.assignments.insert(VariableId(width + index), Assignment::of(condition));
+        }
+        for (owner, section) in self.sections(Rule::assigns) {
+            for node in &section.children {
+                let target = self.walk(&node.get(Rule::reference)?.children, owner)?;
+                self.assign(node, owner, target, &[], &mut relation)?;
+            }
+        }
+        for (owner, section) in self.sections(Rule::constraint) {
+            let (kind, node) = (section.get(Rule::constraint_kind)?.text, section.get(Rule::expr)?);
+            if ["INIT", "INVAR"].contains(&kind) {
+                let expr = self.typed(node, owner, Moment::Now, Sort::Boolean)?;
+                self.require_current(&expr, node.span)?;
+                relation.initial.constraints.push(expr);
+            }
+            if ["TRANS", "INVAR"].contains(&kind) {
+                let moment = if kind == "INVAR" { Moment::Next } else { Moment::Now };
+                relation.step.constraints.push(self.typed(node, owner, moment, Sort::Boolean)?);
+            }
+        }
+        // Each process has a plan of its own over all variables and definitions.
+        let others = relation.processes.len() - 1;
+        self.grow(others.saturating_mul(width + self.facts.len() / 8), span)?;
+        // A cycle through both a `next` and a plain assignment is an equation, which NuSMV allows.
+        for assignments in std::iter::once(&relation.initial.assignments).chain(&relation.processes)
+        {
+            self.refuse_cycles(assignments)?;
+        }
+        Ok(relation)
+    }
+
+    fn refuse_cycles(&self, assignments: &Assignments) -> Outcome<()> {
+        let slots: Vec<_> = assignments.keys().copied().collect();
+        match order(&slots, assignments, &self.model.program).cyclic.first() {
+            Some(slot) => Fault::at(assignments[slot].span, "this assignment depends on itself"),
+            None => Ok(()),
+        }
+    }
+
+    /// Assigns to `target`, which is the element at `indices` of what `node` assigns to.
+    fn assign(
+        &mut self,
+        node: &'a Node<'a>,
+        owner: InstanceId,
+        target: Entity<'a>,
+        indices: &[i64],
+        relation: &mut Relation,
+    ) -> Outcome<()> {
+        let (name, value) = (node.get(Rule::reference)?, node.get(Rule::expr)?);
+        let index = match target {
+            Entity::Variable(index) => index,
+            Entity::Array(first, elements) => {
+                return elements.iter().zip(first..=i64::MAX).try_for_each(|(element, index)| {
+                    self.assign(
+                        node,
+                        owner,
+                        element.clone(),
+                        &[indices, &[index]].concat(),
+                        relation,
+                    )
+                });
+            }
+            _ => return name.fail(
+                "only a state variable, or an array's element at a constant index, can be assigned",
+            ),
+        };
+        let (now, next) = (VariableId(index), VariableId(self.width + index));
+        let (values, sort) = self.element(value, owner, Moment::Now, indices)?;
+        sort.join(Sort::of(&self.model.variables[index].ty), value.span)?;
+        let moment = node.find(Rule::moment).map(|moment| moment.text);
+        if moment != Some("next") {
+            values
+                .exprs()
+                .into_iter()
+                .try_for_each(|expr| self.require_current(expr, value.span))?;
+        }
+        let assignment = |values| Arc::new(Assignment { values, span: node.span });
+        let (initial, always) = (&mut relation.initial.assignments, &mut relation.step.assignments);
+        let twice = match moment {
+            Some("init") => initial.insert(now, assignment(values)).is_some(),
+            Some(_) => {
+                let own = &mut relation.processes[self.instances[owner.0].process];
+                own.insert(next, assignment(values)).is_some() || always.contains_key(&next)
+            }
+            None => {
+                let (later, _) = self.element(value, owner, Moment::Next, indices)?;
+                initial.insert(now, assignment(values)).is_some()
+                    || always.insert(next, assignment(later)).is_some()
+                    || relation.processes.iter().any(|own| own.contains_key(&next))
+            }
+        };
+        if twice {
+            name.fail(format!("`{}` is already assigned, or frozen", name.text))
+        } else {
+            Ok(())
+        }
+    }
+}

@@ -1,0 +1,173 @@
+//! Reads each definition and argument once, when it is first needed.
+//!
+//! Generated files chain definitions by the hundred thousand, too deep for any stack. So reading
+//! stops at some depth, and starts again from the innermost definition that was under way.
+
+use super::Reader;
+use super::expr::Moment;
+use super::hierarchy::InstanceId;
+use super::names::Entity;
+use super::relation::Choice;
+use super::sort::Lowered;
+use super::syntax::{Node, Rule, bare};
+use crate::error::{Cause, Fault, Outcome};
+use crate::source::Span;
+use foldhash::HashMap;
+
+/// The levels of reading after which a further definition is put off.
+const PUT_OFF_AT: usize = 500;
+
+/// A definition or an argument.
+#[derive(Clone, Copy)]
+pub struct Definition<'a> {
+    pub body: &'a Node<'a>,
+    /// The instance whose names the body uses.
+    pub owner: InstanceId,
+    pub name: &'a str,
+}
+
+/// What is wanted of a definition.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Wanted {
+    /// The thing that it is another name for.
+    Entity,
+    Value(Moment),
+}
+
+#[derive(Clone)]
+enum Found<'a> {
+    Entity(Entity<'a>),
+    Value(Lowered),
+}
+
+#[derive(Default)]
+pub struct Definitions<'a> {
+    /// `None` while reading is under way.
+    results: HashMap<(Span, InstanceId, Wanted), Option<Outcome<Found<'a>>>>,
+    /// Those under way, the innermost last.
+    open: Vec<(Definition<'a>, Wanted)>,
+    /// The reader's depth at the outermost of them.
+    base: usize,
+    put_off: bool,
+}
+
+impl<'a> Reader<'a> {
+    /// Looks through a definition that only renames something.
+    pub(super) fn follow(&mut self, entity: Entity<'a>) -> Outcome<Entity<'a>> {
+        let Entity::Definition(definition) = entity else { return Ok(entity) };
+        if !matches!(bare(definition.body).rule, Rule::reference | Rule::list) {
+            return Ok(entity);
+        }
+        match self.settle(definition, Wanted::Entity)? {
+            Found::Entity(entity) => Ok(entity),
+            Found::Value(_) => definition.body.malformed(),
+        }
+    }
+
+    pub(super) fn defined_value(
+        &mut self,
+        definition: Definition<'a>,
+        moment: Moment,
+    ) -> Outcome<Lowered> {
+        match self.settle(definition, Wanted::Value(moment))? {
+            Found::Value(lowered) => {
+                self.grow(lowered.0.size(), definition.body.span).map(|()| lowered)
+            }
+            Found::Entity(_) => definition.body.malformed(),
+        }
+    }
+
+    fn settle(&mut self, definition: Definition<'a>, wanted: Wanted) -> Outcome<Found<'a>> {
+        let (Definition { body, owner, name }, all) = (definition, &mut self.definitions);
+        match all.results.get(&(body.span, owner, wanted)) {
+            Some(Some(result)) => return result.clone(),
+            Some(None) => return body.fail(format!("`{name}` is defined in terms of itself")),
+            None => _ = all.results.insert((body.span, owner, wanted), None),
+        }
+        all.open.push((definition, wanted));
+        if all.open.len() > 1 {
+            all.put_off = self.depth > all.base + PUT_OFF_AT;
+            return if all.put_off { body.fail("put off") } else { self.read_innermost() };
+        }
+        all.base = self.depth;
+        loop {
+            self.definitions.put_off = false;
+            let result = self.read_innermost();
+            if self.definitions.open.is_empty() {
+                return result;
+            }
+        }
+    }
+
+    /// Reads the innermost open definition, and closes it unless one inside it was put off.
+    fn read_innermost(&mut self) -> Outcome<Found<'a>> {
+        let Some(&(Definition { body, owner, name }, wanted)) = self.definitions.open.last() else {
+            return Fault::at(Span::default(), "no definition is being read");
+        };
+        let result = self.deeper(body.span, |reader| match (wanted, bare(body)) {
+            (Wanted::Entity, list) if list.rule == Rule::list => {
+                let element =
+                    |body| reader.follow(Entity::Definition(Definition { body, owner, name }));
+                Ok(Found::Entity(Entity::Array(
+                    0,
+                    list.children.iter().map(element).collect::<Outcome<_>>()?,
+                )))
+            }
+            (Wanted::Entity, path) => reader.walk(&path.children, owner).map(Found::Entity),
+            (Wanted::Value(moment), _) => {
+                Ok(Found::Value(match reader.lower(body, owner, moment)? {
+                    (Choice::One(expr), sort) => (Choice::One(reader.share(expr, name)?), sort),
+                    set => set,
+                }))
+            }
+        });
+        if !self.definitions.put_off {
+            self.definitions.open.pop();
+            self.definitions.results.insert((body.span, owner, wanted), Some(result.clone()));
+        }
+        result
+    }
+
+    /// NuSMV reads every definition. A mistake in one that nothing uses harms no verdict, but
+    /// often means that the wrong one is used.
+    pub(super) fn check_unused_definitions(&mut self) {
+        let used = self.facts.len();
+        for (owner, section) in self.sections(Rule::defines) {
+            for define in &section.children {
+                let (Some(name), Some(body)) =
+                    (define.find(Rule::reference), define.find(Rule::expr))
+                else {
+                    continue;
+                };
+                match self.check(Entity::Definition(Definition { body, owner, name: name.text })) {
+                    Err(fault) if fault.cause != Cause::Limit => {
+                        self.model.refused_by_nusmv(
+                            fault.span,
+                            &format!("in a definition that is never used: {}", fault.message),
+                        );
+                    }
+                    _ => {}
+                }
+            }
+        }
+        self.model.program.functions.truncate(used);
+    }
+
+    fn check(&mut self, entity: Entity<'a>) -> Outcome<()> {
+        match self.follow(entity)? {
+            Entity::Definition(Definition { body, owner, .. })
+                if self.definitions.results.contains_key(&(
+                    body.span,
+                    owner,
+                    Wanted::Value(Moment::Next),
+                )) =>
+            {
+                Ok(())
+            }
+            Entity::Definition(definition) => {
+                self.settle(definition, Wanted::Value(Moment::Now)).map(drop)
+            }
+            _ => Ok(()),
+        }
+    }
+}

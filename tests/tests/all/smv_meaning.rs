@@ -1,0 +1,101 @@
+//! Random SMV models against the definition of their meaning, against themselves, and against NuSMV.
+
+use proptest::prelude::*;
+use proptest::strategy::ValueTree;
+use proptest::test_runner::TestRunner;
+use sctl_spec::model::{Dynamics, Model, Variable};
+use sctl_spec::state::State;
+use sctl_spec::system::System;
+use sctl_spec::value::Value;
+use sctl_tests::dice::Dice;
+use sctl_tests::run::{certify, counts, load, with_certificate};
+use sctl_tests::smv_models::SmvModel;
+use sctl_tests::{nusmv, seeded};
+
+fn choices() -> impl Strategy<Value = Vec<u8>> {
+    prop::collection::vec(any::<u8>(), 60..300)
+}
+
+/// Every valuation, in ascending order.
+fn valuations(variables: &[Variable]) -> Vec<Vec<Value>> {
+    variables.iter().fold(vec![Vec::new()], |all, variable| {
+        let extend = |start: &Vec<Value>| {
+            let members = variable.ty.members().unwrap();
+            members.map(|member| [start.clone(), vec![member.into()]].concat()).collect::<Vec<_>>()
+        };
+        all.iter().flat_map(extend).collect()
+    })
+}
+
+/// The plans find what trying every frame does, and fault exactly where that does.
+fn plans_follow_the_definition(model: &Model, sources: &[u8]) {
+    let (Dynamics::Relation(relation), mut system) = (&model.dynamics, System::new(model)) else {
+        unreachable!()
+    };
+    let states: Vec<_> = valuations(&model.variables)
+        .iter()
+        .map(|values| State::new(values, &mut Vec::new()))
+        .collect();
+    let those = |meets: &mut dyn FnMut(&State) -> Option<bool>| {
+        let each = states.iter().map(|state| Some(meets(state)?.then(|| state.clone())));
+        each.collect::<Option<Vec<_>>>().map(|all| all.into_iter().flatten().collect::<Vec<_>>())
+    };
+    let initial = those(&mut |state| system.meets_initial(relation, state).ok());
+    assert_eq!(system.initial_states().ok(), initial);
+    let inputs = valuations(&relation.inputs);
+    for from in sources.iter().map(|&roll| &states[usize::from(roll) * 37 % states.len()]) {
+        let successors = those(&mut |to| {
+            inputs.iter().try_fold(false, |met, inputs| {
+                Some(system.meets_step(relation, from, inputs, to).ok()? | met)
+            })
+        });
+        assert_eq!(system.successors(from).ok().map(Vec::from_iter), successors);
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(150))]
+
+    #[test]
+    fn plans_list_the_solutions(choices in choices()) {
+        for generate in [SmvModel::new, SmvModel::with_faults] {
+            plans_follow_the_definition(load(&generate(&mut Dice(choices.iter())).text()).inner(), &choices[..4]);
+        }
+    }
+
+    #[test]
+    fn no_order_decides_between_a_fault_and_a_verdict(choices in choices()) {
+        let mut model = SmvModel::with_faults(&mut Dice(choices.iter()));
+        let answer = |model: &SmvModel| {
+            let stats = sctl::internal::stats(&load(&model.text()), &sctl::Options::default());
+            stats.ok()
+        };
+        let first = answer(&model);
+        model.variables.rotate_left(usize::from(choices[0]) % 6);
+        model.variables.reverse();
+        model.sections.reverse();
+        prop_assert_eq!(first, answer(&model), "{}", model.text());
+    }
+}
+
+/// Without `NUSMV` in the environment, this only has each model's verdicts certified.
+#[test]
+fn verdicts_and_counts_are_those_of_nusmv() {
+    let (mut runner, binary, mut compared) =
+        (TestRunner::new(seeded(150)), std::env::var("NUSMV"), 0);
+    for _ in 0..runner.config().cases {
+        let text =
+            SmvModel::new(&mut Dice(choices().new_tree(&mut runner).unwrap().current().iter()))
+                .text();
+        let model = load(&text);
+        let proved = certify(&model, &with_certificate());
+        if let Some(answer) = binary.as_ref().ok().and_then(|binary| nusmv::ask(binary, &text)) {
+            let names = proved.outcome.specs.iter().map(|spec| spec.name.clone());
+            assert_eq!(answer.verdicts, names.zip(proved.verdicts).collect(), "{text}");
+            assert_eq!(answer.states, counts(&model)[0], "{text}");
+            compared += 1;
+        }
+    }
+    println!("compared {compared} models");
+    assert!(binary.is_err() || 2 * compared > runner.config().cases, "NuSMV refused most models");
+}
