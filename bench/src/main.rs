@@ -1,7 +1,9 @@
 //! SCTL's benchmarks: solved counts over a suite, and throughput beside other tools.
 
+mod blif;
 mod families;
 mod measure;
+mod peers;
 mod plot;
 mod suite;
 mod throughput;
@@ -38,9 +40,21 @@ struct Arguments {
     /// Seconds to prove one problem
     #[arg(long, default_value_t = 10.0)]
     timeout: f64,
-    /// Problems to run at once; each gets one thread
+    /// Threads for each problem
+    #[arg(long, default_value_t = 1)]
+    threads: usize,
+    /// Problems to run at once
     #[arg(long, default_value_t = 1)]
     jobs: usize,
+    /// The prover's engine for the suite
+    #[arg(long, default_value = "auto")]
+    engine: String,
+    /// Run this NuSMV on each SMV file too, in four settings; two of them use `NAME.ord` beside the file
+    #[arg(long, value_name = "BINARY")]
+    nusmv: Option<PathBuf>,
+    /// Run this ABC's `pdr` too, on each file whose specs are all invariants
+    #[arg(long, value_name = "BINARY")]
+    abc: Option<PathBuf>,
     /// The prover's store for the suite
     #[arg(long, default_value = "hash")]
     store: String,

@@ -1,6 +1,7 @@
 //! Proves and checks every problem in a folder.
 
 use crate::measure::{Measurement, measure, tool};
+use crate::peers::{self, Finished};
 use crate::{Arguments, plot};
 use anyhow::{Result, bail};
 use std::collections::BTreeMap;
@@ -16,6 +17,13 @@ struct Row {
     bytes: u64,
     /// Decided within the time limit, certificate included, and accepted by the checker.
     solved: bool,
+    /// The peers that were run.
+    peers: Vec<Peer>,
+}
+
+struct Peer {
+    name: &'static str,
+    finished: Option<Finished>,
 }
 
 fn models(root: &Path, folder: &Path, found: &mut Vec<String>) -> Result<()> {
@@ -48,7 +56,9 @@ fn solve(folder: &Path, file: &str, arguments: &Arguments) -> Result<Row> {
     let cert = scratch.path().join("out.cert");
     let flags = [
         "--threads",
-        "1",
+        &arguments.threads.to_string(),
+        "--engine",
+        &arguments.engine,
         "--store",
         &arguments.store,
         "--timeout",
@@ -58,11 +68,38 @@ fn solve(folder: &Path, file: &str, arguments: &Arguments) -> Result<Row> {
         "--cert",
     ];
     let prove = measure(tool("sctl")?.arg("prove").arg(&model).args(flags).arg(&cert))?;
-    let verdict = prove
-        .status
-        .and_then(|status| ["true", "false", "error", "unknown"].get(status as usize).copied())
-        .unwrap_or("error");
-    let decided = matches!(prove.status, Some(0 | 1));
+    // A kind of spec that is not supported leaves the verdict to the others.
+    let verdict = match prove.status {
+        Some(1 | 3)
+            if prove
+                .output
+                .lines()
+                .any(|line| line.contains(" is unknown: ") && !line.contains("not supported")) =>
+        {
+            "unknown"
+        }
+        Some(0 | 3) => "true",
+        Some(1) => "false",
+        _ => "error",
+    };
+    let decided = matches!(verdict, "true" | "false")
+        && prove
+            .output
+            .lines()
+            .any(|line| line.ends_with(" is true.") || line.ends_with(" is false."));
+    let mut peers = Vec::new();
+    if let Some(binary) = arguments.nusmv.as_ref().filter(|_| file.ends_with(".smv")) {
+        peers.push(Peer {
+            name: "NuSMV",
+            finished: peers::nusmv(binary, &model, arguments.timeout)?,
+        });
+    }
+    if let Some((binary, circuit)) =
+        arguments.abc.as_ref().and_then(|binary| Some((binary, peers::invariants(&model)?)))
+    {
+        peers
+            .push(Peer { name: "ABC", finished: peers::abc(binary, &circuit, arguments.timeout)? });
+    }
     let check = decided.then(|| measure(tool("sctl-check")?.arg(&model).arg(&cert))).transpose()?;
     let solved = prove.seconds <= arguments.timeout
         && check.as_ref().is_some_and(|check| check.status == Some(0));
@@ -73,6 +110,7 @@ fn solve(folder: &Path, file: &str, arguments: &Arguments) -> Result<Row> {
         check,
         bytes: cert.metadata().map_or(0, |metadata| metadata.len()),
         solved,
+        peers,
     })
 }
 
@@ -96,6 +134,28 @@ fn summary(name: &str, rows: &[&Row]) {
         rows.len(),
         spread(|row| row.bytes as f64 / 1000.0)
     );
+}
+
+fn compare(name: &str, rows: &[Row]) {
+    let runs: Vec<_> = rows
+        .iter()
+        .filter_map(|row| Some((row, row.peers.iter().find(|peer| peer.name == name)?.finished)))
+        .collect();
+    let ratios: Vec<_> = runs
+        .iter()
+        .filter(|(row, _)| row.solved)
+        .filter_map(|(row, peer)| Some((row.prove.seconds / peer.as_ref()?.seconds).ln()))
+        .collect();
+    if !runs.is_empty() {
+        println!(
+            "\nOf {} files, {name} finishes {} and sctl {}. On the {} that both do, sctl takes {:.2} times as long (geometric mean).",
+            runs.len(),
+            runs.iter().filter(|(_, peer)| peer.is_some()).count(),
+            runs.iter().filter(|(row, _)| row.solved).count(),
+            ratios.len(),
+            (ratios.iter().sum::<f64>() / ratios.len().max(1) as f64).exp()
+        );
+    }
 }
 
 pub fn run(folder: &Path, arguments: &Arguments) -> Result<()> {
@@ -132,7 +192,13 @@ pub fn run(folder: &Path, arguments: &Arguments) -> Result<()> {
         let checked = row.check.as_ref().map(|check| {
             check.status == Some(0) && wanted.is_none_or(|wanted| wanted == row.verdict)
         });
-        row.verdict == "error" || checked == Some(false)
+        let is_whole = row.solved && !row.prove.output.contains(" is unknown: ");
+        let disputed = row
+            .peers
+            .iter()
+            .filter_map(|peer| peer.finished)
+            .any(|peer| is_whole && peer.all_true != (row.verdict == "true"));
+        row.verdict == "error" || checked == Some(false) || disputed
     };
     let wrong: Vec<_> = rows.iter().filter(wrong).map(|row| row.file.as_str()).collect();
     if !wrong.is_empty() {
@@ -156,16 +222,28 @@ fn report(rows: &[Row], arguments: &Arguments) -> Result<()> {
     );
     groups.iter().for_each(|(name, rows)| summary(name, rows));
     summary("all", &rows.iter().collect::<Vec<_>>());
-    let line = |Row { file, verdict, prove, check, bytes, solved }: &Row| {
-        let check = check.as_ref().map_or(0.0, |check| check.seconds);
+    ["NuSMV", "ABC"].into_iter().for_each(|name| compare(name, rows));
+    let line = |Row { file, verdict, prove, check, bytes, solved, peers }: &Row| {
+        let seconds = |name| {
+            peers
+                .iter()
+                .find(|peer| peer.name == name)
+                .and_then(|peer| peer.finished)
+                .map_or(String::new(), |peer| format!("{:.4}", peer.seconds))
+        };
+        let (check, memory) =
+            check.as_ref().map_or((0.0, 0.0), |check| (check.seconds, check.megabytes));
         format!(
-            "{file}\t{verdict}\t{solved}\t{:.4}\t{check:.4}\t{:.1}\t{bytes}\n",
-            prove.seconds, prove.megabytes
+            "{file}\t{verdict}\t{solved}\t{:.4}\t{check:.4}\t{:.1}\t{bytes}\t{:.1}\t{}\t{}\n",
+            prove.seconds,
+            prove.megabytes,
+            memory,
+            seconds("NuSMV"),
+            seconds("ABC")
         )
     };
     let (table, cactus) = (arguments.out.join("results.tsv"), arguments.out.join("cactus.svg"));
-    let header =
-        "file\tverdict\tsolved\tprove_seconds\tcheck_seconds\tpeak_megabytes\tcertificate_bytes\n";
+    let header = "file\tverdict\tsolved\tprove_seconds\tcheck_seconds\tpeak_megabytes\tcertificate_bytes\tcheck_megabytes\tnusmv_seconds\tabc_seconds\n";
     std::fs::write(&table, header.to_owned() + &rows.iter().map(line).collect::<String>())?;
     let times = |time: fn(&Row) -> f64| rows.iter().filter(|row| row.solved).map(time).collect();
     let with_check =

@@ -2,15 +2,18 @@
 
 use crate::digest::Digest;
 use crate::gaps;
-use crate::proof::{Certificate, Claim, Header};
+use crate::proof::{Certificate, Claim, Header, Part, Verdict};
 use bincode::config::{Configuration, standard};
 use serde::{Deserialize, Serialize};
 use std::fmt;
 
 /// The high byte and the line ends show up a transfer that treated the file as text.
 const MAGIC: &[u8; 8] = b"\x89SCTL\r\n\x1a";
-pub const FORMAT_VERSION: u32 = 1;
+/// The latest version.
+pub const FORMAT_VERSION: u32 = 2;
 const HEADER: &[u8; 4] = b"HEAD";
+const PART: &[u8; 4] = b"PART";
+const SETS: &[u8; 4] = b"SETS";
 const STATES: &[u8; 4] = b"STAT";
 const BLOCKS: &[u8; 4] = b"BLOK";
 /// Little-endian, with integers of variable length.
@@ -46,10 +49,26 @@ impl fmt::Display for DecodeError {
 impl std::error::Error for DecodeError {}
 
 pub fn encode(certificate: &Certificate) -> Result<Vec<u8>, bincode::error::EncodeError> {
-    let mut bytes = [MAGIC.as_slice(), &FORMAT_VERSION.to_le_bytes()].concat();
-    write_section(&mut bytes, HEADER, &certificate.header)?;
-    write_section(&mut bytes, STATES, &gaps::Table(&certificate.states))?;
-    write_section(&mut bytes, BLOCKS, &certificate.blocks)?;
+    let (version, Header { model_digest, model_name, parameters }) =
+        (certificate.format_version(), &certificate.header);
+    let mut bytes = [MAGIC.as_slice(), &version.to_le_bytes()].concat();
+    if version > 1 {
+        write_section(&mut bytes, HEADER, &(model_digest, model_name, parameters))?;
+    }
+    for part in &certificate.parts {
+        if version == 1 {
+            write_section(
+                &mut bytes,
+                HEADER,
+                &(model_digest, model_name, parameters, &part.claims),
+            )?;
+        } else {
+            write_section(&mut bytes, PART, &(&part.claims, &part.given))?;
+            write_section(&mut bytes, SETS, &part.sets)?;
+        }
+        write_section(&mut bytes, STATES, &gaps::Table(&part.states))?;
+        write_section(&mut bytes, BLOCKS, &part.blocks)?;
+    }
     bytes.extend(Digest::of(&bytes).0);
     Ok(bytes)
 }
@@ -78,8 +97,9 @@ pub fn decode(bytes: &[u8]) -> Result<(Certificate, Digest), DecodeError> {
         });
     };
     let (version, rest) = rest.split_first_chunk().ok_or(DecodeError::Damaged)?;
-    match u32::from_le_bytes(*version) {
-        FORMAT_VERSION => {}
+    let version = u32::from_le_bytes(*version);
+    match version {
+        1..=FORMAT_VERSION => {}
         0 => return Err(DecodeError::Damaged),
         later => return Err(DecodeError::LaterFormat(later)),
     }
@@ -88,32 +108,46 @@ pub fn decode(bytes: &[u8]) -> Result<(Certificate, Digest), DecodeError> {
     if bytes.strip_suffix(stated).map(Digest::of) != Some(digest) {
         return Err(DecodeError::Damaged);
     }
-    let header = owned(read_section(&mut rest, HEADER)?);
-    let states = gaps::table(read_section(&mut rest, STATES)?);
-    let blocks = read_section(&mut rest, BLOCKS)?;
+    let certificate =
+        if version == 1 { read_format_1(&mut rest) } else { read_format_2(&mut rest) }?;
     if !rest.is_empty() {
         return Err(DecodeError::Malformed("bytes follow the last section".into()));
     }
-    Ok((Certificate { header, states, blocks }, digest))
+    if certificate.format_version() != version {
+        return Err(DecodeError::Malformed("an earlier format can hold it".into()));
+    }
+    Ok((certificate, digest))
 }
 
-/// A header whose text is borrowed: bincode would allocate an owned string before reading it.
-type BorrowedHeader<'a> =
-    (Digest, &'a str, Vec<(&'a str, &'a str)>, Vec<(&'a str, crate::Verdict)>);
+// Text is borrowed: bincode would allocate an owned string before reading it.
+type BorrowedHeader<'a> = (Digest, &'a str, Vec<(&'a str, &'a str)>);
+type BorrowedClaims<'a> = Vec<(&'a str, Verdict)>;
 
-fn owned((model_digest, name, parameters, claims): BorrowedHeader<'_>) -> Header {
-    Header {
-        model_digest,
-        model_name: name.into(),
-        parameters: parameters
-            .into_iter()
-            .map(|(name, value)| (name.into(), value.into()))
-            .collect(),
-        claims: claims
-            .into_iter()
-            .map(|(spec, verdict)| Claim { spec: spec.into(), verdict })
-            .collect(),
+fn read_format_1(rest: &mut &[u8]) -> Result<Certificate, DecodeError> {
+    let (header, claims) = read_section(rest, HEADER)?;
+    Ok(Certificate { header: owned(header), parts: vec![read_states(rest, claims)?] })
+}
+
+fn read_format_2(rest: &mut &[u8]) -> Result<Certificate, DecodeError> {
+    let (header, mut parts) = (owned(read_section(rest, HEADER)?), Vec::new());
+    while !rest.is_empty() {
+        let ((claims, given), sets) = (read_section(rest, PART)?, read_section(rest, SETS)?);
+        parts.push(Part { given, sets, ..read_states(rest, claims)? });
     }
+    Ok(Certificate { header, parts })
+}
+
+/// The two sections that end a part in both formats.
+fn read_states(rest: &mut &[u8], claims: BorrowedClaims<'_>) -> Result<Part, DecodeError> {
+    let claims =
+        claims.into_iter().map(|(spec, verdict)| Claim { spec: spec.into(), verdict }).collect();
+    let (states, blocks) = (gaps::table(read_section(rest, STATES)?), read_section(rest, BLOCKS)?);
+    Ok(Part { claims, given: None, states, sets: None, blocks })
+}
+
+fn owned((model_digest, name, parameters): BorrowedHeader<'_>) -> Header {
+    let parameters = parameters.into_iter().map(|(name, value)| (name.into(), value.into()));
+    Header { model_digest, model_name: name.into(), parameters: parameters.collect() }
 }
 
 fn read_section<'a, T: Deserialize<'a>>(

@@ -11,7 +11,9 @@ mod digest;
 mod envelope;
 mod gaps;
 mod proof;
+mod sets;
 
 pub use digest::Digest;
 pub use envelope::{DecodeError, FORMAT_VERSION, decode, encode};
 pub use proof::*;
+pub use sets::*;

@@ -2,9 +2,10 @@
 
 use crate::digest::Digest;
 use crate::gaps;
+use crate::sets::{Given, Sets};
 use serde::{Deserialize, Serialize};
 
-/// A state's number: first the model's initial and named states, then the certificate's table.
+/// A state's number: first the initial and named states, then those that the part adds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct StateRef(pub u32);
 
@@ -15,18 +16,39 @@ pub struct OperatorRef(pub u32);
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Certificate {
     pub header: Header,
-    pub states: Vec<StateName>,
-    /// Each block's premises about other formulas are in earlier blocks.
-    pub blocks: Vec<Block>,
+    pub parts: Vec<Part>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Header {
     pub model_digest: Digest,
     pub model_name: String,
     /// Names and values.
     pub parameters: Vec<(String, String)>,
+}
+
+/// Claims with their proofs. A part shares no states, operators or blocks with another.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Part {
     pub claims: Vec<Claim>,
+    /// Without this, the states start with all initial ones, in order.
+    pub given: Option<Given>,
+    pub states: Vec<StateName>,
+    /// These blocks come before the others.
+    pub sets: Option<Sets>,
+    /// Each block's premises about other formulas are in earlier blocks.
+    pub blocks: Vec<Block>,
+}
+
+impl Certificate {
+    pub fn claims(&self) -> impl Iterator<Item = &Claim> {
+        self.parts.iter().flat_map(|part| &part.claims)
+    }
+
+    /// The earliest format that can hold it.
+    pub fn format_version(&self) -> u32 {
+        if matches!(self.parts.as_slice(), [Part { given: None, sets: None, .. }]) { 1 } else { 2 }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]

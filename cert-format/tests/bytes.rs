@@ -5,7 +5,11 @@ use sctl_cert_format::*;
 const HEADER: &[u8] = &[1, b'm', 1, 1, b'k', 1, b'7', 1, 1, b's', 1, 0];
 
 fn sealed(sections: &[(&[u8], &[u8])]) -> Vec<u8> {
-    let mut bytes = b"\x89SCTL\r\n\x1a\x01\0\0\0".to_vec();
+    sealed_as(1, sections)
+}
+
+fn sealed_as(version: u8, sections: &[(&[u8], &[u8])]) -> Vec<u8> {
+    let mut bytes = [b"\x89SCTL\r\n\x1a".as_slice(), &[version, 0, 0, 0]].concat();
     for (tag, payload) in sections {
         bytes.extend([tag, &(payload.len() as u64).to_le_bytes()[..], payload].concat());
     }
@@ -47,12 +51,16 @@ fn every_kind_of_block() {
                 model_digest: Digest([9; 32]),
                 model_name: "m".into(),
                 parameters: vec![("k".into(), "7".into())],
-                claims,
             },
-            states: [(2, 5), (1, 0)]
-                .map(|(parent, successor)| StateName { parent: StateRef(parent), successor })
-                .into(),
-            blocks: vec![Block { operator: OperatorRef(3), binding: vec![StateRef(8)], proof }],
+            parts: vec![Part {
+                claims,
+                given: None,
+                sets: None,
+                states: [(2, 5), (1, 0)]
+                    .map(|(parent, successor)| StateName { parent: StateRef(parent), successor })
+                    .into(),
+                blocks: vec![Block { operator: OperatorRef(3), binding: vec![StateRef(8)], proof }],
+            }],
         };
         let bytes = file(&[2, 4, 5, 1, 0], &[&[1, 3, 1, 8], written].concat());
         assert_eq!(encode(&certificate).unwrap(), bytes);
@@ -83,5 +91,77 @@ fn the_models_digest_keeps_files_apart() {
     assert_eq!(
         Digest::of_model(["ab", "c"]),
         Digest::of(b"\x02\0\0\0\0\0\0\0ab\x01\0\0\0\0\0\0\0c")
+    );
+}
+
+fn format_2(part: &[u8], sets: &[u8]) -> Vec<u8> {
+    let head = [&[9; 32], &HEADER[..7]].concat();
+    sealed_as(
+        2,
+        &[(b"HEAD", &head), (b"PART", part), (b"SETS", sets), (b"STAT", &[0]), (b"BLOK", &[0])],
+    )
+}
+
+#[test]
+fn every_kind_of_block_over_sets() {
+    let (set, plain) = (SetRef(7), Layer { set: SetRef(4), hint: None });
+    let hinted =
+        Layer { set, hint: Some(Hint { step: 2, choices: vec![(5, SetRef(1))], uses: vec![0] }) };
+    let proofs: [(SetProof, &[u8]); 8] = [
+        (SetProof::Ex(vec![plain.clone()]), &[0, 1, 4, 0]),
+        (SetProof::Ax(set), &[1, 7]),
+        (SetProof::Eu(vec![plain.clone(), hinted]), &[2, 2, 4, 0, 7, 1, 2, 1, 5, 1, 1, 0]),
+        (SetProof::Ar(set), &[3, 7]),
+        (SetProof::Eg(Vec::new()), &[4, 0]),
+        (SetProof::Af(vec![set, SetRef(300)]), &[5, 2, 7, 251, 44, 1]),
+        (SetProof::FairEg(set, vec![vec![plain], Vec::new()]), &[6, 7, 2, 1, 4, 0, 0]),
+        (SetProof::FairAf(vec![FairLayer { set, refuted: Some(3) }]), &[7, 1, 7, 1, 3]),
+    ];
+    let nine = Bits::new(&[true, false, false, false, false, false, false, true, true]);
+    let step = GivenStep { from: StateRef(0), inputs: Bits(Vec::new()), to: StateRef(1) };
+    let given = Given { initial: vec![nine], others: vec![Bits(vec![0, 0])], steps: vec![step] };
+    for (proof, written) in proofs {
+        let blocks = vec![SetBlock {
+            operator: OperatorRef(3),
+            method: Method::Sat,
+            proof,
+            concludes: Some(SetRef(6)),
+        }];
+        let gates = vec![Gate([2, 1, 0].map(SetRef)), Gate([4, 20, 0].map(SetRef))];
+        let sets =
+            Sets { bits: 9, outer: 0, gates, order: vec![1, 0], method: Method::Forward, blocks };
+        let claims = vec![Claim { spec: "s".into(), verdict: Verdict::True }];
+        let certificate = Certificate {
+            header: Header {
+                model_digest: Digest([9; 32]),
+                model_name: "m".into(),
+                parameters: vec![("k".into(), "7".into())],
+            },
+            parts: vec![Part {
+                claims,
+                given: Some(given.clone()),
+                sets: Some(sets),
+                ..Part::default()
+            }],
+        };
+        let part = [1, 1, b's', 0, 1, 1, 2, 0x81, 1, 1, 2, 0, 0, 1, 0, 0, 1];
+        let bytes = format_2(
+            &part,
+            &[&[1, 9, 0][..], &[2, 4, 2, 0, 4, 38, 0], &[2, 1, 0, 1, 1, 3, 2], written, &[1, 6]]
+                .concat(),
+        );
+        assert_eq!(encode(&certificate).unwrap(), bytes);
+        assert_eq!(decode(&bytes).unwrap().0, certificate);
+    }
+}
+
+#[test]
+fn a_certificate_has_one_spelling() {
+    assert!(decode(&format_2(&[0, 1, 0, 0, 0], &[0])).is_ok());
+    let error = decode(&format_2(&[0, 0], &[0])).unwrap_err();
+    assert!(error.to_string().contains("an earlier format can hold it"), "{error}");
+    assert_eq!(
+        [8, 9, 10, 17].map(|count| Bits(vec![0x81, 2]).unpack(count).is_some()),
+        [false, false, true, false]
     );
 }

@@ -3,12 +3,16 @@
 use crate::Options;
 use crate::error::{Error, ErrorKind};
 use crate::graph::Graph;
-use crate::report::Report;
+use crate::report::{Report, Tally};
 use crate::rules::Checker;
+use crate::sets::Sets;
 use foldhash::HashMap;
-use sctl_cert_format::{Certificate, Claim, Digest, Header, Verdict};
+use sctl_cert_format::{Certificate, Claim, Digest, Header, OperatorRef, Part, Verdict};
 use sctl_spec::formula::{FormulaId, OperatorId};
 use sctl_spec::model::Model;
+
+/// The formula of each spec that has no claim yet.
+type Unclaimed<'m> = HashMap<&'m String, &'m Result<FormulaId, String>>;
 
 /// Checks a decoded certificate against a model that was read with its parameters.
 pub fn check_decoded(
@@ -17,35 +21,71 @@ pub fn check_decoded(
     digest: Digest,
     options: &Options,
 ) -> Result<Report, Error> {
-    let Certificate { header, states, blocks } = certificate;
-    same_model(model, header, options)?;
-    let goals = goals(model, &header.claims)?;
+    same_model(model, &certificate.header, options)?;
+    // An empty part would cost the checker far more than it costs the file.
+    if certificate.format_version() > 1
+        && (certificate.parts.is_empty()
+            || certificate.parts.iter().any(|part| part.claims.is_empty()))
+    {
+        return Err(Error::rejected("a part of the certificate makes no claim"));
+    }
+    let mut unclaimed = model.specs.iter().map(|spec| (&spec.name, &spec.formula)).collect();
     model.limits.with_stack(|| {
-        let all_specs = || specs(header.claims.iter());
-        let graph =
-            Graph::build(model, states, options).map_err(|error| error.within(&all_specs()))?;
-        let mut checker = Checker::new(model, graph);
-        let operators = model.operators(goals.iter().copied());
-        for (number, block) in blocks.iter().enumerate() {
-            let Some(&operator) = operators.get_index(block.operator.0 as usize) else {
+        let mut tally = Tally::default();
+        for (number, part) in certificate.parts.iter().enumerate() {
+            let goals = goals(&mut unclaimed, &part.claims)?;
+            check_part(model, (number, part), &goals, options, &mut tally)?;
+        }
+        Ok(Report::new(model, certificate, digest, tally))
+    })?
+}
+
+fn check_part(
+    model: &Model,
+    (number, part): (usize, &Part),
+    goals: &[FormulaId],
+    options: &Options,
+    tally: &mut Tally,
+) -> Result<(), Error> {
+    let all_specs = || specs(part.claims.iter());
+    let graph = Graph::build(model, part, options).map_err(|error| error.within(&all_specs()))?;
+    let sets =
+        Sets::new(model, part, options, number).map_err(|error| error.within(&all_specs()))?;
+    let (mut checker, operators) =
+        (Checker::new(model, graph, sets), model.operators(goals.iter().copied()));
+    let mut block =
+        |name: String,
+         OperatorRef(number),
+         check: &dyn Fn(&mut Checker<'_>, OperatorId) -> Result<(), Error>| {
+            let Some(&operator) = operators.get_index(number as usize) else {
                 return Err(Error::rejected(format!(
-                    "{}, block {number}: no claim has such an operator",
+                    "{}, {name}: no claim has such an operator",
                     all_specs()
                 )));
             };
-            checker.block(operator, &block.binding, &block.proof).map_err(|error| {
-                error.within(&format!(
-                    "{}, block {number}",
-                    specs_using(model, &header.claims, &goals, operator)
-                ))
-            })?;
-        }
-        for (claim, &goal) in header.claims.iter().zip(&goals) {
-            conclude(&mut checker, claim.verdict, goal)
-                .map_err(|error| error.within(&specs([claim].into_iter())))?;
-        }
-        Ok(Report::new(model, header, digest, &checker))
-    })?
+            let context =
+                || format!("{}, {name}", specs_using(model, &part.claims, goals, operator));
+            check(&mut checker, operator).map_err(|error| error.within(&context()))
+        };
+    for (number, set) in part.sets.iter().flat_map(|sets| &sets.blocks).enumerate() {
+        block(format!("set block {number}"), set.operator, &|checker, operator| {
+            checker
+                .sets
+                .iter_mut()
+                .try_for_each(|sets| sets.block(operator, set, &format!("block{number}")))
+        })?;
+    }
+    for (number, own) in part.blocks.iter().enumerate() {
+        block(format!("block {number}"), own.operator, &|checker, operator| {
+            checker.block(operator, &own.binding, &own.proof)
+        })?;
+    }
+    for (claim, &goal) in part.claims.iter().zip(goals) {
+        conclude(&mut checker, claim.verdict, goal, part.given.is_none())
+            .map_err(|error| error.within(&specs([claim].into_iter())))?;
+    }
+    tally.add(&checker);
+    checker.sets.map_or(Ok(()), |sets| sets.finish(tally))
 }
 
 fn same_model(model: &Model, header: &Header, options: &Options) -> Result<(), Error> {
@@ -81,9 +121,7 @@ fn same_model(model: &Model, header: &Header, options: &Options) -> Result<(), E
 }
 
 /// The formula that each claim must prove: its spec's, or the negation.
-fn goals(model: &Model, claims: &[Claim]) -> Result<Vec<FormulaId>, Error> {
-    let mut unclaimed: HashMap<_, _> =
-        model.specs.iter().map(|spec| (&spec.name, &spec.formula)).collect();
+fn goals(unclaimed: &mut Unclaimed<'_>, claims: &[Claim]) -> Result<Vec<FormulaId>, Error> {
     let goal = |Claim { spec, verdict }: &Claim| match (unclaimed.remove(spec), verdict) {
         (Some(&Ok(formula)), Verdict::True) => Ok(formula),
         (Some(&Ok(formula)), Verdict::False(_)) => Ok(!formula),
@@ -98,10 +136,28 @@ fn goals(model: &Model, claims: &[Claim]) -> Result<Vec<FormulaId>, Error> {
     claims.iter().map(goal).collect()
 }
 
-/// A true spec is proved at every initial state, and a false one refuted at one of them.
-fn conclude(checker: &mut Checker<'_>, verdict: Verdict, goal: FormulaId) -> Result<(), Error> {
+/// A true spec is proved at every initial state, and a false one refuted at one of them. Unless
+/// the initial states are all `listed`, those that are left over must be proved as a set.
+fn conclude(
+    checker: &mut Checker<'_>,
+    verdict: Verdict,
+    goal: FormulaId,
+    listed: bool,
+) -> Result<(), Error> {
     let (starts, what) = match verdict {
-        Verdict::True => (checker.graph.initial.clone(), "the spec"),
+        Verdict::True if listed => (checker.graph.initial.clone(), "the spec"),
+        Verdict::True => {
+            let mut singly = Vec::new();
+            for start in checker.graph.initial.clone() {
+                singly.extend(checker.holds(goal, &[], start)?.then_some(start));
+            }
+            let Some(sets) = &mut checker.sets else {
+                return Err(Error::rejected(
+                    "no rule concludes the spec at the initial states that are not given",
+                ));
+            };
+            return sets.initial_states(goal, &checker.graph, &singly);
+        }
         Verdict::False(start) if checker.graph.initial.contains(&start) => {
             (vec![start], "the spec's negation")
         }

@@ -35,6 +35,9 @@ pub struct Arguments {
     /// Reject the certificate unless it gives a parameter this value
     #[arg(long = "param", value_name = "NAME=VALUE", value_parser = parse_parameter)]
     pub parameters: Vec<(String, String)>,
+    /// Write each condition that is decided by SAT into this folder, as DIMACS
+    #[arg(long, value_name = "DIR")]
+    pub obligations: Option<PathBuf>,
     /// Treat warnings as errors
     #[arg(long)]
     pub deny_warnings: bool,
@@ -50,6 +53,9 @@ pub struct Arguments {
     /// Bytes of memory for the certificate and its states
     #[arg(long, value_name = "SIZE", value_parser = parse_size, default_value_t = Options::default().memory)]
     pub max_memory: usize,
+    /// Steps of deciding conditions over sets
+    #[arg(long, value_name = "N", default_value_t = Options::default().work)]
+    pub max_work: u64,
 }
 
 /// The flags that raise or lower [`Limits`].

@@ -2,8 +2,8 @@
 
 use crate::Options;
 use crate::error::{Error, ErrorKind};
-use foldhash::HashMap;
-use sctl_cert_format::{StateName, StateRef};
+use foldhash::{HashMap, HashSet};
+use sctl_cert_format::{Part, StateName, StateRef};
 use sctl_spec::Numbered;
 use sctl_spec::error::{Cause, Fault};
 use sctl_spec::formula::Predicate;
@@ -27,12 +27,15 @@ pub struct Next {
 }
 
 pub struct Graph<'a> {
-    system: System<'a>,
+    pub system: System<'a>,
     options: &'a Options,
     states: Vec<State>,
     /// The inverse of `states`. Keys are compared byte for byte.
     numbers: HashMap<State, StateRef>,
     next: Vec<Option<Next>>,
+    /// For each state, the successors that given inputs have been seen to lead to.
+    pub given_steps: HashMap<StateRef, HashSet<StateRef>>,
+    /// All initial states, or those that the certificate gives.
     pub initial: Vec<StateRef>,
     pub named: Vec<StateRef>,
     /// The deadlocks whose step to themselves a rule has used.
@@ -42,51 +45,61 @@ pub struct Graph<'a> {
 
 impl<'a> Graph<'a> {
     /// Numbers the model's own states, then computes each state of the table from its parent.
-    pub fn build(
-        model: &'a Model,
-        table: &[StateName],
-        options: &'a Options,
-    ) -> Result<Self, Error> {
+    pub fn build(model: &'a Model, part: &Part, options: &'a Options) -> Result<Self, Error> {
         let mut graph = Self {
             system: System::new(model),
             options,
             states: Vec::new(),
             numbers: HashMap::default(),
             next: Vec::new(),
+            given_steps: HashMap::default(),
             initial: Vec::new(),
             named: Vec::new(),
             deadlocks: BTreeSet::new(),
             memory: 0,
         };
-        for state in graph.system.initial_states().map_err(|fault| graph.fault(fault, &[]))? {
-            let number = graph.add(state)?;
-            graph.initial.push(number);
+        match &part.given {
+            Some(given) => crate::sets::add_given(&mut graph, model, given)?,
+            None => {
+                let initial =
+                    graph.system.initial_states().map_err(|fault| graph.fault(fault, &[]))?;
+                graph.add_roots(initial)?;
+            }
         }
-        for state in graph.system.named_states().map_err(|fault| graph.fault(fault, &[]))? {
-            let number = graph.add(state)?;
-            graph.named.push(number);
-        }
-        for siblings in table.chunk_by(|a, b| a.parent == b.parent) {
+        for siblings in part.states.chunk_by(|a, b| a.parent == b.parent) {
             graph.add_siblings(siblings).map_err(|error| error.within("the table of states"))?;
         }
         Ok(graph)
+    }
+
+    /// Numbers these initial states, and then the states that formulas name.
+    pub fn add_roots(&mut self, initial: Vec<State>) -> Result<(), Error> {
+        self.initial =
+            initial.into_iter().map(|state| self.add_new(state)).collect::<Result<_, _>>()?;
+        let named = self.system.named_states().map_err(|fault| self.fault(fault, &[]))?;
+        self.named = named.into_iter().map(|state| self.add(state)).collect::<Result<_, _>>()?;
+        Ok(())
+    }
+
+    pub fn add_new(&mut self, state: State) -> Result<StateRef, Error> {
+        let (count, number) = (self.states.len(), self.add(state)?);
+        if self.states.len() == count {
+            return Err(Error::rejected(format!("{} is named twice", self.show(number))));
+        }
+        Ok(number)
     }
 
     fn add_siblings(&mut self, siblings: &[StateName]) -> Result<(), Error> {
         let Some(&StateName { parent, .. }) = siblings.first() else { return Ok(()) };
         let successors = self.compute(parent)?;
         for StateName { successor: position, .. } in siblings {
-            let count = self.states.len();
             let Some(state) = successors.get_index(*position as usize) else {
                 return Err(Error::rejected(format!(
                     "{} has no successor {position}",
                     self.show(parent)
                 )));
             };
-            let number = self.add(state.clone())?;
-            if self.states.len() == count {
-                return Err(Error::rejected(format!("{} is named twice", self.show(number))));
-            }
+            self.add_new(state.clone())?;
         }
         // An incomplete list may gain names later in the table, so it is not kept yet.
         let next = self.look_up(parent, &successors);
@@ -174,6 +187,7 @@ impl<'a> Graph<'a> {
                 let states = states.collect::<Result<Vec<_>, _>>()?;
                 self.system.atom(atom, &states).map_err(|fault| self.fault(fault, arguments))
             }
+            (Predicate::Deadlock, [state]) if self.given_steps.contains_key(state) => Ok(false),
             (Predicate::Deadlock, [state]) => Ok(self.cached(*state)?.deadlock),
             (Predicate::Deadlock, _) => Err(Error::rejected("`deadlock` takes one state")),
         }
@@ -185,7 +199,7 @@ impl<'a> Graph<'a> {
     }
 
     /// An evaluation fault is never a truth value, so it ends the check.
-    fn fault(&self, fault: Box<Fault>, states: &[StateRef]) -> Error {
+    pub fn fault(&self, fault: Box<Fault>, states: &[StateRef]) -> Error {
         let kind = if fault.cause == Cause::Limit { ErrorKind::Limit } else { ErrorKind::Rejected };
         let places: String =
             states.iter().map(|&state| format!("\n  at {}", self.show(state))).collect();

@@ -30,6 +30,11 @@ mod error;
 mod graph;
 mod report;
 mod rules;
+#[cfg(feature = "sets")]
+mod sets;
+#[cfg(not(feature = "sets"))]
+#[path = "no_sets.rs"]
+mod sets;
 mod state_set;
 
 #[doc(hidden)]
@@ -37,6 +42,9 @@ pub use claims::check_decoded;
 pub use error::{Error, ErrorKind};
 pub use report::{Deadlocks, Parameter, Report, SpecReport, Verdict};
 pub use sctl_spec::limits::Limits;
+#[cfg(feature = "sets")]
+#[doc(hidden)]
+pub use sets::{Signals, import, sat};
 
 use sctl_cert_format::{DecodeError, decode};
 use sctl_spec::source;
@@ -57,8 +65,12 @@ pub struct Options {
     pub limits: Limits,
     /// The largest certificate, in bytes.
     pub certificate_size: usize,
-    /// The most memory, in bytes, for the certificate, its states and their successor lists.
+    /// The most memory, in bytes, for the certificate, its states and their successor lists, or its sets.
     pub memory: usize,
+    /// The most steps of deciding conditions over sets, for each part of the certificate.
+    pub work: u64,
+    /// A folder in which to write each condition that is decided by SAT, as DIMACS.
+    pub obligations: Option<std::path::PathBuf>,
     #[doc(hidden)]
     pub progress: Arc<cli::Progress>,
 }
@@ -72,6 +84,8 @@ impl Default for Options {
             limits: Limits::default(),
             certificate_size: 512 << 20,
             memory: usize::try_from(20_u64 << 30).unwrap_or(usize::MAX),
+            work: 100_000_000_000,
+            obligations: None,
             progress: Arc::default(),
         }
     }

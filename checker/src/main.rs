@@ -29,6 +29,7 @@ fn main() -> ExitCode {
     options.limits = arguments.limits.into();
     options.certificate_size = arguments.max_cert_size;
     options.memory = arguments.max_memory;
+    (options.work, options.obligations) = (arguments.max_work, arguments.obligations);
     let outcome =
         options.progress.show_during(|| check_files(&arguments.model, &arguments.cert, &options));
     let reason = &outcome.as_ref().err().map(ToString::to_string).unwrap_or_default();

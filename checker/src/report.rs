@@ -2,7 +2,7 @@
 
 use crate::rules::Checker;
 use foldhash::HashMap;
-use sctl_cert_format::{self as format, Digest, Header};
+use sctl_cert_format::{self as format, Certificate, Digest};
 use sctl_spec::model::Model;
 use serde::Serialize;
 use std::collections::BTreeMap;
@@ -30,7 +30,7 @@ pub struct Report {
     pub fairness: Vec<String>,
     /// Every spec of the model, in order.
     pub specs: Vec<SpecReport>,
-    /// The number of initial states. With none, every spec is vacuously true.
+    /// The number of initial states, or `usize::MAX` if there are more. With none, every spec is vacuously true.
     pub initial_states: usize,
     /// The number of states that the certificate names.
     pub states: usize,
@@ -84,17 +84,46 @@ pub struct Deadlocks {
     pub count: usize,
     /// The first ten.
     pub examples: Vec<String>,
+    /// Deadlocks in the proof's sets, at most one for each block. They may be unreachable.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub in_sets: Vec<String>,
+}
+
+/// What the parts of a certificate add up to.
+#[derive(Default)]
+pub struct Tally {
+    pub initial_states: usize,
+    states: usize,
+    deadlocks: usize,
+    examples: Vec<String>,
+    pub deadlocks_in_sets: Vec<String>,
+    pub rules: BTreeMap<String, u64>,
+}
+
+impl Tally {
+    pub fn add(&mut self, Checker { graph, counts, .. }: &Checker<'_>) {
+        self.initial_states = self.initial_states.max(graph.initial.len());
+        (self.states, self.deadlocks) =
+            (self.states + graph.count(), self.deadlocks + graph.deadlocks.len());
+        self.examples.extend(
+            graph.deadlocks.iter().take(10 - self.examples.len()).map(|&state| graph.show(state)),
+        );
+        counts
+            .by_name()
+            .into_iter()
+            .for_each(|(rule, count)| *self.rules.entry(rule).or_default() += count);
+    }
 }
 
 impl Report {
     pub(crate) fn new(
         model: &Model,
-        header: &Header,
+        certificate: &Certificate,
         digest: Digest,
-        checker: &Checker<'_>,
+        tally: Tally,
     ) -> Self {
         let claims: HashMap<_, _> =
-            header.claims.iter().map(|claim| (&claim.spec, claim.verdict)).collect();
+            certificate.claims().map(|claim| (&claim.spec, claim.verdict)).collect();
         let specs = model.specs.iter().map(|spec| SpecReport {
             name: spec.name.clone(),
             formula: spec.text.clone(),
@@ -104,14 +133,13 @@ impl Report {
                 None => Verdict::NotCovered,
             },
         });
-        let (graph, model_digest) = (&checker.graph, Digest::of_model(model.sources.texts()));
-        let examples = graph.deadlocks.iter().take(10).map(|&state| graph.show(state)).collect();
+        let model_digest = Digest::of_model(model.sources.texts());
         Self {
             checker_version: env!("CARGO_PKG_VERSION").into(),
-            format_version: format::FORMAT_VERSION,
+            format_version: certificate.format_version(),
             model: model.name.clone(),
             model_digest: model_digest.to_string(),
-            model_digest_matches: model_digest == header.model_digest,
+            model_digest_matches: model_digest == certificate.header.model_digest,
             certificate_digest: digest.to_string(),
             parameters: model
                 .parameters
@@ -121,10 +149,14 @@ impl Report {
                 .collect(),
             fairness: model.fairness.iter().map(|constraint| constraint.text.clone()).collect(),
             specs: specs.collect(),
-            initial_states: graph.initial.len(),
-            states: graph.count(),
-            deadlocks: Deadlocks { count: graph.deadlocks.len(), examples },
-            rules: checker.counts.by_name(),
+            initial_states: tally.initial_states,
+            states: tally.states,
+            deadlocks: Deadlocks {
+                count: tally.deadlocks,
+                examples: tally.examples,
+                in_sets: tally.deadlocks_in_sets,
+            },
+            rules: tally.rules,
             warnings: model.warning_texts(),
         }
     }
@@ -162,6 +194,9 @@ impl fmt::Display for Report {
                 self.deadlocks.count
             )?;
             self.deadlocks.examples.iter().try_for_each(|state| writeln!(out, "  {state}"))?;
+        }
+        for state in &self.deadlocks.in_sets {
+            writeln!(out, "a set of the proof has a deadlock, which may be unreachable: {state}")?;
         }
         let remark = if self.model_digest_matches {
             ""

@@ -15,8 +15,9 @@ pub fn load(text: &[u8]) -> Option<Model> {
         .ok()
 }
 
-pub fn prove(model: &Model) -> Result<Outcome, sctl::Error> {
+pub fn prove(model: &Model, engine: sctl::Engine) -> Result<Outcome, sctl::Error> {
     let mut options = Options::default();
+    options.engine = engine;
     (options.certificate, options.timeout, options.memory) =
         (true, Some(Duration::from_millis(20)), Some(usize::MAX));
     options.threads = Some(std::num::NonZeroUsize::MIN);

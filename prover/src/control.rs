@@ -1,8 +1,6 @@
-//! What ends a search early: time, memory, an interrupt, or a fault in the model.
+//! What ends a search early: time, memory or an interrupt.
 
 use crate::options::Options;
-use crate::space::StateId;
-use sctl_spec::formula::AtomId;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{RecvTimeoutError, channel};
@@ -18,6 +16,8 @@ pub enum Stop {
     Interrupt,
     /// State ids or edge positions have run out.
     Capacity,
+    /// The attempt has used its budget, or another engine has answered. Later ones may go on.
+    Enough,
 }
 
 impl Stop {
@@ -27,32 +27,8 @@ impl Stop {
             Self::Memory => "the memory limit was reached",
             Self::Interrupt => "the search was interrupted",
             Self::Capacity => "there are more states or transitions than can be stored",
+            Self::Enough => "no engine could decide it",
         }
-    }
-}
-
-/// What was being computed when the model failed.
-#[derive(Debug)]
-pub enum Site {
-    Start,
-    Successors(StateId),
-    Atom(AtomId, Vec<StateId>),
-    /// A state has no successor, and that was declared an error.
-    Deadlock(StateId),
-    /// The search contradicts itself.
-    Internal(&'static str),
-}
-
-#[derive(Debug)]
-pub enum Halt {
-    Stopped(Stop),
-    Fault(Box<Site>),
-}
-
-impl Halt {
-    #[cold]
-    pub fn fault(site: Site) -> Self {
-        Self::Fault(Box::new(site))
     }
 }
 
@@ -63,7 +39,6 @@ pub struct Control {
     reason: OnceLock<Stop>,
     /// The one flag that the search reads.
     stopping: AtomicBool,
-    armed: AtomicBool,
     states: AtomicUsize,
 }
 
@@ -90,7 +65,6 @@ impl Control {
             memory: OnceLock::new(),
             reason: OnceLock::new(),
             stopping: AtomicBool::new(false),
-            armed: AtomicBool::new(true),
             states: AtomicUsize::new(0),
         }
     }
@@ -133,31 +107,27 @@ impl Control {
     }
 
     #[inline(always)]
-    pub fn poll(&self) -> Result<(), Halt> {
-        if self.stopping.load(Relaxed) && self.is_armed() {
-            return Err(Halt::Stopped(*self.reason.wait()));
+    pub fn poll(&self) -> Result<(), Stop> {
+        if self.stopping.load(Relaxed) {
+            return Err(*self.reason.wait());
         }
         Ok(())
     }
 
-    /// Asks before a large allocation, which could pass the limit between two looks.
-    pub fn request(&self, bytes: usize) -> Result<(), Halt> {
+    /// Hears of a large allocation, which could pass the limit between two looks.
+    pub fn expect(&self, bytes: usize) {
         if bytes >= 1 << 20 && resident_memory().saturating_add(bytes) > self.memory_limit() {
             self.stop(Stop::Memory);
         }
-        self.poll()
     }
 
     pub fn report(&self, states: usize) {
         self.states.store(states, Relaxed);
     }
+}
 
-    /// Limits apply to the search, not to writing down what it has found.
-    pub fn set_armed(&self, armed: bool) {
-        self.armed.store(armed, Relaxed);
-    }
-
-    pub fn is_armed(&self) -> bool {
-        self.armed.load(Relaxed)
+impl From<Stop> for crate::error::Error {
+    fn from(stop: Stop) -> Self {
+        Self::new(stop.reason())
     }
 }

@@ -27,33 +27,37 @@
 //! ```
 #![deny(unsafe_code, missing_docs)]
 
-// In the order in which data flows: text, model, search, certificate, views.
+// In the order in which data flows: text, model, engines, certificate, views.
 mod model;
 
 mod typing;
 
 mod engine;
 
-mod space;
+mod explicit;
 
-mod search;
+mod circuit;
 
-mod extract;
+mod bdd;
+
+mod sat;
+
+mod portfolio;
 
 mod view;
 
+mod checkable;
 mod components;
 mod control;
 mod error;
-mod fault;
 mod options;
+mod population;
 mod prove;
 mod stats;
-mod warnings;
 
 pub use error::Error;
 pub use model::Model;
-pub use options::{Deadlock, Options, Store};
+pub use options::{Deadlock, Engine, Options, Store};
 pub use prove::{Outcome, SpecOutcome, Verdict, prove};
 pub use sctl_check::Limits;
 
@@ -61,7 +65,9 @@ pub use sctl_check::Limits;
 /// release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::engine::count::{Counted, Stats};
     pub use crate::error::suggestion;
-    pub use crate::stats::{Stats, stats, unfold};
+    pub use crate::explicit::unfold;
+    pub use crate::stats::stats;
     pub use crate::view::{Explanation, Format, Request, show};
 }

@@ -17,7 +17,22 @@ pub enum Deadlock {
     Error,
 }
 
-/// How the search remembers states.
+/// Which method decides the specs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// All that apply to the model, by turns.
+    #[default]
+    Auto,
+    /// One state at a time.
+    Explicit,
+    /// Sets of states as binary decision diagrams.
+    Bdd,
+    /// Sets of states as cubes and clauses, found by a SAT solver.
+    Sat,
+}
+
+/// How the explicit engine remembers states.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Store {
@@ -42,7 +57,11 @@ pub struct Options {
     pub memory: Option<usize>,
     /// How many threads to use; by default one for each core. Results do not depend on it.
     pub threads: Option<NonZeroUsize>,
-    /// How states are remembered.
+    /// Which method decides the specs.
+    pub engine: Engine,
+    /// A file with the order of variables for decision diagrams, as NuSMV writes it.
+    pub order: Option<std::path::PathBuf>,
+    /// How the explicit engine remembers states. [`Store::Bdd`] rules out the other engines.
     pub store: Store,
     /// What a state without a successor means.
     pub deadlock: Deadlock,

@@ -1,22 +1,20 @@
 //! Decides a model's specs, and assembles the outcome.
 
-use crate::control::{Control, Halt, Stop};
-use crate::engine::Engine;
+use crate::bdd::{Diagrams, Universe};
+use crate::circuit::Translation;
+use crate::control::{Control, Stop};
+use crate::engine::{self, Answer, Evidence, Goal, GoalId};
 use crate::error::{Error, suggestion};
-use crate::extract::{Decided, Depth, extract};
-use crate::fault;
+use crate::explicit::{Compiled, Explicit};
 use crate::model::Model;
-use crate::options::{Options, Store};
-use crate::search::{Bits, Env, Search};
-use crate::space::{Space, StateId};
+use crate::options::{Engine, Options, Store};
+use crate::portfolio::{Entrant, Portfolio, Results};
+use crate::sat::Clauses;
 use crate::view::{Explanation, STEPS, counterexamples};
-use crate::warnings::vacuity;
-use sctl_cert_format::StateRef;
-use sctl_spec::formula::FormulaId;
+use foldhash::HashMap;
+use sctl_cert_format::{Certificate, Digest, Header, Part};
+use sctl_spec::Numbered;
 use sctl_spec::model::Spec;
-
-/// The effort of the first round. Each round doubles it, so no spec can starve another.
-pub const FIRST_ROUND: u64 = 256;
 
 /// What the search found out about a spec.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -57,46 +55,37 @@ pub struct Outcome {
     pub faults: Vec<Error>,
 }
 
-/// A spec under way.
-struct Task<'m> {
-    spec: &'m Spec,
-    formula: FormulaId,
-    /// The initial states where it is not known to hold.
-    open: Vec<StateId>,
-    fails_at: Option<StateId>,
-    fault: Option<Error>,
-}
-
-impl Task<'_> {
-    fn is_decided(&self) -> bool {
-        self.fault.is_none() && (self.open.is_empty() || self.fails_at.is_some())
-    }
-
-    fn is_open(&self) -> bool {
-        self.fault.is_none() && !self.is_decided()
-    }
+/// What one engine contributes.
+struct Proofs {
+    part: Part,
+    counterexamples: Vec<(GoalId, Explanation)>,
+    warnings: Vec<String>,
 }
 
 /// Decides the model's specs.
 ///
 /// # Errors
-/// If evaluating the model fails and no spec is decided, or the options name a spec that it does not have. Running out of
-/// time or memory is no error: the specs that are left are [`Verdict::Unknown`].
+/// If evaluating the model fails and no spec is decided, or the options do not suit the model.
+/// Running out of time or memory is no error: the specs that are left are [`Verdict::Unknown`].
 pub fn prove(model: &Model, options: &Options) -> Result<Outcome, Error> {
     let specs = select(&model.inner.specs, &options.specs)?;
-    let control = Control::new(options);
-    model.inner.limits.with_stack(|| {
-        control.watch(|| {
-            let engine = Engine::new(&model.inner, &model.types);
-            let mut search = Search::new(
-                Space::new(&engine, &control, options),
-                bdd_bits(model, &engine, options.store)?,
-                options.certificate,
-            );
-            run(&mut search, &specs, options)
-                .map_err(|halt| fault::explain(&mut search.space, halt))?
-        })
-    })?
+    let checked = specs.iter().filter_map(|&spec| Some((spec, *spec.formula.as_ref().ok()?)));
+    let goals: Vec<_> = checked
+        .enumerate()
+        .map(|(id, (spec, formula))| Goal { id: GoalId(id), spec, formula })
+        .collect();
+    let (control, translation) = (Control::new(options), Translation::new(&model.inner, options)?);
+    let portfolio = Portfolio {
+        entrants: entrants(model, &translation, &goals, options)?,
+        goals: &goals,
+        control: &control,
+        threads: options.threads,
+        stack_size: model.inner.limits.stack_size(),
+        collect: &|engine, won| collect(model, engine, won, options),
+    };
+    let mut outcome = assemble(model, &specs, control.watch(|| portfolio.run())?, options)?;
+    outcome.warnings.extend(translation.warnings());
+    Ok(outcome)
 }
 
 fn select<'m>(specs: &'m [Spec], wanted: &[String]) -> Result<Vec<&'m Spec>, Error> {
@@ -111,144 +100,143 @@ fn select<'m>(specs: &'m [Spec], wanted: &[String]) -> Result<Vec<&'m Spec>, Err
     Ok(specs.iter().filter(|spec| wanted.is_empty() || wanted.contains(&spec.name)).collect())
 }
 
-fn bdd_bits(model: &Model, engine: &Engine<'_>, store: Store) -> Result<Option<Bits>, Error> {
-    match store {
-        Store::Hash => Ok(None),
-        Store::Bdd if !model.has_fixed_size() => Err(Error::new(
-            "--store bdd needs states of a fixed size, without lists or recursive types; use --store hash",
-        )),
-        Store::Bdd => Bits::new(&engine.bits_of(|_| true))
-            .map(Some)
-            .ok_or_else(|| Error::new("a state has too many bits for --store bdd")),
-    }
+/// The engines that the options ask for, in the order in which they win ties.
+fn entrants<'a>(
+    model: &'a Model,
+    translation: &'a Translation<'a>,
+    goals: &'a [Goal<'a>],
+    options: &'a Options,
+) -> Result<Vec<Entrant<'a>>, Error> {
+    let engine = match (options.engine, options.store) {
+        (Engine::Bdd | Engine::Sat, Store::Bdd) => {
+            return Err(Error::new("--store bdd is a setting of --engine explicit"));
+        }
+        (_, Store::Bdd) if !model.has_fixed_size() => {
+            return Err(Error::new(
+                "--store bdd needs states of a fixed size, without lists or recursive types; use --store hash",
+            ));
+        }
+        (_, Store::Bdd) => Engine::Explicit,
+        (Engine::Auto, _) if !model.has_fixed_size() => Engine::Explicit,
+        (engine, _) => engine,
+    };
+    translation.require(engine)?;
+    let explicit: Entrant<'a> = Box::new(|meter, run| {
+        run(&mut Explicit::new(&Compiled::new(&model.inner, &model.types), meter, options))
+    });
+    let diagrams = |universe| -> Entrant<'a> {
+        Box::new(move |meter, run| run(&mut Diagrams::new(translation, meter, universe, goals)))
+    };
+    let clauses: Entrant<'a> =
+        Box::new(|meter, run| run(&mut Clauses::new(translation, meter, goals)));
+    Ok(match engine {
+        Engine::Auto => {
+            vec![explicit, diagrams(Universe::Reachable), diagrams(Universe::Valid), clauses]
+        }
+        Engine::Explicit => vec![explicit],
+        Engine::Bdd if std::env::var("ONLY").is_ok() => {
+            vec![diagrams(if std::env::var("ONLY").unwrap() == "f" {
+                Universe::Reachable
+            } else {
+                Universe::Valid
+            })]
+        } // TEMP
+        Engine::Bdd => vec![diagrams(Universe::Reachable), diagrams(Universe::Valid)],
+        Engine::Sat => vec![clauses],
+    })
 }
 
-fn run<'m>(
-    search: &mut Search<'_>,
-    specs: &[&'m Spec],
+fn collect(
+    model: &Model,
+    engine: &mut dyn engine::Engine,
+    won: &[Goal<'_>],
     options: &Options,
-) -> Result<Result<Outcome, Error>, Halt> {
-    let control = search.space.control;
-    control.set_armed(false);
-    search.space.start()?;
-    let task = |spec: &'m Spec| {
-        Some(Task {
-            spec,
-            formula: *spec.formula.as_ref().ok()?,
-            open: search.space.initial.clone(),
-            fails_at: None,
-            fault: None,
-        })
-    };
-    let mut tasks: Vec<_> = specs.iter().copied().filter_map(task).collect();
-    control.set_armed(true);
-    let stop = match decide(search, &mut tasks) {
-        Ok(()) => None,
-        Err(Halt::Stopped(stop)) => Some(stop),
-        Err(fault) => return Err(fault),
-    };
-    let decided: Vec<_> = tasks
+) -> Result<Proofs, Error> {
+    let Evidence { part, states, warnings } = engine.evidence(won)?;
+    let each = counterexamples(&model.inner, &part, &states, options.trace_steps.unwrap_or(STEPS));
+    let counterexamples = won
         .iter()
-        .filter(|task| task.is_decided())
-        .map(|task| conclude(search, task, options))
+        .zip(each)
+        .filter_map(|(goal, explanation)| Some((goal.id, explanation?)))
         .collect();
-    let mut faults: Vec<_> = tasks.iter().filter_map(|task| task.fault.clone()).collect();
+    Ok(Proofs { part, counterexamples, warnings })
+}
+
+fn assemble(
+    model: &Model,
+    specs: &[&Spec],
+    results: Results<Result<Proofs, Error>>,
+    options: &Options,
+) -> Result<Outcome, Error> {
+    let Results { answers, stop, proofs, work } = results;
+    let mut faults: Vec<_> = answers
+        .values()
+        .filter_map(
+            |answer| if let Answer::Fault(fault) = answer { Some(fault.clone()) } else { None },
+        )
+        .collect();
     faults.dedup_by_key(|fault| fault.to_string());
-    if decided.is_empty() && !faults.is_empty() {
-        return Ok(Err(faults.remove(0)));
+    if !faults.is_empty() && !answers.values().any(|answer| matches!(answer, Answer::Decided(_))) {
+        return Err(faults.remove(0));
     }
-    let mut warnings = search.model.warning_texts();
-    warnings.extend(vacuity(search));
-    search.drop_work();
-    control.set_armed(false);
-    let extracted =
-        extract(search, &decided, if options.certificate { Depth::Whole } else { Depth::Paths })?;
-    warnings.extend(extracted.deadlock.map(|state| fault::deadlock_warning(&search.space, state)));
-    let certificate =
-        options.certificate.then(|| sctl_cert_format::encode(&extracted.certificate)).transpose();
-    let Ok(certificate) = certificate else {
-        return Ok(Err(Error::new("the certificate cannot be encoded")));
-    };
-    let known = |number: StateRef| search.space.unpack(*extracted.states.get(number.0 as usize)?);
-    let mut explanations = counterexamples(
-        search.model,
-        &extracted.certificate,
-        &known,
-        options.trace_steps.unwrap_or(STEPS),
-    )
-    .into_iter();
-    let mut decided = decided.iter().peekable();
+    let (mut parts, mut explanations) = (Vec::new(), HashMap::default());
+    let mut warnings = Numbered::from_iter(model.inner.warning_texts());
+    for proofs in proofs {
+        let proofs = proofs?;
+        parts.push(proofs.part);
+        explanations.extend(proofs.counterexamples);
+        warnings.extend(proofs.warnings);
+    }
+    let mut ids = (0..).map(GoalId);
     let outcome = |spec: &&Spec| {
-        let (verdict, counterexample) =
-            match decided.next_if(|decided| decided.spec.name == spec.name) {
-                Some(decided) => (
-                    if decided.fails_at.is_some() { Verdict::False } else { Verdict::True },
-                    explanations.next().flatten(),
-                ),
-                None => (
-                    Verdict::Unknown(spec.formula.clone().err().unwrap_or_else(|| {
-                        match tasks
-                            .iter()
-                            .any(|task| task.spec.name == spec.name && task.fault.is_some())
-                        {
-                            true => "its search met a fault in the model".into(),
-                            false => stop.map_or("", Stop::reason).into(),
-                        }
-                    })),
-                    None,
-                ),
-            };
-        SpecOutcome { name: spec.name.clone(), formula: spec.text.clone(), verdict, counterexample }
+        let id = spec.formula.is_ok().then(|| ids.next()).flatten();
+        let verdict = match &spec.formula {
+            Ok(_) => verdict(id.and_then(|id| answers.get(&id)), stop),
+            Err(reason) => Verdict::Unknown(reason.clone()),
+        };
+        SpecOutcome {
+            name: spec.name.clone(),
+            formula: spec.text.clone(),
+            verdict,
+            counterexample: id.and_then(|id| explanations.remove(&id)),
+        }
     };
-    Ok(Ok(Outcome { specs: specs.iter().map(outcome).collect(), certificate, warnings, faults }))
+    let certificate =
+        options.certificate.then(|| encode(model, parts, work, &mut warnings)).transpose()?;
+    Ok(Outcome {
+        specs: specs.iter().map(outcome).collect(),
+        certificate,
+        warnings: warnings.into_iter().collect(),
+        faults,
+    })
 }
 
-fn decide(search: &mut Search<'_>, tasks: &mut [Task<'_>]) -> Result<(), Halt> {
-    let single_pass: Vec<_> =
-        tasks.iter().map(|task| search.is_single_pass(task.formula)).collect();
-    let mut effort = FIRST_ROUND;
-    while tasks.iter().any(Task::is_open) {
-        for (task, single_pass) in
-            tasks.iter_mut().zip(&single_pass).filter(|(task, _)| task.is_open())
-        {
-            search.space.control.poll()?;
-            search.space.keep_edges = !single_pass;
-            let (share, mut open) = ((effort / task.open.len() as u64).max(1), Vec::new());
-            for &here in &task.open {
-                match search.eval(task.formula, Env { binding: &[], here }, share) {
-                    Err(stop @ Halt::Stopped(_)) => return Err(stop),
-                    Err(halt) => {
-                        task.fault = Some(fault::explain(&mut search.space, halt));
-                        break;
-                    }
-                    Ok(Some(true)) => {}
-                    Ok(Some(false)) => {
-                        task.fails_at = Some(here);
-                        break;
-                    }
-                    Ok(None) => open.push(here),
-                }
-            }
-            task.open = open;
+fn verdict(answer: Option<&Answer>, stop: Option<Stop>) -> Verdict {
+    match (answer, stop) {
+        (Some(Answer::Decided(true)), _) => Verdict::True,
+        (Some(Answer::Decided(false)), _) => Verdict::False,
+        (Some(Answer::Fault(_)), _) => {
+            Verdict::Unknown("its search met a fault in the model".into())
         }
-        effort = (2 * effort).min(1 << 48);
+        (Some(Answer::GaveUp(reason)), None) => Verdict::Unknown(reason.clone()),
+        (_, stop) => Verdict::Unknown(stop.unwrap_or(Stop::Enough).reason().into()),
     }
-    Ok(())
 }
 
-/// Shortens the path that the proof starts with, if anyone will see it. The verdict stands
-/// whatever happens to that attempt.
-fn conclude<'m>(search: &mut Search<'_>, task: &Task<'m>, options: &Options) -> Decided<'m> {
-    let (spec, initial) = (task.spec, search.space.initial.clone());
-    let Some(start) = task.fails_at else {
-        if let ([only], true) = (initial.as_slice(), options.certificate) {
-            _ = search.shorten(task.formula, *only, &initial);
-        }
-        return Decided { spec, goal: task.formula, fails_at: None };
+fn encode(
+    Model { inner: model, .. }: &Model,
+    parts: Vec<Part>,
+    work: engine::Work,
+    warnings: &mut Numbered<String>,
+) -> Result<Vec<u8>, Error> {
+    let header = Header {
+        model_digest: Digest::of_model(model.sources.texts()),
+        model_name: model.name.clone(),
+        parameters: model.parameters.clone(),
     };
-    Decided {
-        spec,
-        goal: !task.formula,
-        fails_at: Some(search.shorten(!task.formula, start, &initial).unwrap_or(start)),
-    }
+    let certificate = Certificate { header, parts };
+    let bytes = sctl_cert_format::encode(&certificate)
+        .map_err(|_| Error::new("the certificate cannot be encoded"))?;
+    warnings.extend(crate::checkable::warning(model, &certificate, bytes.len(), work));
+    Ok(bytes)
 }

@@ -1,100 +1,53 @@
-//! Explores every reachable state.
+//! Counts the reachable states, one at a time and over sets by turns.
 
-use crate::control::{Control, Halt};
-use crate::engine::Engine;
+use crate::bdd;
+use crate::circuit::Translation;
+use crate::control::{Control, Stop};
+use crate::engine::count::{Census, Counted};
+use crate::engine::{MILLISECOND, Meter, Work};
 use crate::error::Error;
-use crate::fault;
+use crate::explicit::{self, Compiled};
 use crate::model::Model;
-use crate::options::Options;
-use crate::space::{Space, StateId};
-use sctl_spec::formula::{AtomId, Predicate};
-use sctl_spec::state::State;
-use serde::Serialize;
+use crate::options::{Engine, Options};
 
-/// The size of the reachable part of a model.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-pub struct Stats {
-    /// Reachable states.
-    pub states: u64,
-    /// Pairs of a state and a successor. A deadlock's step to itself is not counted.
-    pub transitions: u64,
-    /// States without a successor.
-    pub deadlocks: u64,
-}
+const FIRST_TURN: Work = 16 * MILLISECOND;
 
-fn with_space<T: Send>(
-    model: &Model,
-    options: &Options,
-    work: impl FnOnce(&mut Space<'_>) -> Result<T, Halt> + Send,
-) -> Result<T, Error> {
-    let control = Control::new(options);
-    model.inner.limits.with_stack(|| {
-        let engine = Engine::new(&model.inner, &model.types);
-        let mut space = Space::new(&engine, &control, options);
-        control.watch(|| work(&mut space)).map_err(|halt| fault::explain(&mut space, halt))
-    })?
-}
-
-/// Counts the reachable states. The inner error says why that was not finished.
+/// Counts the reachable states.
 ///
 /// # Errors
-/// If evaluating the model fails.
-pub fn stats(model: &Model, options: &Options) -> Result<Result<Stats, String>, Error> {
-    with_space(model, options, |space| match explore(space) {
-        Ok(()) => Ok(Ok(Stats {
-            states: space.len() as u64,
-            transitions: space.tally.transitions,
-            deadlocks: space.tally.deadlocks,
-        })),
-        Err(Halt::Stopped(stop)) => {
-            Ok(Err(format!("{} after {} states", stop.reason(), space.len())))
-        }
-        Err(fault) => Err(fault),
-    })
-}
-
-/// Ids are given in order of discovery, so they are their own queue.
-fn explore(space: &mut Space<'_>) -> Result<(), Halt> {
-    space.ignore_hidden_variables();
-    space.start_without_named_states()?;
-    let mut done = 0;
-    while done < space.len() {
-        let batch: Vec<_> = space.ids(done).take(space.batch_size()).collect();
-        space.compute_only(&batch)?;
-        done += batch.len();
+/// If the options ask for an engine that cannot count this model's.
+pub fn stats(model: &Model, options: &Options) -> Result<Counted, Error> {
+    let (control, translation) = (Control::new(options), Translation::new(&model.inner, options)?);
+    if options.engine == Engine::Sat {
+        return Err(Error::new("--engine sat cannot count states; use auto, explicit or bdd"));
     }
-    Ok(())
+    translation.require(options.engine)?;
+    Ok(model.inner.limits.with_stack(|| {
+        let (compiled, meter) =
+            (Compiled::new(&model.inner, &model.types), Meter::new(&control, None));
+        let mut singly = explicit::Counter::new(&compiled, &meter, options);
+        let counted = control.watch(|| match options.engine {
+            Engine::Explicit => singly.count(),
+            Engine::Bdd => bdd::Counter::new(&translation, &meter).count(),
+            _ => by_turns(&meter, [&mut singly, &mut bdd::Counter::new(&translation, &meter)]),
+        });
+        counted.unwrap_or_else(|stop| {
+            Counted::Unfinished(format!("{} after {} states", stop.reason(), singly.found()))
+        })
+    })?)
 }
 
-/// A state, its successors, and the truth of each atom with that state for all its arguments.
-type Unfolded = (State, Vec<State>, Vec<bool>);
-
-/// The first `count` states as the compiled evaluator sees them, for comparison with the plain one.
-///
-/// # Errors
-/// If evaluating the model fails.
-pub fn unfold(model: &Model, count: usize) -> Result<Vec<Unfolded>, Error> {
-    with_space(model, &Options::default(), |space| {
-        space.start_without_named_states()?;
-        let mut found = Vec::new();
-        while let Some(state) = space.ids(found.len()).next().filter(|_| found.len() < count) {
-            let mut successors: Vec<StateId> = Vec::new();
-            space.successors(state, &mut successors)?;
-            successors.retain(|_| !space.is_deadlock(state));
-            let atoms = model.inner.atoms.iter().enumerate();
-            let truths = atoms
-                .map(|(id, atom)| {
-                    space.predicate(Predicate::Atom(AtomId(id)), &vec![state; atom.arity])
-                })
-                .collect::<Result<_, _>>()?;
-            let unpack =
-                |state| space.unpack(state).ok_or(Halt::Stopped(crate::control::Stop::Capacity));
-            found.push((
-                unpack(state)?,
-                successors.into_iter().map(unpack).collect::<Result<_, _>>()?,
-                truths,
-            ));
+/// If the second gives up, the first has the rest of the time.
+fn by_turns(meter: &Meter<'_>, [first, second]: [&mut dyn Census; 2]) -> Result<Counted, Stop> {
+    let mut turn = FIRST_TURN;
+    loop {
+        if let Some(counted) = meter.within(turn, || first.count())? {
+            return Ok(counted);
         }
-        Ok(found)
-    })
+        match meter.within(turn, || second.count())? {
+            Some(Counted::Unfinished(_)) => return first.count(),
+            Some(counted) => return Ok(counted),
+            None => turn = turn.saturating_mul(2),
+        }
+    }
 }

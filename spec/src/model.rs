@@ -1,7 +1,7 @@
 //! A model after reading: variables, dynamics, atoms and specs, whatever its language.
 
 use crate::Numbered;
-use crate::formula::{FormulaId, Formulas, OperatorId};
+use crate::formula::{Formula, FormulaId, Formulas, OperatorId};
 use crate::limits::Limits;
 use crate::program::{Expr, Program, Selector, VariableId};
 use crate::source::{Sources, Span};
@@ -116,6 +116,27 @@ impl Model {
             specs: Vec::new(),
             warnings: Warnings::default(),
         }
+    }
+
+    /// The inputs of a step, which only SMV has.
+    pub fn inputs(&self) -> &[Variable] {
+        match &self.dynamics {
+            Dynamics::Rules { .. } => &[],
+            #[cfg(feature = "smv")]
+            Dynamics::Relation(relation) => &relation.inputs,
+        }
+    }
+
+    /// The most outer variables that an operator has.
+    pub fn longest_binding(&self) -> usize {
+        let length = |id| {
+            if let Formula::Modal { binding, .. } = self.formulas.get(id) {
+                binding.len()
+            } else {
+                0
+            }
+        };
+        self.formulas.ids().map(length).max().unwrap_or(0)
     }
 
     /// The rules of all components.

@@ -31,9 +31,13 @@ pub struct System<'m> {
 
 impl<'m> System<'m> {
     pub fn new(model: &'m Model) -> Self {
+        Self::with_limits(model, &model.limits)
+    }
+
+    pub fn with_limits(model: &'m Model, limits: &crate::limits::Limits) -> Self {
         Self {
             model,
-            evaluator: Evaluator::new(&model.program, &model.limits, model.variables.len()),
+            evaluator: Evaluator::new(&model.program, limits, model.variables.len()),
             buffer: Vec::new(),
         }
     }
@@ -57,6 +61,25 @@ impl<'m> System<'m> {
         let mut successors = Numbered::with_capacity_and_hasher(28, Default::default());
         self.steps(state, &mut |_, successor| _ = successors.insert(successor))?;
         Ok(successors)
+    }
+
+    /// Whether a state, whose values are within their types, is an initial one. It lists none.
+    pub fn is_initial(&mut self, state: &State) -> Outcome<bool> {
+        match &self.model.dynamics {
+            Dynamics::Rules { initial, .. } => Ok(self.constant_state(initial)? == *state),
+            #[cfg(feature = "smv")]
+            Dynamics::Relation(relation) => self.meets_initial(relation, state),
+        }
+    }
+
+    /// Whether there is such a step, with all values within their types. Only SMV has inputs, and
+    /// there no other step is looked at.
+    pub fn is_step(&mut self, from: &State, inputs: &[Value], to: &State) -> Outcome<bool> {
+        match &self.model.dynamics {
+            Dynamics::Rules { .. } => Ok(inputs.is_empty() && self.successors(from)?.contains(to)),
+            #[cfg(feature = "smv")]
+            Dynamics::Relation(relation) => self.meets_step(relation, from, inputs, to),
+        }
     }
 
     /// Visits every step from `state`, in order.

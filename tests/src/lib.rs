@@ -1,8 +1,10 @@
 //! What the tests share: reference semantics written straight from the definitions, generators,
 //! and helpers that run the two tools.
 
+pub mod circuits;
 pub mod command;
 pub mod dice;
+pub mod fixed_programs;
 pub mod literal;
 pub mod logic;
 pub mod nusmv;

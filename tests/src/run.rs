@@ -1,6 +1,7 @@
 //! Proves and checks models that are given as text.
 
-use sctl::{Model, Options, Outcome, Verdict};
+use sctl::internal::Counted;
+use sctl::{Engine, Model, Options, Outcome, Verdict};
 use sctl_cert_format::{Certificate, decode, encode};
 use sctl_check::{Error, Limits, Report, check_decoded};
 use std::path::Path;
@@ -22,6 +23,13 @@ pub fn load(text: &str) -> Model {
 pub fn with_certificate() -> Options {
     let mut options = Options::default();
     options.certificate = true;
+    options
+}
+
+/// With a certificate too.
+pub fn with_engine(engine: Engine) -> Options {
+    let mut options = with_certificate();
+    options.engine = engine;
     options
 }
 
@@ -80,8 +88,18 @@ pub fn error(text: &str) -> String {
     }
 }
 
-/// Reachable states, transitions and deadlocks.
+/// Reachable states, transitions and deadlocks; `None` if the model faults.
+pub fn try_counts(model: &Model, engine: Engine) -> Option<[u64; 3]> {
+    match sctl::internal::stats(model, &with_engine(engine)).unwrap() {
+        Counted::All(stats) => Some(
+            [stats.states, stats.transitions, stats.deadlocks]
+                .map(|count| count.try_into().unwrap()),
+        ),
+        Counted::Fault(_) => None,
+        Counted::Unfinished(why) => panic!("{why}"),
+    }
+}
+
 pub fn counts(model: &Model) -> [u64; 3] {
-    let stats = sctl::internal::stats(model, &Options::default()).unwrap().unwrap();
-    [stats.states, stats.transitions, stats.deadlocks]
+    try_counts(model, Engine::Auto).unwrap()
 }

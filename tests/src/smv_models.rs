@@ -185,10 +185,27 @@ const SMV: &Templates<'_> = &[
         'A',
         0,
         &[
-            "",
             "ASSIGN init(b) := x = 1 | a; next(b) := {a, $B};",
             "ASSIGN next(b) := $B;",
+            "ASSIGN b := a xor x = 1;",
+        ],
+    ),
+    (
+        'E',
+        0,
+        &[
             "ASSIGN init(e) := red; next(e) := $Y;",
+            "ASSIGN next(e) := $Y union 1;",
+            "TRANS next(e) = e | next(e) = red & i",
+        ],
+    ),
+    (
+        'R',
+        0,
+        &[
+            "ASSIGN next(row[0]) := row[1];",
+            "ASSIGN init(row[1]) := a; next(row) := a ? row : pair;",
+            "ASSIGN next(row[1]) := $B;",
         ],
     ),
     (
@@ -222,7 +239,7 @@ pub struct SmvModel {
 impl SmvModel {
     /// NuSMV accepts most of these, and no expression in them faults.
     pub fn new(dice: &mut Dice<'_>) -> Self {
-        let sections = "CKKKAP".chars().map(|kind| dice.expand(SMV, kind, 3)).collect();
+        let sections = "CKKKAERP".chars().map(|kind| dice.expand(SMV, kind, 3)).collect();
         let specs = dice.fill(SMV, "SPEC NAME s1 := $F\nSPEC NAME s2 := $F\nSPEC NAME s3 := AG ($F)\nINVARSPEC NAME s4 := $B", 3);
         Self { variables: VARIABLES.into(), sections, specs }
     }
@@ -243,7 +260,7 @@ impl SmvModel {
     pub fn text(&self) -> String {
         format!(
             "MODULE cell(go, shared)\nVAR on : boolean;\nASSIGN init(on) := FALSE; next(on) := go xor on; next(shared) := on | !shared;\n\
-             MODULE main\nVAR {}\nIVAR i : boolean;\nDEFINE d := a & x > y; k := x - y; table := [5, -1, 2];\n{}\n{}\n",
+             MODULE main\nVAR {}\nIVAR i : boolean;\nDEFINE d := a & x > y; k := x - y; table := [5, -1, 2]; pair := [b, d];\n{}\n{}\n",
             self.variables.join(" "),
             self.sections.join("\n"),
             self.specs

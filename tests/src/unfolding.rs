@@ -30,7 +30,7 @@ pub struct Tree {
 
 pub struct Unfolder<'a> {
     model: &'a Model,
-    certificate: &'a Certificate,
+    part: &'a sctl_cert_format::Part,
     states: Numbered<State>,
     named: Vec<State>,
     operators: Numbered<OperatorId>,
@@ -39,11 +39,11 @@ pub struct Unfolder<'a> {
 
 impl<'a> Unfolder<'a> {
     pub fn new(model: &'a Model, certificate: &'a Certificate) -> Self {
-        let mut system = System::new(model);
+        let (mut system, part) = (System::new(model), &certificate.parts[0]);
         let named = system.named_states().unwrap();
         let mut states: Numbered<_> =
             system.initial_states().unwrap().into_iter().chain(named.clone()).collect();
-        for name in &certificate.states {
+        for name in &part.states {
             states.insert(
                 system.successors(&states[name.parent.0 as usize]).unwrap()
                     [name.successor as usize]
@@ -61,8 +61,8 @@ impl<'a> Unfolder<'a> {
                 .unwrap();
             if claim.verdict == Verdict::True { formula } else { !formula }
         };
-        let goals: Vec<_> = certificate.header.claims.iter().map(goal).collect();
-        Self { model, certificate, states, named, operators: model.operators(goals.clone()), goals }
+        let goals: Vec<_> = part.claims.iter().map(goal).collect();
+        Self { model, part, states, named, operators: model.operators(goals.clone()), goals }
     }
 
     /// The tree of each claim.
@@ -139,7 +139,7 @@ impl<'a> Unfolder<'a> {
         s: &State,
     ) -> Option<(&'static str, Vec<Tree>)> {
         let value = |number: &StateRef| &self.states[number.0 as usize];
-        let block = self.certificate.blocks.iter().find(|block| {
+        let block = self.part.blocks.iter().find(|block| {
             self.operators[block.operator.0 as usize] == operator
                 && block.binding.iter().map(value).eq(binding)
         })?;

@@ -39,7 +39,16 @@ impl Checker<'_> {
                     (*operator, self.states(terms, binding, here)?),
                     self.state(*at, binding, here)?,
                 );
-                return Ok(self.proved.get(&key).is_some_and(|states| states.contains(at)));
+                if self.proved.get(&key).is_some_and(|states| states.contains(at)) {
+                    return Ok(true);
+                }
+                let Some(sets) = &self.sets else { return Ok(false) };
+                let outer = key
+                    .1
+                    .iter()
+                    .map(|&state| self.graph.state(state))
+                    .collect::<Result<Vec<_>, _>>()?;
+                sets.member(*operator, &outer, self.graph.state(at)?).then_some(Rule::Member)
             }
         };
         Ok(rule.map(|rule| self.counts.add(rule)).is_some())
@@ -67,9 +76,11 @@ impl Checker<'_> {
         binding: &[StateRef],
         here: StateRef,
     ) -> Result<bool, Error> {
-        // In SMV, one operand's fault is no reason to leave the others untried.
-        let (symmetric, before) =
-            (self.model.program.connectives == Connectives::Symmetric, self.counts);
+        // In SMV, and beside the rules over sets, one operand's fault is no reason to leave the others untried.
+        let (symmetric, before) = (
+            self.model.program.connectives == Connectives::Symmetric || self.sets.is_some(),
+            self.counts,
+        );
         let mut outcome = Ok(false);
         for &operand in operands {
             match self.holds(operand, binding, here) {

@@ -15,6 +15,7 @@ pub use names::{Counts, Rule};
 
 use crate::error::Error;
 use crate::graph::Graph;
+use crate::sets::Sets;
 use crate::state_set::StateSet;
 use foldhash::HashMap;
 use sctl_cert_format::{Proof, StateRef};
@@ -28,6 +29,8 @@ pub struct Checker<'a> {
     pub graph: Graph<'a>,
     /// For each operator and binding, the states where it is proved.
     proved: HashMap<(OperatorId, Vec<StateRef>), StateSet>,
+    /// What is proved over sets, if the part has any.
+    pub sets: Option<Sets<'a>>,
     pub counts: Counts,
 }
 
@@ -40,8 +43,8 @@ struct Block<'c, 'a> {
 }
 
 impl<'a> Checker<'a> {
-    pub fn new(model: &'a Model, graph: Graph<'a>) -> Self {
-        Self { model, graph, proved: HashMap::default(), counts: Counts::default() }
+    pub fn new(model: &'a Model, graph: Graph<'a>, sets: Option<Sets<'a>>) -> Self {
+        Self { model, graph, sets, proved: HashMap::default(), counts: Counts::default() }
     }
 
     pub fn block(
@@ -121,6 +124,9 @@ impl Block<'_, '_> {
 
     /// The side condition `to ∈ Next(s)`.
     fn step(&mut self, at: At, to: StateRef) -> Result<(), Error> {
+        if self.checker.graph.given_steps.get(&at.1).is_some_and(|given| given.contains(&to)) {
+            return Ok(());
+        }
         let next = self.checker.graph.next(at.1)?;
         self.require(at, next.named.contains(&to), |graph| {
             format!("{} is not a successor", graph.show(to))

@@ -22,10 +22,11 @@ pub enum Rule {
     AfR2,
     FairEgMerge,
     FairAfRank,
+    Member,
 }
 
 /// In the order of [`Rule`].
-const NAMES: [&str; 18] = [
+const NAMES: [&str; 19] = [
     "top-R",
     "atom-R",
     "not-R",
@@ -44,6 +45,7 @@ const NAMES: [&str; 18] = [
     "AF-R2",
     "EG-fair-merge",
     "AF-fair-rank",
+    "member",
 ];
 
 impl Rule {

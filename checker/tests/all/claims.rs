@@ -3,9 +3,7 @@ use super::{Case, Claim, Digest, Proof, StateRef, Verdict, steps};
 #[test]
 fn a_flipped_verdict() {
     let refuted = |case: Case, start| {
-        case.with(|certificate| {
-            certificate.header.claims[0].verdict = Verdict::False(StateRef(start))
-        })
+        case.with(|part| part.claims[0].verdict = Verdict::False(StateRef(start)))
     };
     assert_eq!(
         refuted(Case::new("at1", []), 0).accepted("not-R 1").specs[0].verdict,
@@ -23,7 +21,7 @@ fn the_wrong_spec() {
         let claims =
             names.iter().map(|&name| Claim { spec: name.into(), verdict: Verdict::True }).collect();
         Case::new("EX at1; other := EX at3; third := AX TRUE", [Proof::Ex(steps(&[(0, 1)]))])
-            .with(|certificate| certificate.header.claims = claims)
+            .with(|part| part.claims = claims)
     };
     let report = claims(&["s"]).accepted("EX-R 1, atom-R 1");
     assert!(
@@ -44,13 +42,14 @@ fn all_true_needs_a_spec() {
     assert!(Case::new("at0", []).accepted("atom-R 1").all_true());
     let case =
         Case::of_text("Model m() { Var { b : Bool; } Init { b := true; } Transition { } }", []);
-    assert!(!case.with(|certificate| certificate.header.claims.clear()).accepted("").all_true());
+    assert!(!case.with(|part| part.claims.clear()).accepted("").all_true());
 }
 
 #[test]
 fn the_models_digest_and_nothing_else_can_be_ignored() {
     let stale = |spec| {
-        Case::new(spec, []).with(|certificate| certificate.header.model_digest = Digest([0; 32]))
+        Case::new(spec, [])
+            .with_whole(|certificate| certificate.header.model_digest = Digest([0; 32]))
     };
     stale("at0").rejected("the certificate is for another model");
     let [mut valid, mut invalid] = [stale("at0"), stale("at1")];
@@ -68,7 +67,7 @@ fn parameters_are_reported_as_the_model_has_them() {
         [],
     );
     assert!(case.accepted("atom-R 1").to_string().contains("parameter: k = 3\n"));
-    case.with(|certificate| certificate.header.parameters.clear())
+    case.with_whole(|certificate| certificate.header.parameters.clear())
         .rejected("the certificate's parameters are not the model's");
 }
 

@@ -37,11 +37,10 @@ fn a_fault_is_no_truth_value() {
 fn a_premise_must_be_in_an_earlier_block() {
     let case = Case::new("EX EX at3", [Proof::Ex(steps(&[(1, 3)])), Proof::Ex(steps(&[(0, 1)]))]);
     case.accepted("EX-R 2, atom-R 1");
-    case.with(|certificate| certificate.blocks.reverse())
-        .rejected("the body is not proved at state 1");
-    case.with(|certificate| certificate.blocks[0].operator = OperatorRef(2))
+    case.with(|part| part.blocks.reverse()).rejected("the body is not proved at state 1");
+    case.with(|part| part.blocks[0].operator = OperatorRef(2))
         .rejected("block 0: no claim has such an operator");
-    case.with(|certificate| certificate.blocks.insert(0, certificate.blocks[0].clone()))
+    case.with(|part| part.blocks.insert(0, part.blocks[0].clone()))
         .rejected("an earlier block has the same formula and binding");
 }
 
@@ -59,9 +58,7 @@ fn a_block_holds_for_its_own_binding_only() {
         [Proof::Ex(steps(&[(2, 3)])), Proof::Ex(steps(&[(0, 2)]))],
     );
     let bound = |binding: &[u32]| {
-        case.with(|certificate| {
-            certificate.blocks[0].binding = binding.iter().copied().map(StateRef).collect()
-        })
+        case.with(|part| part.blocks[0].binding = binding.iter().copied().map(StateRef).collect())
     };
     bound(&[2]).accepted("EX-R 2, atom-R 1");
     bound(&[0])
@@ -78,10 +75,10 @@ fn a_block_holds_for_its_own_binding_only() {
 fn nothing_else_rejects_a_stray_state_binding_or_operator() {
     let case = |r1| Case::new("EF TRUE", [Proof::Eu { r1: states(r1), r2: Vec::new() }]);
     let with_extra = |operator, bound| {
-        case(&[0]).with(|certificate| {
-            let mut block = certificate.blocks[0].clone();
+        case(&[0]).with(|part| {
+            let mut block = part.blocks[0].clone();
             (block.operator, block.binding) = (OperatorRef(operator), vec![StateRef(bound)]);
-            certificate.blocks.push(block);
+            part.blocks.push(block);
         })
     };
     case(&[0, 5]).accepted("EU-R1 2, top-R 2");

@@ -19,7 +19,7 @@ fn af_r2() {
     case("AF at3", &[3], &[1, 2, 0])
         .rejected("AF-R2 fails at state 2 {n = 2}: state 2 {n = 2} is not proved earlier");
     case("AF at1", &[1], &[0])
-        .with(|certificate| certificate.states.truncate(1))
+        .with(|part| part.states.truncate(1))
         .rejected("AF-R2 fails at state 0 {n = 0}: a successor is left out");
 }
 
@@ -46,6 +46,6 @@ fn af_fair_rank() {
         .rejected("there is no constraint 2");
     fair("at5", &[0], &[]).rejected("AF-R1 fails at state 0");
     fair("at5", &[], &[(&[0, 1, 2, 3, 4], Some(0))])
-        .with(|certificate| certificate.states.truncate(4))
+        .with(|part| part.states.truncate(4))
         .rejected("a successor is left out");
 }

@@ -3,9 +3,8 @@ use super::{Case, ErrorKind, Proof, StateName, StateRef, states};
 #[test]
 fn each_name_is_a_new_successor_of_an_earlier_state() {
     let named = |parent, successor| {
-        Case::new("TRUE", []).with(|certificate| {
-            certificate.states[2] = StateName { parent: StateRef(parent), successor }
-        })
+        Case::new("TRUE", [])
+            .with(|part| part.states[2] = StateName { parent: StateRef(parent), successor })
     };
     assert_eq!(named(2, 1).accepted("top-R 1").states, 6);
     named(3, 0).rejected("spec s: the table of states: there is no state 3");
@@ -19,7 +18,7 @@ fn a_successor_may_be_named_later_through_another_parent() {
     let table = [(0, 1), (1, 1), (0, 0)]
         .map(|(parent, successor)| StateName { parent: StateRef(parent), successor });
     Case::new("AX TRUE", [Proof::Ax(states(&[0]))])
-        .with(|certificate| certificate.states = table.into())
+        .with(|part| part.states = table.into())
         .accepted("AX-R 1, top-R 2");
 }
 
@@ -29,7 +28,7 @@ fn chain(members: &[u32]) -> Case {
     let table =
         (0..199).map(|parent| StateName { parent: StateRef(parent), successor: 0 }).collect();
     Case::of_text(text, [Proof::Ar { r1: states(members), r2: states(&[]) }])
-        .with(|certificate| certificate.states = table)
+        .with(|part| part.states = table)
 }
 
 #[test]

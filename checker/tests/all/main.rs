@@ -9,11 +9,13 @@ mod globally;
 mod graph;
 mod next;
 mod release;
+#[cfg(all(feature = "sets", feature = "smv"))]
+mod sets;
 mod until;
 
 use sctl_cert_format::{
-    Block, Certificate, Claim, Digest, Header, OperatorRef, Proof, StateName, StateRef, States,
-    Step, Verdict, decode, encode,
+    Block, Certificate, Claim, Digest, Header, OperatorRef, Part, Proof, StateName, StateRef,
+    States, Step, Verdict, decode, encode,
 };
 use sctl_check::{Error, ErrorKind, Limits, Options, Report, check_decoded};
 use sctl_spec::model::Model;
@@ -56,7 +58,7 @@ impl Case {
             ),
             blocks,
         );
-        case.certificate.states = [(0, 0), (0, 1), (1, 0), (3, 0), (4, 1)]
+        case.certificate.parts[0].states = [(0, 0), (0, 1), (1, 0), (3, 0), (4, 1)]
             .map(|(parent, successor)| StateName { parent: StateRef(parent), successor })
             .into();
         case
@@ -70,7 +72,6 @@ impl Case {
             model_digest: Digest::of_model(model.sources.texts()),
             model_name: "m".into(),
             parameters: model.parameters.clone(),
-            claims,
         };
         let blocks = (0..)
             .zip(blocks)
@@ -82,12 +83,19 @@ impl Case {
             .collect();
         Self {
             model,
-            certificate: Certificate { header, states: Vec::new(), blocks },
+            certificate: Certificate {
+                header,
+                parts: vec![Part { claims, blocks, ..Part::default() }],
+            },
             options: Options::default(),
         }
     }
 
-    fn with(&self, change: impl FnOnce(&mut Certificate)) -> Self {
+    fn with(&self, change: impl FnOnce(&mut Part)) -> Self {
+        self.with_whole(|certificate| change(&mut certificate.parts[0]))
+    }
+
+    fn with_whole(&self, change: impl FnOnce(&mut Certificate)) -> Self {
         let mut changed = self.clone();
         change(&mut changed.certificate);
         changed

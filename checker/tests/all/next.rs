@@ -19,7 +19,7 @@ fn ax_r() {
     case("AX not at0").accepted("AX-R 1, not-R 2");
     case("AX at1").rejected("AX-R fails at state 0 {n = 0}: the body is not proved at state 2");
     case("AX at1")
-        .with(|certificate| certificate.states.truncate(1))
+        .with(|part| part.states.truncate(1))
         .rejected("AX-R fails at state 0 {n = 0}: a successor is left out");
 }
 

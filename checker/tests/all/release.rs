@@ -10,7 +10,7 @@ fn ar_r1() {
     case("AG not at5", &[0, 1, 2, 3, 4, 5], &[])
         .rejected("AR-R1 fails at state 5 {n = 5}: the second operand is not proved");
     case("AG not at5", &[0, 1, 2, 3, 4], &[])
-        .with(|certificate| certificate.states.truncate(4))
+        .with(|part| part.states.truncate(4))
         .rejected("AR-R1 fails at state 4 {n = 4}: a successor is left out");
 }
 

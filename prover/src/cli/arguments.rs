@@ -81,6 +81,12 @@ pub struct Exploration {
     /// Threads to use [default: one for each core]
     #[arg(long, value_name = "N", value_parser = parse_threads)]
     pub threads: Option<NonZeroUsize>,
+    /// The method
+    #[arg(long, default_value = "auto")]
+    pub engine: Engine,
+    /// Start decision diagrams with the order of variables in this file, as NuSMV writes it
+    #[arg(long, value_name = "FILE")]
+    pub order: Option<PathBuf>,
 }
 
 #[derive(Args)]
@@ -93,9 +99,9 @@ pub struct Prove {
     pub specs: Vec<String>,
     #[command(flatten)]
     pub exploration: Exploration,
-    /// How to remember states
+    /// How the explicit engine remembers states
     #[arg(long, default_value = "hash")]
-    pub store: Store,
+    pub store: StateStore,
     /// What a state without a successor means
     #[arg(long, default_value = "loop")]
     pub deadlock: Deadlock,
@@ -110,7 +116,19 @@ pub struct Prove {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-pub enum Store {
+pub enum Engine {
+    /// All that apply to the model, by turns
+    Auto,
+    /// One state at a time
+    Explicit,
+    /// Sets of states as decision diagrams
+    Bdd,
+    /// Sets of states as cubes and clauses
+    Sat,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum StateStore {
     Hash,
     Bdd,
 }

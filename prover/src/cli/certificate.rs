@@ -3,7 +3,7 @@
 use super::arguments;
 use super::output::{Destination, Failure, print, print_json};
 use sctl::internal::Request;
-use sctl_cert_format::{FORMAT_VERSION, Verdict};
+use sctl_cert_format::Verdict;
 use sctl_spec::source::read_at_most;
 use serde::Serialize;
 use std::path::Path;
@@ -68,10 +68,12 @@ pub fn info(arguments: &arguments::Info) -> Result<u8, Failure> {
     let bytes = read(&arguments.cert)?;
     let (certificate, digest) = sctl_cert_format::decode(&bytes)
         .map_err(|error| format!("{}: {error}", arguments.cert.display()))?;
-    let header = certificate.header;
+    let header = certificate.header.clone();
+    let sum =
+        |count: fn(&sctl_cert_format::Part) -> usize| certificate.parts.iter().map(count).sum();
     let verdict = |verdict| if verdict == Verdict::True { "true" } else { "false" };
     let info = Info {
-        format_version: FORMAT_VERSION,
+        format_version: certificate.format_version(),
         model: header.model_name,
         model_digest: header.model_digest.to_string(),
         certificate_digest: digest.to_string(),
@@ -80,14 +82,19 @@ pub fn info(arguments: &arguments::Info) -> Result<u8, Failure> {
             .into_iter()
             .map(|(name, value)| Parameter { name, value })
             .collect(),
-        specs: header
-            .claims
-            .into_iter()
+        specs: certificate
+            .claims()
+            .cloned()
             .map(|claim| Claim { name: claim.spec, verdict: verdict(claim.verdict) })
             .collect(),
         bytes: bytes.len(),
-        states: certificate.states.len(),
-        blocks: certificate.blocks.len(),
+        states: sum(|part| {
+            part.states.len()
+                + part.given.as_ref().map_or(0, |given| given.initial.len() + given.others.len())
+        }),
+        blocks: sum(|part| {
+            part.blocks.len() + part.sets.as_ref().map_or(0, |sets| sets.blocks.len())
+        }),
     };
     if arguments.json { print_json(&info) } else { print(&sctl_spec::text::visible(&info.text())) }
         .map(|()| 0)

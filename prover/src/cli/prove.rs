@@ -2,8 +2,8 @@
 
 use super::arguments::{self, Exploration};
 use super::output::{BAD, DOUBTFUL, Destination, Failure, GOOD, complain, print, print_json};
-use sctl::internal::{Explanation, Format, Request, show};
-use sctl::{Deadlock, Model, Options, Outcome, SpecOutcome, Store, Verdict};
+use sctl::internal::{Counted, Explanation, Format, Request, show};
+use sctl::{Deadlock, Engine, Model, Options, Outcome, SpecOutcome, Store, Verdict};
 use sctl_check::cli::LimitFlags;
 use sctl_spec::model::Dynamics;
 use sctl_spec::text::visible;
@@ -43,6 +43,13 @@ fn prepare(exploration: &Exploration, limits: LimitFlags) -> Result<(Model, Opti
     let mut options = Options::default();
     (options.timeout, options.memory, options.threads) =
         (exploration.timeout, exploration.memory, exploration.threads);
+    options.order = exploration.order.clone();
+    options.engine = match exploration.engine {
+        arguments::Engine::Auto => Engine::Auto,
+        arguments::Engine::Explicit => Engine::Explicit,
+        arguments::Engine::Bdd => Engine::Bdd,
+        arguments::Engine::Sat => Engine::Sat,
+    };
     catch_signals(&options.interrupt)?;
     Ok((model, options))
 }
@@ -66,12 +73,13 @@ fn catch_signals(interrupt: &Arc<AtomicBool>) -> std::io::Result<()> {
 pub fn stats(arguments: &arguments::Stats) -> Result<u8, Failure> {
     let (model, options) = prepare(&arguments.exploration, arguments.limits)?;
     match options.progress.show_during(|| sctl::internal::stats(&model, &options))? {
-        Ok(stats) if arguments.exploration.json => print_json(&stats)?,
-        Ok(stats) => print(&format!(
+        Counted::Fault(fault) => return Err(fault.into()),
+        Counted::All(stats) if arguments.exploration.json => print_json(&stats)?,
+        Counted::All(stats) => print(&format!(
             "states: {}\ntransitions: {}\ndeadlocks: {}\n",
             stats.states, stats.transitions, stats.deadlocks
         ))?,
-        Err(reason) => {
+        Counted::Unfinished(reason) => {
             complain(DOUBTFUL, "unknown", &reason);
             return if arguments.exploration.json {
                 print_json(&serde_json::json!({ "unknown": reason })).map(|()| 3)
@@ -85,7 +93,15 @@ pub fn stats(arguments: &arguments::Stats) -> Result<u8, Failure> {
 
 pub fn prove(arguments: &arguments::Prove) -> Result<u8, Failure> {
     let (model, mut options) = prepare(&arguments.exploration, arguments.limits)?;
-    let inputs = || model.inner().sources.files.iter().map(|file| file.path.as_path());
+    let inputs = || {
+        model
+            .inner()
+            .sources
+            .files
+            .iter()
+            .map(|file| file.path.as_path())
+            .chain(arguments.exploration.order.as_deref())
+    };
     let destination =
         |path: Option<&Path>| path.map(|path| Destination::new(path, inputs())).transpose();
     let (cert, tree) =
@@ -97,7 +113,7 @@ pub fn prove(arguments: &arguments::Prove) -> Result<u8, Failure> {
         (arguments.specs.clone(), cert.is_some() || tree.is_some());
     options.trace_steps = arguments.exploration.json.then_some(JSON_STEPS);
     options.store =
-        if let arguments::Store::Bdd = arguments.store { Store::Bdd } else { Store::Hash };
+        if let arguments::StateStore::Bdd = arguments.store { Store::Bdd } else { Store::Hash };
     options.deadlock = if let arguments::Deadlock::Error = arguments.deadlock {
         Deadlock::Error
     } else {

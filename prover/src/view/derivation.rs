@@ -1,13 +1,15 @@
 //! A proof as numbered sequents, each written once, breadth first from the claim.
 
 use super::formula::{Names, Style, print};
-use super::reading::{Application, Instance, Reading, Sequent, broken};
-use super::steps::{Values, label};
+use super::reading::{Application, Instance, Member, Reading, Sequent, broken};
+use super::set_lines::{SetLine, premises_of};
+use super::sets::SetBlockId;
+use super::steps::Values;
 use crate::error::Error;
 use foldhash::HashMap;
 use sctl_cert_format::{LassoEnd, Proof, StateRef};
 use sctl_spec::Numbered;
-use sctl_spec::formula::{Formula, Modality};
+use sctl_spec::formula::{Formula, FormulaId, Modality};
 use serde::Serialize;
 
 /// The most members of a merge context that are listed.
@@ -64,6 +66,7 @@ enum Key {
     Plain(Sequent),
     /// A block at a state. A lasso may pass a state twice, so its first state and the position count too.
     Modal(usize, StateRef, Option<(StateRef, usize)>),
+    Set(SetBlockId),
 }
 
 /// A sequent that has a number and waits to be written.
@@ -72,6 +75,10 @@ enum Pending<'c> {
     Modal(Modal, StateRef, Application<'c>),
     /// A leaf that closes a cycle, with the premises that fairness adds.
     Merge(Modal, StateRef, &'static str, Vec<Sequent>),
+    Member(Member),
+    Set(SetBlockId),
+    /// A goal at every initial state, and at those that the part names.
+    Initial(FormulaId, Vec<Sequent>),
 }
 
 /// A modality, and the name of its merge context.
@@ -103,7 +110,17 @@ impl Derivation {
         let mut builder =
             Builder { reading, numbers, queue, count: 0, contexts, states, transitions, result };
         builder.result.roots =
-            goals.iter().take(limit).map(|goal| builder.premise(goal)).collect::<Result<_, _>>()?;
+            match builder.reading.is_about_a_set(claim) {
+                true if limit > 0 => vec![builder.enqueue(
+                    None,
+                    Pending::Initial(builder.reading.claims[claim].1, goals.clone()),
+                )],
+                _ => goals
+                    .iter()
+                    .take(limit)
+                    .map(|goal| builder.premise(goal))
+                    .collect::<Result<_, _>>()?,
+            };
         while builder.result.sequents.len() < limit
             && let Some(pending) = builder.queue.pop_front()
         {
@@ -113,12 +130,11 @@ impl Derivation {
         let Builder { reading, queue, mut states, transitions, mut result, .. } = builder;
         result.partial = !queue.is_empty() || goals.len() > limit;
         for (from, to) in transitions {
-            let (before, after) = (reading.state(from)?, reading.state(to)?);
             states.insert(to);
             result.transitions.push(Transition {
                 from: name(from),
                 to: name(to),
-                rule: label(&mut reading.system, &before, &after),
+                rule: reading.label(from, to)?,
             });
         }
         states.sort_unstable();
@@ -146,6 +162,9 @@ impl<'c> Builder<'_, 'c> {
         if let Some((instance, at)) = self.reading.instance(sequent)? {
             return self.at(&Modal { instance, context: None }, at);
         }
+        if let Some(member) = self.reading.member(sequent)? {
+            return Ok(self.enqueue(Some(Key::Plain(sequent.clone())), Pending::Member(member)));
+        }
         let mut key = sequent.clone();
         if *self.reading.model.formulas.get(sequent.formula) == Formula::True {
             (key.binding, key.here) = (Vec::new(), StateRef(0));
@@ -167,7 +186,7 @@ impl<'c> Builder<'_, 'c> {
         } else {
             None
         };
-        modal.context = match (application, &self.reading.certificate.blocks[block].proof) {
+        modal.context = match (application, &self.reading.part.blocks[block].proof) {
             (Application::Eg(lasso, _), _) => {
                 Some(self.context((block, lasso.path.0[0]), [&lasso.path.0, &[]]))
             }
@@ -218,6 +237,38 @@ impl<'c> Builder<'_, 'c> {
                     premises,
                 });
             }
+            Pending::Member(Member { operator, binding, at, block }) => {
+                self.states.insert(at);
+                let formula = super::formula::print_operator(
+                    model,
+                    operator,
+                    &binding.into_iter().map(name).collect::<Vec<_>>(),
+                    &name(at),
+                );
+                return Ok(Line {
+                    id,
+                    formula,
+                    state: name(at),
+                    context: None,
+                    rule: "member",
+                    note: None,
+                    premises: self.sets(vec![block]),
+                });
+            }
+            Pending::Set(block) => {
+                let SetLine { formula, rule, note, premises } =
+                    SetLine::new(model, self.reading.sets.as_ref().map_or_else(broken, Ok)?, block);
+                return Ok(Line {
+                    id,
+                    formula,
+                    state: block.name(),
+                    context: None,
+                    rule,
+                    note,
+                    premises: self.sets(premises),
+                });
+            }
+            Pending::Initial(goal, named) => return self.initial(goal, &named),
             Pending::Modal(modal, state, application) => {
                 (modal.clone(), state, self.rule(&modal, state, application)?)
             }
@@ -239,6 +290,40 @@ impl<'c> Builder<'_, 'c> {
         let formula =
             super::formula::print_operator(model, modal.instance.operator, &outer, &name(state));
         Ok(Line { id, formula, state: name(state), context: modal.context, rule, note, premises })
+    }
+
+    fn sets(&mut self, blocks: Vec<SetBlockId>) -> Vec<usize> {
+        blocks
+            .into_iter()
+            .map(|block| self.enqueue(Some(Key::Set(block)), Pending::Set(block)))
+            .collect()
+    }
+
+    fn initial(&mut self, goal: FormulaId, named: &[Sequent]) -> Result<Line, Error> {
+        let (model, id) = (self.reading.model, self.result.sequents.len());
+        let mut premises = self.sets(
+            self.reading
+                .sets
+                .as_ref()
+                .map(|sets| premises_of(model, sets, [goal]))
+                .unwrap_or_default(),
+        );
+        for sequent in named {
+            if self.reading.holds(sequent).unwrap_or(false) {
+                premises.push(self.premise(sequent)?);
+            }
+        }
+        let formula = print(model, goal, &Names { here: "s", outer: &[] }, Style::Explicit)
+            + " for every initial s";
+        Ok(Line {
+            id,
+            formula,
+            state: "Init".into(),
+            context: None,
+            rule: "init-set",
+            note: None,
+            premises,
+        })
     }
 
     fn connective(&mut self, sequent: &Sequent) -> Result<(&'static str, Vec<usize>), Error> {

@@ -15,7 +15,7 @@ fn escape(text: &str) -> String {
         .replace(char::is_control, " ")
 }
 
-fn cluster(index: usize, Shown { name, verdict, proof, .. }: &Shown) -> String {
+fn cluster(index: usize, Shown { name, verdict, proof, sets, .. }: &Shown) -> String {
     let part = if proof.partial {
         format!(" (only a part: the first {} sequents)", proof.sequents.len())
     } else {
@@ -56,6 +56,29 @@ fn cluster(index: usize, Shown { name, verdict, proof, .. }: &Shown) -> String {
             state.name,
             if is_start { ", penwidth=2.5" } else { "" }
         );
+    }
+    for set in sets {
+        let proved = proof
+            .sequents
+            .iter()
+            .filter(|line| line.state == set.name)
+            .map(|line| format!("⊢ {}", line.formula));
+        let rows: String = proved
+            .chain(set.lines().into_iter().take(ROWS))
+            .map(|row| escape(&row) + "\\l")
+            .collect();
+        text +=
+            &format!("    c{index}{} [shape=box3d, style=solid, label=\"{rows}\"];\n", set.name);
+    }
+    for line in proof.sequents.iter().filter(|line| line.rule != "init-set") {
+        let premises = line.premises.iter().filter_map(|&premise| proof.sequents.get(premise));
+        for set in premises.filter(|premise| sets.iter().any(|set| set.name == premise.state)) {
+            let label = if line.rule == "member" { "is in" } else { "rests on" };
+            text += &format!(
+                "    c{index}{} -> c{index}{} [style=dashed, label=\" {label}\"];\n",
+                line.state, set.state
+            );
+        }
     }
     for step in &proof.transitions {
         text += &format!(

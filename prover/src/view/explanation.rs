@@ -1,8 +1,8 @@
 //! The paths in a proof, nested as its formula is: a counterexample, or a witness.
 
 use super::formula::{Names, Style, needs_name, predicate_name, print};
-use super::reading::{Application, Instance, Reading, Sequent, broken};
-use super::steps::{Values, label};
+use super::reading::{Application, Instance, Member, Reading, Sequent, broken};
+use super::steps::Values;
 use crate::error::Error;
 use foldhash::{HashMap, HashSet};
 use sctl_cert_format::{LassoEnd, StateRef};
@@ -198,7 +198,13 @@ impl Explainer<'_, '_> {
                 out.push(Reason::Atom { text, atom, holds: *positive, steps });
             }
             Formula::Modal { .. } => {
-                let Some((instance, at)) = self.reading.instance(sequent)? else { return broken() };
+                let (instance, member) =
+                    (self.reading.instance(sequent)?, self.reading.member(sequent)?);
+                let at = instance
+                    .as_ref()
+                    .map(|(_, at)| *at)
+                    .or(member.as_ref().map(|member| member.at))
+                    .map_or_else(broken, Ok)?;
                 let step = self.step_of(at, out)?;
                 let fair_goes_on = Some(sequent.formula) == model.fair;
                 let only_dead_ends = matches!(model.fairness.as_slice(), [only] if matches!(model.formulas.get(only.formula), Formula::Atom { predicate: Predicate::Deadlock, .. }));
@@ -209,8 +215,19 @@ impl Explainer<'_, '_> {
                 if fair_goes_on && (shown || (only_dead_ends || depth == 0) && !out.is_empty()) {
                     return Ok(());
                 }
-                if self.explained.insert((instance.block, at)) {
-                    out.push(self.modal(&instance, at, step, depth)?);
+                match (instance, member) {
+                    (Some((instance, _)), _) if self.explained.insert((instance.block, at)) => {
+                        out.push(self.modal(&instance, at, step, depth)?)
+                    }
+                    (None, Some(Member { operator, binding, block, .. })) => {
+                        let text =
+                            self.statement(model.formulas.modality(operator), &binding, step);
+                        out.push(Reason::Fact {
+                            text: format!("{text} (proved over the set {})", block.name()),
+                            step,
+                        });
+                    }
+                    _ => {}
                 }
             }
         }
@@ -224,9 +241,23 @@ impl Explainer<'_, '_> {
         step: usize,
         depth: usize,
     ) -> Result<Reason, Error> {
-        let phrase = |formula| self.phrase(formula, &instance.binding);
-        let modality = self.reading.model.formulas.modality(instance.operator);
-        let text = match modality {
+        match self.reading.model.formulas.modality(instance.operator) {
+            modality @ (Modality::Ex(_)
+            | Modality::Eu(..)
+            | Modality::Eg(_)
+            | Modality::FairEg(_)) => {
+                self.path(instance, modality, at, step, depth).map(Reason::Path)
+            }
+            modality => {
+                Ok(Reason::Fact { text: self.statement(modality, &instance.binding, step), step })
+            }
+        }
+    }
+
+    /// An operator in words.
+    fn statement(&self, modality: Modality, binding: &[StateRef], step: usize) -> String {
+        let phrase = |formula| self.phrase(formula, binding);
+        match modality {
             Modality::Ax(body) => format!("at every successor of step {step}, {}", phrase(body)),
             Modality::Ar(Formulas::FALSE, body) => {
                 format!("at every state reachable from step {step}, {}", phrase(body))
@@ -243,11 +274,23 @@ impl Explainer<'_, '_> {
             Modality::FairAf(body) => {
                 format!("every fair path from step {step} reaches a state where {}", phrase(body))
             }
-            Modality::Ex(_) | Modality::Eu(..) | Modality::Eg(_) | Modality::FairEg(_) => {
-                return self.path(instance, modality, at, step, depth).map(Reason::Path);
+            Modality::Ex(body) => format!("at some successor of step {step}, {}", phrase(body)),
+            Modality::Eu(Formulas::TRUE, body) => {
+                format!("some path from step {step} reaches a state where {}", phrase(body))
             }
-        };
-        Ok(Reason::Fact { text, step })
+            Modality::Eu(left, right) => format!(
+                "on some path from step {step}, {} until a state where {}",
+                phrase(left),
+                phrase(right)
+            ),
+            Modality::Eg(body) => {
+                format!("on some path from step {step}, {} for ever", phrase(body))
+            }
+            Modality::FairEg(Formulas::TRUE) => format!("a fair path starts at step {step}"),
+            Modality::FairEg(body) => {
+                format!("on some fair path from step {step}, {} for ever", phrase(body))
+            }
+        }
     }
 
     /// The states from `start` on, and the loop if they end in one.
@@ -323,7 +366,7 @@ impl Explainer<'_, '_> {
             steps.push(Step {
                 step: number(position),
                 omitted,
-                rule: label(&mut self.reading.system, &before, &after),
+                rule: self.reading.label(states[position - 1], states[position])?,
                 changes,
             });
             self.steps.insert(states[position], number(position));
@@ -331,15 +374,13 @@ impl Explainer<'_, '_> {
         }
         let mut cycle = None;
         if let Some(LoopPositions { start: position, witnesses }) = lasso {
-            let (before, after) =
-                (self.reading.state(last)?, self.reading.state(states[position])?);
             let witnesses = model.fairness.iter().zip(witnesses).map(|(constraint, at)| Witness {
                 constraint: constraint.text.clone(),
                 step: number(at),
             });
             cycle = Some(Cycle {
                 start: number(position),
-                rule: label(&mut self.reading.system, &before, &after),
+                rule: self.reading.label(last, states[position])?,
                 fairness: witnesses.collect(),
             });
         }

@@ -5,8 +5,12 @@ mod dot;
 mod explanation;
 mod formula;
 mod html;
+mod predicate;
 mod reading;
+mod set_lines;
+mod sets;
 mod steps;
+mod summary;
 mod trace;
 mod tree;
 
@@ -16,11 +20,12 @@ pub use trace::{STEPS, path_text};
 use crate::error::{Error, suggestion};
 use derivation::Derivation;
 use reading::{Known, Reading};
-use sctl_cert_format::{Certificate, Verdict};
+use sctl_cert_format::{Part, Verdict};
 use sctl_spec::model::Model;
 use sctl_spec::text::{visible, visible_json};
 use serde::Serialize;
 use std::path::Path;
+use summary::{SetSummary, Summariser};
 
 /// The views that `sctl show` offers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -57,6 +62,8 @@ struct Shown {
     verdict: &'static str,
     trace: Explanation,
     proof: Derivation,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    sets: Vec<SetSummary>,
 }
 
 #[derive(Serialize)]
@@ -80,12 +87,15 @@ pub fn clip(text: &str, length: usize) -> String {
 /// For each claim, its counterexample if it has one. A view that fails costs no verdict.
 pub fn counterexamples(
     model: &Model,
-    certificate: &Certificate,
+    part: &Part,
     states: &Known<'_>,
     steps: usize,
 ) -> Vec<Option<Explanation>> {
-    let mut reading = Reading::new(model, certificate, states);
-    let claims = certificate.header.claims.iter().enumerate();
+    if part.claims.iter().all(|claim| claim.verdict == Verdict::True) {
+        return Vec::new();
+    }
+    let Ok(mut reading) = Reading::new(model, part, states) else { return Vec::new() };
+    let claims = part.claims.iter().enumerate();
     claims
         .map(|(index, claim)| {
             (claim.verdict != Verdict::True)
@@ -104,7 +114,7 @@ pub fn show(path: &Path, bytes: &[u8], request: &Request<'_>) -> Result<String, 
     let (certificate, _) =
         sctl_cert_format::decode(bytes).map_err(|error| Error::new(error.to_string()))?;
     let model = sctl_spec::load(path, &certificate.header.parameters, &request.check.limits)?;
-    let claims = &certificate.header.claims;
+    let claims: Vec<_> = certificate.claims().collect();
     if let Some(name) =
         request.specs.iter().find(|name| claims.iter().all(|claim| claim.spec != **name))
     {
@@ -119,23 +129,19 @@ pub fn show(path: &Path, bytes: &[u8], request: &Request<'_>) -> Result<String, 
         (Format::Tree, None) => (0, 100_000),
         (Format::Json, None) => (100_000, 100_000),
     };
-    let specs = model.limits.with_stack(|| {
-        let mut reading = Reading::new(&model, &certificate, &|_| None);
-        let wanted = claims
+    let parts = model.limits.with_stack(|| {
+        certificate
+            .parts
             .iter()
-            .enumerate()
-            .filter(|(_, claim)| request.specs.is_empty() || request.specs.contains(&claim.spec));
-        let shown = wanted.map(|(index, claim)| {
-            Ok(Shown {
-                name: claim.spec.clone(),
-                formula: reading.claims[index].0.text.clone(),
-                verdict: if claim.verdict == Verdict::True { "true" } else { "false" },
-                trace: Explanation::new(&mut reading, index, steps)?,
-                proof: Derivation::new(&mut reading, index, sequents)?,
-            })
-        });
-        shown.collect::<Result<Vec<_>, Error>>()
+            .map(|part| show_part(&model, part, request.specs, steps, sequents))
+            .collect::<Result<Vec<_>, _>>()
     })??;
+    let mut specs: Vec<_> = parts.into_iter().flatten().collect();
+    if certificate.parts.len() > 1 {
+        specs.sort_by_cached_key(|shown| {
+            model.specs.iter().position(|spec| spec.name == shown.name)
+        });
+    }
     let sctl_check::Report {
         model, model_digest, certificate_digest, parameters, fairness, ..
     } = report;
@@ -160,4 +166,42 @@ pub fn show(path: &Path, bytes: &[u8], request: &Request<'_>) -> Result<String, 
         }
     };
     Ok(visible(&text).into_owned())
+}
+
+fn show_part(
+    model: &Model,
+    part: &Part,
+    wanted: &[String],
+    steps: usize,
+    sequents: usize,
+) -> Result<Vec<Shown>, Error> {
+    let mut reading = Reading::new(model, part, &|_| None)?;
+    let mut summariser =
+        reading.sets.as_ref().map(|sets| Summariser::new(model, sets)).transpose()?;
+    let claims = part
+        .claims
+        .iter()
+        .enumerate()
+        .filter(|(_, claim)| wanted.is_empty() || wanted.contains(&claim.spec));
+    let shown = claims.map(|(index, claim)| {
+        let ((spec, goal), mut sets) = (reading.claims[index], Vec::new());
+        if let Some((own, summariser)) = reading.sets.as_ref().zip(summariser.as_mut()) {
+            sets.extend(
+                model
+                    .operators([goal])
+                    .into_iter()
+                    .flat_map(|operator| own.blocks_of(operator))
+                    .map(|&block| summariser.block(own, block)),
+            );
+        }
+        Ok(Shown {
+            name: claim.spec.clone(),
+            formula: spec.text.clone(),
+            verdict: if claim.verdict == Verdict::True { "true" } else { "false" },
+            trace: Explanation::new(&mut reading, index, steps)?,
+            proof: Derivation::new(&mut reading, index, sequents)?,
+            sets,
+        })
+    });
+    shown.collect()
 }

@@ -1,8 +1,11 @@
 //! Looks things up in a certificate. States are replayed only as a view asks for them.
 
+use super::sets::{SetBlockId, SetReading};
+use super::steps::{inputs_label, label};
 use crate::error::Error;
 use foldhash::HashMap;
-use sctl_cert_format::{Certificate, Lasso, Proof, StateRef, Verdict};
+use sctl_cert_format::{Bits, Lasso, Part, Proof, StateRef, Verdict};
+use sctl_sets::layout::Layout;
 use sctl_spec::Numbered;
 use sctl_spec::error::Outcome;
 use sctl_spec::formula::{Formula, FormulaId, OperatorId, Predicate, Term};
@@ -44,13 +47,24 @@ pub struct Instance {
     pub block: usize,
 }
 
+/// An operator under a binding at a state, and the block whose set they are in.
+pub struct Member {
+    pub operator: OperatorId,
+    pub binding: Vec<StateRef>,
+    pub at: StateRef,
+    pub block: SetBlockId,
+}
+
 /// Gives a state without replaying the way to it, if it can.
 pub type Known<'a> = dyn Fn(StateRef) -> Option<State> + 'a;
 
 pub struct Reading<'c> {
     known: &'c Known<'c>,
     pub model: &'c Model,
-    pub certificate: &'c Certificate,
+    pub part: &'c Part,
+    pub sets: Option<SetReading<'c>>,
+    /// The inputs of the steps that the part gives.
+    given: std::collections::BTreeMap<(StateRef, StateRef), &'c Bits>,
     pub system: System<'c>,
     /// Each claim's spec, and the formula that it proves.
     pub claims: Vec<(&'c Spec, FormulaId)>,
@@ -86,9 +100,9 @@ impl Instance {
 }
 
 impl<'c> Reading<'c> {
-    pub fn new(model: &'c Model, certificate: &'c Certificate, known: &'c Known<'c>) -> Self {
+    pub fn new(model: &'c Model, part: &'c Part, known: &'c Known<'c>) -> Result<Self, Error> {
         let specs: HashMap<_, _> = model.specs.iter().map(|spec| (&spec.name, spec)).collect();
-        let claims = certificate.header.claims.iter().filter_map(|claim| {
+        let claims = part.claims.iter().filter_map(|claim| {
             let spec = *specs.get(&claim.spec)?;
             spec.formula.as_ref().ok().map(|&formula| {
                 (spec, if claim.verdict == Verdict::True { formula } else { !formula })
@@ -96,7 +110,7 @@ impl<'c> Reading<'c> {
         });
         let claims: Vec<_> = claims.collect();
         let operators = model.operators(claims.iter().map(|(_, goal)| *goal));
-        let blocks = certificate.blocks.iter().enumerate();
+        let blocks = part.blocks.iter().enumerate();
         let blocks = blocks
             .filter_map(|(index, block)| {
                 Some((
@@ -106,10 +120,20 @@ impl<'c> Reading<'c> {
             })
             .collect();
         let (applications, roots, states, numbers, last_expanded) = Default::default();
-        Self {
+        let sets =
+            part.sets.as_ref().map(|sets| SetReading::new(model, sets, &operators)).transpose()?;
+        let given = part
+            .given
+            .iter()
+            .flat_map(|given| &given.steps)
+            .map(|step| ((step.from, step.to), &step.inputs))
+            .collect();
+        Ok(Self {
             known,
             model,
-            certificate,
+            part,
+            sets,
+            given,
             system: System::new(model),
             claims,
             blocks,
@@ -118,32 +142,67 @@ impl<'c> Reading<'c> {
             states,
             numbers,
             last_expanded,
-        }
+        })
     }
 
     pub fn evaluated<T>(&self, outcome: Outcome<T>) -> Result<T, Error> {
         outcome.map_err(|fault| self.model.sources.explain(fault).into())
     }
 
+    fn decode(&self, codes: &[Bits]) -> Result<Vec<State>, Error> {
+        let layout = sctl_sets::translate::layout(self.model).map_err(Error::new)?;
+        let state = |code: &Bits| {
+            Some(State::new(&layout.decode(&code.unpack(layout.bits)?)?, &mut Vec::new()))
+        };
+        codes.iter().map(|code| state(code).map_or_else(broken, Ok)).collect()
+    }
+
+    /// The rule, or the process and inputs, of a step.
+    pub fn label(&mut self, from: StateRef, to: StateRef) -> Result<String, Error> {
+        if let Some(code) = self.given.get(&(from, to)).filter(|_| !self.model.inputs().is_empty())
+        {
+            let layout =
+                Layout::new(&self.model.program, self.model.inputs(), &[]).map_err(Error::new)?;
+            return code
+                .unpack(layout.bits)
+                .and_then(|bits| layout.decode(&bits))
+                .map_or_else(broken, |values| Ok(inputs_label(self.model, &values)));
+        }
+        let (before, after) = (self.state(from)?, self.state(to)?);
+        Ok(label(&mut self.system, &before, &after))
+    }
+
+    /// Whether the claim is about initial states that the part does not name.
+    pub fn is_about_a_set(&self, claim: usize) -> bool {
+        self.part.given.is_some() && self.part.claims[claim].verdict == Verdict::True
+    }
+
     fn roots(&mut self) -> Result<&Roots, Error> {
         if self.roots.is_none() {
-            let (initial, named) = (self.system.initial_states(), self.system.named_states());
-            let mut all: Numbered<State> = self.evaluated(initial)?.into_iter().collect();
+            let (initial, others) = match &self.part.given {
+                Some(given) => (self.decode(&given.initial)?, self.decode(&given.others)?),
+                None => {
+                    let initial = self.system.initial_states();
+                    (self.evaluated(initial)?, Vec::new())
+                }
+            };
+            let (named, mut all) = (self.system.named_states(), Numbered::from_iter(initial));
             let initial = all.len();
             let named = self
                 .evaluated(named)?
                 .into_iter()
                 .map(|state| StateRef(all.insert_full(state).0 as u32))
                 .collect();
+            all.extend(others);
             self.roots = Some(Roots { count: all.len(), initial, named });
             self.states.extend((0..).map(StateRef).zip(all.into_iter().map(Rc::new)));
         }
         self.roots.as_ref().map_or_else(broken, Ok)
     }
 
-    /// What a claim proves: its goal at one initial state or at all.
+    /// What a claim proves: its goal at one initial state, or at all that the part names.
     pub fn goals(&mut self, claim: usize) -> Result<Vec<Sequent>, Error> {
-        let starts = match self.certificate.header.claims[claim].verdict {
+        let starts = match self.part.claims[claim].verdict {
             Verdict::True => 0..self.roots()?.initial as u32,
             Verdict::False(start) => start.0..start.0 + 1,
         };
@@ -164,7 +223,7 @@ impl<'c> Reading<'c> {
         }
         let (roots, mut ancestry, mut next) = (self.roots()?.count, Vec::new(), number);
         while !self.states.contains_key(&next) {
-            let Some(name) = self.certificate.states.get(next.0 as usize - roots) else {
+            let Some(name) = self.part.states.get(next.0 as usize - roots) else {
                 return broken();
             };
             ancestry.push((std::mem::replace(&mut next, name.parent), name));
@@ -217,7 +276,26 @@ impl<'c> Reading<'c> {
         terms.iter().map(state).collect()
     }
 
-    /// For a sequent whose formula is a modality: its block if there is one, and its state.
+    /// For a sequent whose formula is a modality: the block over sets that proves it, if one does.
+    pub fn member(&mut self, sequent: &Sequent) -> Result<Option<Member>, Error> {
+        let (Formula::Modal { operator, binding, at }, Some(_)) =
+            (self.model.formulas.get(sequent.formula), &self.sets)
+        else {
+            return Ok(None);
+        };
+        let (at, binding) = (self.terms(&[*at], sequent)?[0], self.terms(binding, sequent)?);
+        let states = std::iter::once(&at)
+            .chain(&binding)
+            .map(|&state| self.state(state))
+            .collect::<Result<Vec<_>, _>>()?;
+        let block = self.sets.as_ref().and_then(|sets| {
+            sets.member(*operator, &states.iter().map(|state| &**state).collect::<Vec<_>>())
+        });
+        Ok(block.map(|block| Member { operator: *operator, binding, at, block }))
+    }
+
+    /// For a sequent whose formula is a modality: the block of single states that proves it, if one
+    /// does, and its state.
     pub fn instance(&mut self, sequent: &Sequent) -> Result<Option<(Instance, StateRef)>, Error> {
         let Formula::Modal { operator, binding, at } = self.model.formulas.get(sequent.formula)
         else {
@@ -225,14 +303,18 @@ impl<'c> Reading<'c> {
         };
         let (key, at) =
             ((*operator, self.terms(binding, sequent)?), self.terms(&[*at], sequent)?[0]);
-        Ok(self
-            .blocks
-            .get(&key)
-            .map(|&block| (Instance { operator: *operator, binding: key.1.clone(), block }, at)))
+        let instance = self.blocks.get(&key).map(|&block| Instance {
+            operator: *operator,
+            binding: key.1.clone(),
+            block,
+        });
+        Ok(instance
+            .filter(|instance| self.application(instance, at).is_some())
+            .map(|instance| (instance, at)))
     }
 
     pub fn application(&mut self, instance: &Instance, state: StateRef) -> Option<Application<'c>> {
-        let proof = &self.certificate.blocks[instance.block].proof;
+        let proof = &self.part.blocks[instance.block].proof;
         self.applications
             .entry(instance.block)
             .or_insert_with(|| applications(proof))
@@ -249,13 +331,18 @@ impl<'c> Reading<'c> {
                 .iter()
                 .try_fold(true, |all, &operand| Ok(all && self.holds(&sequent.with(operand))?)),
             Formula::Or(operands) => Ok(self.proved_operand(operands, sequent)?.is_some()),
-            Formula::Modal { .. } => Ok(self
-                .instance(sequent)?
-                .is_some_and(|(instance, at)| self.application(&instance, at).is_some())),
+            Formula::Modal { .. } => {
+                Ok(self.instance(sequent)?.is_some() || self.member(sequent)?.is_some())
+            }
             Formula::Atom { predicate, positive, arguments } => {
                 let numbers = self.terms(arguments, sequent)?;
                 let Predicate::Atom(atom) = predicate else {
-                    return Ok(self.expand(numbers[0])?.is_empty() == *positive);
+                    let steps_on = self
+                        .given
+                        .range((numbers[0], StateRef(0))..=(numbers[0], StateRef(u32::MAX)))
+                        .next()
+                        .is_some();
+                    return Ok((!steps_on && self.expand(numbers[0])?.is_empty()) == *positive);
                 };
                 let states = numbers
                     .into_iter()

@@ -75,7 +75,7 @@ impl Values {
 }
 
 /// A value in the model's own language.
-fn show(model: &Model, value: &Value) -> String {
+pub fn show(model: &Model, value: &Value) -> String {
     match (&model.dynamics, value.show(&model.program)) {
         (Dynamics::Relation(_), text) if matches!(value, Value::False | Value::True) => {
             text.to_uppercase()
@@ -94,24 +94,22 @@ pub fn label(system: &mut System<'_>, from: &State, to: &State) -> String {
     let (model, mut found) = (system.model, None);
     _ = system.steps(from, &mut |label, successor| {
         if found.is_none() && successor == *to {
-            found = Some(match (label, &model.dynamics) {
-                (Label::Rules(rules), _) => {
+            found = Some(match label {
+                Label::Rules(rules) => {
                     rules.iter().map(|rule| rule_name(model, rule)).collect::<Vec<_>>().join(" + ")
                 }
-                (Label::Inputs(values), Dynamics::Relation(relation)) => {
-                    let inputs =
-                        relation.inputs.iter().zip(values).filter(|(input, _)| !input.hidden);
-                    let text = Values(
-                        inputs
-                            .map(|(input, value)| (input.name.clone(), show(model, value)))
-                            .collect(),
-                    )
-                    .text();
-                    if text.is_empty() { "step".into() } else { text }
-                }
-                (Label::Inputs(_), Dynamics::Rules { .. }) => "step".into(),
+                Label::Inputs(values) => inputs_label(model, values),
             });
         }
     });
     found.unwrap_or_else(|| "deadlock".into())
+}
+
+/// The process and inputs of an SMV step.
+pub fn inputs_label(model: &Model, values: &[Value]) -> String {
+    let inputs = model.inputs().iter().zip(values).filter(|(input, _)| !input.hidden);
+    let text =
+        Values(inputs.map(|(input, value)| (input.name.clone(), show(model, value))).collect())
+            .text();
+    if text.is_empty() { "step".into() } else { text }
 }

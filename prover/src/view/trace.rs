@@ -102,7 +102,11 @@ pub fn render(document: &Document) -> String {
     let spec = |spec: &super::Shown| {
         let (text, cut) = spec.trace.text(false);
         let notice = if cut { "  This shows only a part; raise --limit for more.\n" } else { "" };
-        format!("{} is {}.\n  formula: {}\n{text}{notice}", spec.name, spec.verdict, spec.formula)
+        let sets: String = spec.sets.iter().map(|set| format!("  {}\n", set.text())).collect();
+        format!(
+            "{} is {}.\n  formula: {}\n{text}{sets}{notice}",
+            spec.name, spec.verdict, spec.formula
+        )
     };
     document.specs.iter().map(spec).collect::<Vec<_>>().join("\n")
 }

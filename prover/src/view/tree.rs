@@ -9,7 +9,7 @@ fn line(Line { id, formula, context, rule, note, premises, .. }: &Line) -> Strin
     format!("{id}: {context}|- {formula}    {rule}{note} {premises:?}\n")
 }
 
-fn spec(Shown { name, formula, verdict, proof, .. }: &Shown) -> String {
+fn spec(Shown { name, formula, verdict, proof, sets, .. }: &Shown) -> String {
     let proved = if *verdict == "true" { "it" } else { "its negation" };
     let mut text = format!(
         "{name} is {verdict}.\nformula: {formula}\nA proof of {proved}; each line is a sequent, its rule and its premises.\n\n"
@@ -22,6 +22,7 @@ fn spec(Shown { name, formula, verdict, proof, .. }: &Shown) -> String {
         );
     }
     text += "\n";
+    text.extend(sets.iter().flat_map(|set| set.lines()).map(|line| line + "\n"));
     for context in &proof.contexts {
         let rest = if context.size > context.states.len() {
             format!(", ... {} in all", context.size)

@@ -34,7 +34,7 @@ pub struct Argument<'a> {
 /// An entry of `Var`.
 pub enum Member<'a> {
     Variable { id: VariableId, ty: &'a Node<'a>, init: &'a Node<'a> },
-    Instance(Component<'a>),
+    Instance(Box<Component<'a>>),
 }
 
 impl<'a> Component<'a> {
@@ -153,7 +153,7 @@ impl<'a> Reader<'a> {
             .members
             .extend(inner.map(|(member, meaning)| (format!("{}.{member}", name.text), *meaning)));
         self.scope.instances.insert(name.text.into());
-        Ok(Member::Instance(instance))
+        Ok(Member::Instance(instance.into()))
     }
 
     /// Pairs a module's parameters with the arguments in `p := counter(1, 2)`.

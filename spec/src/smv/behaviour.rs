@@ -4,7 +4,7 @@ use super::Reader;
 use super::expr::Moment;
 use super::hierarchy::InstanceId;
 use super::names::Entity;
-use super::order::order;
+use super::order::cyclic_slots;
 use super::relation::{Assignment, Assignments, Relation};
 use super::sort::Sort;
 use super::syntax::{Node, Rule};
@@ -61,8 +61,7 @@ impl<'a> Reader<'a> {
     }
 
     fn refuse_cycles(&self, assignments: &Assignments) -> Outcome<()> {
-        let slots: Vec<_> = assignments.keys().copied().collect();
-        match order(&slots, assignments, &self.model.program).cyclic.first() {
+        match cyclic_slots(assignments, &self.model.program).first() {
             Some(slot) => Fault::at(assignments[slot].span, "this assignment depends on itself"),
             None => Ok(()),
         }

@@ -24,6 +24,7 @@ mod spec;
 mod syntax;
 
 pub use facts::Facts;
+pub use order::cyclic_slots;
 pub use outline::{Outline, ProbeId};
 pub use plan::{Check, ConjunctId, Plan, Plans};
 pub use relation::{Assignment, Assignments, Choice, Condition, Frame, Relation};

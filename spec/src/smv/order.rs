@@ -36,6 +36,11 @@ fn parts(mut pending: Vec<&Expr>) -> Vec<Part> {
     found
 }
 
+/// Slots without whose assignments the others form no cycle.
+pub fn cyclic_slots(assignments: &Assignments, program: &Program) -> Numbered<VariableId> {
+    order(&assignments.keys().copied().collect::<Vec<_>>(), assignments, program).cyclic
+}
+
 /// A search by depth with its stack on the heap, since definitions form long chains.
 pub fn order(slots: &[VariableId], assignments: &Assignments, program: &Program) -> Order {
     let wanted: HashSet<_> = slots.iter().copied().collect();

@@ -25,7 +25,14 @@ fn plainly(model: &Model, count: usize) -> Outcome<Unfolded> {
             .atoms
             .iter()
             .enumerate()
-            .map(|(id, atom)| system.atom(AtomId(id), &vec![&state; atom.arity]))
+            .map(|(id, atom)| {
+                system.atom(
+                    AtomId(id),
+                    &(0..atom.arity)
+                        .map(|back| &states[found.len().saturating_sub(back)])
+                        .collect::<Vec<_>>(),
+                )
+            })
             .collect::<Outcome<_>>()?;
         states.extend(successors.clone());
         found.push((state, successors, truths));

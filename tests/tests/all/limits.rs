@@ -84,7 +84,11 @@ fn expansion_is_bounded() {
         error(&format!("MODULE main VAR x : boolean; SPEC (EX x){}", " <-> (EX x)".repeat(60)))
             .contains("too large when expanded")
     );
-    assert!(error("MODULE main VAR x : 0..999999999999; SPEC x >= 0").contains("--max-steps"));
+    sandbox.write("wide.smv", "MODULE main VAR x : 0..999999999999; SPEC x >= 0");
+    sandbox.run("sctl prove wide.smv --engine explicit").expect(2, "--max-steps");
+    sandbox
+        .run("sctl prove wide.smv --cert c && sctl-check wide.smv c")
+        .expect(0, "certified: spec1 is true");
 }
 
 /// The checker meets each fault by way of a certificate for a harmless version of the model.

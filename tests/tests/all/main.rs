@@ -2,12 +2,16 @@
 
 mod archive;
 mod cases;
+mod circuit;
 mod command_line;
 mod cross_check;
+mod diagrams;
 mod docs;
+mod engines;
 mod evaluators;
 mod faults;
 mod input;
+mod kernel;
 mod language;
 mod limits;
 mod names;

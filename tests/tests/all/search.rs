@@ -1,8 +1,12 @@
-//! The search on models that are long, wide, or partly hopeless.
+//! The state-by-state search on models that are long, wide, or partly hopeless.
 
-use sctl::Options;
-use sctl_tests::run::{certify, load, verdicts, with_certificate};
+use sctl::Engine;
+use sctl_tests::run::{certify, load, with_engine};
 use std::num::NonZeroUsize;
+
+fn verdicts(text: &str) -> Vec<bool> {
+    certify(&load(text), &with_engine(Engine::Explicit)).verdicts
+}
 
 fn counter(top: u32, rest: &str) -> String {
     format!(
@@ -80,7 +84,7 @@ fn a_fair_loop_is_found_without_exploring_its_component() {
         &load(&switches(&format!(
             "Atomic {{ {atoms} }} Fairness {{ {constraints} }} Spec {{ a := EG TRUE; }}"
         ))),
-        &with_certificate(),
+        &with_engine(Engine::Explicit),
     );
     assert_eq!(proved.verdicts, [true]);
     assert!(proved.report.states < 400, "{} states", proved.report.states);
@@ -110,17 +114,17 @@ const GRID: &str = "Model m() { Var { c : (0 .. 9)[5]; } Init { c := 0; }
 fn certificates_do_not_depend_on_the_number_of_threads() {
     let model = load(GRID);
     let bytes = |threads| {
-        let mut options = with_certificate();
+        let mut options = with_engine(Engine::Explicit);
         options.threads = NonZeroUsize::new(threads);
         sctl::prove(&model, &options).unwrap().certificate.unwrap()
     };
-    assert_eq!(certify(&model, &with_certificate()).verdicts, [true, true, false]);
+    assert_eq!(certify(&model, &with_engine(Engine::Explicit)).verdicts, [true, true, false]);
     assert!(bytes(1) == bytes(2) && bytes(1) == bytes(5));
 }
 
 #[test]
 fn both_stores_agree_on_a_larger_model() {
-    let mut options = with_certificate();
+    let mut options = with_engine(Engine::Explicit);
     options.store = sctl::Store::Bdd;
     assert_eq!(
         certify(&load(&GRID.replace("(0 .. 4)) when true", "(0 .. 4)) when i != 3")), &options)
@@ -135,7 +139,7 @@ fn bdds_take_records_and_variants_unless_they_are_recursive() {
         load(&format!("datatype t = A | B {payload} value init = {{n = 0; v = A}}
         Model m() {{ Transition {{ next s := [s with {{n = (s.n + 1) mod 9}}] }} Atomic {{ z(s) := s.n = 0 }} Spec {{ a := AG EF z }} }}"))
     };
-    let mut options = with_certificate();
+    let mut options = with_engine(Engine::Explicit);
     options.store = sctl::Store::Bdd;
     assert_eq!(certify(&model("int"), &options).verdicts, [true]);
     assert!(sctl::prove(&model("t"), &options).unwrap_err().to_string().contains("fixed size"));
@@ -143,7 +147,7 @@ fn bdds_take_records_and_variants_unless_they_are_recursive() {
 
 #[test]
 fn the_path_to_a_broken_invariant_is_a_shortest_one() {
-    let outcome = sctl::prove(&load(GRID), &Options::default()).unwrap();
+    let outcome = sctl::prove(&load(GRID), &with_engine(Engine::Explicit)).unwrap();
     assert!(
         outcome.specs[2]
             .counterexample

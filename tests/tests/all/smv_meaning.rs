@@ -8,7 +8,7 @@ use sctl_spec::state::State;
 use sctl_spec::system::System;
 use sctl_spec::value::Value;
 use sctl_tests::dice::Dice;
-use sctl_tests::run::{certify, counts, load, with_certificate};
+use sctl_tests::run::{certify, counts, load, with_engine};
 use sctl_tests::smv_models::SmvModel;
 use sctl_tests::{nusmv, seeded};
 
@@ -54,7 +54,7 @@ fn plans_follow_the_definition(model: &Model, sources: &[u8]) {
 }
 
 proptest! {
-    #![proptest_config(seeded(150))]
+    #![proptest_config(seeded(80))]
 
     #[test]
     fn plans_list_the_solutions(choices in choices()) {
@@ -67,8 +67,10 @@ proptest! {
     fn no_order_decides_between_a_fault_and_a_verdict(choices in choices()) {
         let mut model = SmvModel::with_faults(&mut Dice(choices.iter()));
         let answer = |model: &SmvModel| {
-            let stats = sctl::internal::stats(&load(&model.text()), &sctl::Options::default());
-            stats.ok()
+            let model = load(&model.text());
+            let [singly, in_sets] = [sctl::Engine::Explicit, sctl::Engine::Bdd].map(|engine| sctl_tests::run::try_counts(&model, engine));
+            assert_eq!(singly, in_sets);
+            singly
         };
         let first = answer(&model);
         model.variables.rotate_left(usize::from(choices[0]) % 6);
@@ -78,17 +80,19 @@ proptest! {
     }
 }
 
-/// Without `NUSMV` in the environment, this only has each model's verdicts certified.
+/// Without `NUSMV` in the environment, this only has the engines agree, with certificates.
 #[test]
 fn verdicts_and_counts_are_those_of_nusmv() {
     let (mut runner, binary, mut compared) =
-        (TestRunner::new(seeded(150)), std::env::var("NUSMV"), 0);
+        (TestRunner::new(seeded(80)), std::env::var("NUSMV"), 0);
     for _ in 0..runner.config().cases {
         let text =
             SmvModel::new(&mut Dice(choices().new_tree(&mut runner).unwrap().current().iter()))
                 .text();
         let model = load(&text);
-        let proved = certify(&model, &with_certificate());
+        let [proved, others @ ..] = [sctl::Engine::Explicit, sctl::Engine::Bdd, sctl::Engine::Sat]
+            .map(|engine| certify(&model, &with_engine(engine)));
+        others.iter().for_each(|other| assert_eq!(other.verdicts, proved.verdicts, "{text}"));
         if let Some(answer) = binary.as_ref().ok().and_then(|binary| nusmv::ask(binary, &text)) {
             let names = proved.outcome.specs.iter().map(|spec| spec.name.clone());
             assert_eq!(answer.verdicts, names.zip(proved.verdicts).collect(), "{text}");

@@ -2,11 +2,12 @@
 
 use proptest::prelude::*;
 use sctl_cert_format::{
-    Certificate, Digest, Lasso, LassoEnd, Proof, StateRef, States, Step, Verdict, decode, encode,
+    Digest, Hint, Lasso, LassoEnd, Layer, Method, Part, Proof, SetProof, SetRef, Sets, StateRef,
+    States, Step, Verdict, decode, encode,
 };
 use sctl_check::Report;
 use sctl_tests::logic::{Problem, problem};
-use sctl_tests::run::{certify, check, load, with_certificate};
+use sctl_tests::run::{certify, check, load, with_engine};
 use sctl_tests::seeded;
 
 fn is_truthful(report: &Report, problem: &Problem) -> bool {
@@ -34,7 +35,56 @@ fn disturb<T: Clone>(
     }
 }
 
-fn alter(certificate: &mut Certificate, [part, how, which, number, inner]: [usize; 5]) {
+/// Changes one gate, set, hint or block.
+fn alter_sets(sets: &mut Sets, [part, how, which, number, inner]: [usize; 5]) {
+    let signals = 1 + (1 + sets.outer) * sets.bits + sets.gates.len() as u32;
+    let (dice, set) = ([how, which, number], SetRef(number as u32 % (2 * signals)));
+    let method = [Method::Backward, Method::Forward, Method::Sat][inner % 3];
+    let layers = |layers: &mut Vec<Layer>| {
+        disturb(layers, dice, |layer| match inner % 4 {
+            0 => {
+                layer.hint = Some(Hint {
+                    step: how as u32 % 8,
+                    choices: vec![(which as u32 % 4, set)],
+                    uses: vec![part as u32 % 4],
+                })
+            }
+            1 => layer.set = SetRef(1),
+            _ => layer.set = set,
+        })
+    };
+    match part / 8 % 8 {
+        0 => disturb(&mut sets.gates, [3, which, 0], |gate| gate.0[inner % 3].0 ^= 1),
+        1 => disturb(&mut sets.blocks, dice, |block| block.operator.0 = number as u32 % 6),
+        2 => sets
+            .blocks
+            .iter_mut()
+            .map(|block| &mut block.method)
+            .chain([&mut sets.method])
+            .for_each(|own| *own = method),
+        3 => disturb(&mut sets.blocks, [3, which, 0], |block| block.concludes = Some(set)),
+        _ => disturb(&mut sets.blocks, [3, part / 64, 0], |block| match &mut block.proof {
+            SetProof::Ex(own) | SetProof::Eu(own) | SetProof::Eg(own) => layers(own),
+            SetProof::FairEg(_, all) if part % 2 == 0 => disturb(all, dice, layers),
+            SetProof::Ax(own) | SetProof::Ar(own) | SetProof::FairEg(own, _) => {
+                *own = if inner % 2 == 0 { set } else { SetRef(1) }
+            }
+            SetProof::Af(all) => disturb(all, dice, |own| *own = set),
+            SetProof::FairAf(all) => disturb(all, dice, |own| {
+                if inner % 2 == 0 {
+                    own.set = set
+                } else {
+                    own.refuted = (number as u32 % 4).checked_sub(1)
+                }
+            }),
+        }),
+    }
+}
+
+fn alter(certificate: &mut Part, change @ [part, how, which, number, inner]: [usize; 5]) {
+    if let Some(sets) = certificate.sets.as_mut().filter(|_| part % 8 > 3) {
+        return alter_sets(sets, change);
+    }
     let (dice, state) = ([how, which, number], StateRef(number as u32 % 6));
     let states = |list: &mut States| {
         if inner % 3 == 0 {
@@ -57,7 +107,7 @@ fn alter(certificate: &mut Certificate, [part, how, which, number, inner]: [usiz
         _ => states(&mut lasso.path),
     };
     match part % 8 {
-        0 => disturb(&mut certificate.header.claims, dice, |claim| {
+        0 => disturb(&mut certificate.claims, dice, |claim| {
             claim.verdict = if claim.verdict == Verdict::True {
                 Verdict::False(StateRef(0))
             } else {
@@ -102,17 +152,21 @@ fn edit(problem: &mut Problem, [part, how, which, number, _]: [usize; 5]) {
     }
 }
 
+fn engines() -> impl Strategy<Value = sctl::Engine> {
+    prop::sample::select(vec![sctl::Engine::Explicit, sctl::Engine::Bdd, sctl::Engine::Sat])
+}
+
 fn changes() -> impl Strategy<Value = Vec<[usize; 5]>> {
     prop::collection::vec(prop::array::uniform5(0..1000_usize), 24)
 }
 
 proptest! {
-    #![proptest_config(seeded(250))]
+    #![proptest_config(seeded(500))]
 
     /// The certificate is that of a nearby model, so its claims are often just false.
     #[test]
-    fn altered_certificates_and_models(problem in problem(5, 3, 0..3), edits in changes(), alterations in changes()) {
-        let original = certify(&load(&problem.text()), &with_certificate()).certificate;
+    fn altered_certificates_and_models(engine in engines(), problem in problem(5, 3, 0..3), edits in changes(), alterations in changes()) {
+        let original = certify(&load(&problem.text()), &with_engine(engine)).certificate;
         for (edits, alterations) in edits.chunks(3).zip(alterations.chunks(3)) {
             let (mut problem, mut certificate) = (problem.clone(), original.clone());
             edits[..edits[0][4] % 4].iter().for_each(|&change| edit(&mut problem, change));
@@ -121,15 +175,16 @@ proptest! {
                 if let Ok(report) = check(&model, &certificate, true) {
                     prop_assert!(is_truthful(&report, &problem), "{}\n{certificate:?}", problem.text());
                 }
-                alter(&mut certificate, alteration);
+                let part = alteration[3] % certificate.parts.len();
+                alter(&mut certificate.parts[part], alteration);
             }
         }
     }
 
     #[test]
-    fn altered_bytes_behind_a_valid_digest(problem in problem(5, 2, 0..2), changes in changes()) {
+    fn altered_bytes_behind_a_valid_digest(engine in engines(), problem in problem(5, 2, 0..2), changes in changes()) {
         let model = load(&problem.text());
-        let original = encode(&certify(&model, &with_certificate()).certificate).unwrap();
+        let original = encode(&certify(&model, &with_engine(engine)).certificate).unwrap();
         for [position, value, ..] in changes {
             let mut bytes = original[..original.len() - 32].to_vec();
             let position = position % bytes.len();

@@ -108,7 +108,8 @@ fn no_text_from_a_certificate_steers_the_terminal() {
         let (mut certificate, _) = decode(&sandbox.read("c")).unwrap();
         let header = &mut certificate.header;
         let (name, value) = &mut header.parameters[0];
-        *[name, value, &mut header.claims[0].spec, &mut header.model_name][place] = FORGERY.into();
+        *[name, value, &mut certificate.parts[0].claims[0].spec, &mut header.model_name][place] =
+            FORGERY.into();
         sandbox.write("forged", encode(&certificate).unwrap());
         for line in ["sctl info forged", "sctl info forged --json", "sctl show m.model forged"] {
             assert_harmless(&sandbox, line);

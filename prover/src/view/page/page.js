@@ -101,8 +101,19 @@ function traceView(trace, first) {
   return view;
 }
 
+function setText(set) {
+  const noun = set.outer ? `tuples of ${set.outer + 1} states` : "states";
+  return `${set.name}: ${set.size === null ? `too intricate to count its ${noun}` : `${set.size} ${noun}`}${set.formula ? `: ${set.formula}` : ""}`;
+}
+
+/** A set and its layers. */
+function setView(set) {
+  const rest = set.layer_count > set.layers.length ? [`… ${set.layer_count} layers in all`] : [];
+  return [make("strong", {}, setText(set)), ...[...set.layers.map(setText), ...rest].map((text) => make("p", { class: "faint" }, text))];
+}
+
 /** Premises are made when their sequent is first unfolded, so a large proof opens at once. */
-function proofView(proof) {
+function proofView(proof, sets) {
   const states = new Map(proof.states.map((state) => [state.name, state.values]));
   const contexts = new Map(proof.contexts.map((context) => [context.name, context]));
   const panel = make("div", { class: "state" }, make("p", { class: "faint" }, "Choose a sequent to see its state."));
@@ -110,6 +121,8 @@ function proofView(proof) {
     const context = contexts.get(line.context);
     const more = context && context.size > context.states.length ? `, … ${context.size} in all` : "";
     const members = context ? [make("p", { class: "faint" }, `${context.name} = {${context.states.join(", ")}${more}}`)] : [];
+    const set = sets.find((set) => set.name === line.state);
+    if (set) return panel.replaceChildren(...setView(set));
     panel.replaceChildren(make("strong", {}, line.state), valuesTable(states.get(line.state) ?? {}), ...members);
   };
   const node = (id, levels) => {
@@ -147,7 +160,8 @@ function show() {
     traceView(spec.trace, Number(step)),
     make("h2", {}, spec.verdict === "true" ? "Proof" : "Proof of the negation"),
     ...notice(spec.proof.partial, `the first ${spec.proof.sequents.length} sequents`),
-    proofView(spec.proof));
+    proofView(spec.proof, spec.sets ?? []),
+    ...(spec.sets ? [make("h2", {}, "Sets"), ...spec.sets.map((set) => make("p", {}, make("code", {}, setText(set))))] : []));
 }
 
 document.title = `${data.model}: SCTL proof`;

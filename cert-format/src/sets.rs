@@ -1,0 +1,141 @@
+//! What format 2 adds: states by value, and proofs over sets. The order of fields and variants is
+//! part of the format.
+
+use crate::proof::{OperatorRef, StateRef};
+use serde::{Deserialize, Serialize};
+
+/// The bits of a state or of the inputs, eight to a byte, the first in the lowest place.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Bits(pub Vec<u8>);
+
+/// States by their values, for models with too many initial states or successors to list.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Given {
+    /// Some of the initial states.
+    pub initial: Vec<Bits>,
+    pub others: Vec<Bits>,
+    pub steps: Vec<GivenStep>,
+}
+
+/// A step of an SMV model, with the inputs that show it to be one.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct GivenStep {
+    pub from: StateRef,
+    pub inputs: Bits,
+    pub to: StateRef,
+}
+
+/// A function of some states' bits: twice the number of a signal, plus 1 for its negation.
+///
+/// Signal 0 is false. Then come the bits of the current state, those of each outer state, and the gates.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct SetRef(pub u32);
+
+/// If the first, then the second, else the third. All three are earlier signals.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Gate(pub [SetRef; 3]);
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Sets {
+    /// The bits in one state, and how many outer states have signals.
+    pub bits: u32,
+    pub outer: u32,
+    #[serde(with = "crate::gaps::gates")]
+    pub gates: Vec<Gate>,
+    /// A hint: the state's bits, and after them the inputs', in a good order for diagrams.
+    pub order: Vec<u32>,
+    /// A hint for the claims.
+    pub method: Method,
+    pub blocks: Vec<SetBlock>,
+}
+
+/// A hint: how to decide conditions.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Method {
+    /// With diagrams, by steps back from where a set must not lead.
+    #[default]
+    Backward,
+    /// With diagrams, by steps forward from the set.
+    Forward,
+    Sat,
+}
+
+/// The proof of an operator on a set of states and bindings.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct SetBlock {
+    pub operator: OperatorRef,
+    pub method: Method,
+    pub proof: SetProof,
+    /// A subset of what the proof gives, if only that is wanted.
+    pub concludes: Option<SetRef>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum SetProof {
+    Ex(Vec<Layer>),
+    Ax(SetRef),
+    Eu(Vec<Layer>),
+    Ar(SetRef),
+    Eg(Vec<Layer>),
+    Af(Vec<SetRef>),
+    /// The set, and layers for each constraint.
+    FairEg(SetRef, Vec<Vec<Layer>>),
+    FairAf(Vec<FairLayer>),
+}
+
+/// A set of states that each have a step to somewhere.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Layer {
+    pub set: SetRef,
+    pub hint: Option<Hint>,
+}
+
+/// Which steps will do for a layer.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Hint {
+    /// The number of the move.
+    pub step: u32,
+    /// Functions for what the move leaves open: bits of the next state, and after them the inputs.
+    /// Any other bit keeps its value, and any other input is false.
+    pub choices: Vec<(u32, SetRef)>,
+    /// The earlier layers that the steps lead to; all of them if this is empty.
+    pub uses: Vec<u32>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct FairLayer {
+    pub set: SetRef,
+    /// A constraint that fails on the layer. Without one, no step may stay in it.
+    pub refuted: Option<u32>,
+}
+
+impl Bits {
+    pub fn new(bits: &[bool]) -> Self {
+        Self(
+            bits.chunks(8)
+                .map(|byte| byte.iter().rfold(0, |byte, &bit| 2 * byte + u8::from(bit)))
+                .collect(),
+        )
+    }
+
+    /// `None` unless these are `count` bits, filled up with zeros.
+    pub fn unpack(&self, count: usize) -> Option<Vec<bool>> {
+        let all = self.0.iter().flat_map(|byte| (0..8).map(move |place| byte >> place & 1 == 1));
+        Some(all.take(count).collect::<Vec<_>>())
+            .filter(|bits| bits.len() == count && Self::new(bits) == *self)
+    }
+}
+
+impl SetProof {
+    /// The sets whose union it gives.
+    pub fn union(&self) -> Vec<SetRef> {
+        match self {
+            Self::Ax(set) | Self::Ar(set) | Self::FairEg(set, _) => vec![*set],
+            Self::Ex(layers) | Self::Eu(layers) | Self::Eg(layers) => {
+                layers.iter().map(|layer| layer.set).collect()
+            }
+            Self::Af(sets) => sets.clone(),
+            Self::FairAf(layers) => layers.iter().map(|layer| layer.set).collect(),
+        }
+    }
+}

@@ -1,0 +1,51 @@
+//! Stands in for `sets` in a build without that feature: it refuses whatever would need it.
+
+use crate::Options;
+use crate::error::{Error, ErrorKind};
+use crate::graph::Graph;
+use crate::report::Tally;
+use sctl_cert_format::{Given, Part, SetBlock, StateRef};
+use sctl_spec::formula::{FormulaId, OperatorId};
+use sctl_spec::model::Model;
+use sctl_spec::state::State;
+
+fn absent<T>() -> Result<T, Error> {
+    Err(Error::new(
+        ErrorKind::Input,
+        "the certificate uses sets or states by value, and this build has no rules for them",
+    ))
+}
+
+pub fn add_given(_: &mut Graph<'_>, _: &Model, _: &Given) -> Result<(), Error> {
+    absent()
+}
+
+/// No value of this type exists.
+pub struct Sets<'a>(&'a std::convert::Infallible);
+
+impl Sets<'_> {
+    pub fn new(_: &Model, part: &Part, _: &Options, _: usize) -> Result<Option<Self>, Error> {
+        if part.sets.is_some() { absent() } else { Ok(None) }
+    }
+
+    pub fn block(&mut self, _: OperatorId, _: &SetBlock, _: &str) -> Result<(), Error> {
+        match *self.0 {}
+    }
+
+    pub fn member(&self, _: OperatorId, _: &[&State], _: &State) -> bool {
+        match *self.0 {}
+    }
+
+    pub fn initial_states(
+        &mut self,
+        _: FormulaId,
+        _: &Graph<'_>,
+        _: &[StateRef],
+    ) -> Result<(), Error> {
+        match *self.0 {}
+    }
+
+    pub fn finish(self, _: &mut Tally) -> Result<(), Error> {
+        match *self.0 {}
+    }
+}

@@ -1,0 +1,103 @@
+use crate::{Case, steps};
+use sctl_cert_format::{
+    Bits, Block, Given, GivenStep, Method, OperatorRef, Proof, SetBlock, SetProof, SetRef, Sets,
+    StateRef, Verdict,
+};
+
+/// It starts at 0 or 1, and goes up when the input says so.
+const COUNTER: &str = "MODULE main VAR n : 0..2; IVAR up : boolean; ASSIGN init(n) := {0, 1}; next(n) := up & n < 2 ? n + 1 : n;";
+
+fn code(n: u8) -> Bits {
+    Bits::new(&[n & 2 == 2, n & 1 == 1])
+}
+
+/// `AX n < 2` fails at 1, by the step to 2.
+fn refutation() -> Case {
+    let step = GivenStep { from: StateRef(0), inputs: Bits::new(&[true]), to: StateRef(1) };
+    Case::of_text(&format!("{COUNTER} SPEC NAME s := AX n < 2"), [Proof::Ex(steps(&[(0, 1)]))])
+        .with(|part| {
+            part.claims[0].verdict = Verdict::False(StateRef(0));
+            part.given =
+                Some(Given { initial: vec![code(1)], others: vec![code(2)], steps: vec![step] });
+        })
+}
+
+#[test]
+fn states_by_value() {
+    let changed =
+        |change: fn(&mut Given)| refutation().with(|part| change(part.given.as_mut().unwrap()));
+    assert_eq!(refutation().accepted("EX-R 1, not-R 1").initial_states, 2);
+    changed(|given| given.initial[0] = code(2)).rejected("{n = 2} is not an initial state");
+    changed(|given| given.others[0] = code(3)).rejected("not a valid code");
+    changed(|given| given.others[0].0.push(0)).rejected("not a valid code");
+    changed(|given| given.others.push(code(1))).rejected("is named twice");
+    changed(|given| given.steps[0].inputs = Bits::new(&[false]))
+        .rejected("the given inputs do not lead");
+    changed(|given| given.steps[0].inputs = Bits(vec![3])).rejected("not a valid code");
+    changed(|given| given.steps[0].to = StateRef(2)).rejected("there is no state 2");
+    changed(|given| given.steps.clear()).accepted("EX-R 1, not-R 1");
+    changed(|given| (given.initial[0], given.steps) = (code(0), Vec::new()))
+        .rejected("is not a successor");
+    refutation()
+        .with(|part| part.claims[0].verdict = Verdict::False(StateRef(1)))
+        .rejected("is not an initial state");
+}
+
+#[test]
+fn init_set() {
+    let case = |model: &str, set| {
+        let block = SetBlock {
+            operator: OperatorRef(0),
+            method: Method::Backward,
+            proof: SetProof::Ex(vec![sctl_cert_format::Layer { set, hint: None }]),
+            concludes: None,
+        };
+        let sets = Sets { bits: 2, blocks: vec![block], ..Sets::default() };
+        Case::of_text(&format!("{model} SPEC NAME s := EX n = 1"), [])
+            .with(|part| (part.given, part.sets) = (Some(Given::default()), Some(sets)))
+    };
+    let (below_2, odd) = (SetRef(3), SetRef(4));
+    case(COUNTER, below_2).passes("EX-set 1, init-set 1");
+    case(COUNTER, odd)
+        .fails("init-set fails at {n = 0}: the spec is not proved at this initial state");
+    case(&format!("{COUNTER} INIT 1 / n = 1"), below_2)
+        .fails("init-set fails at {n = 0}: the initial condition faults there");
+    // A state that is proved singly need not be in the set. One that is only given does.
+    let given = case(COUNTER, odd).with(|part| {
+        part.given =
+            Some(Given { initial: vec![code(0)], others: vec![code(1)], steps: Vec::new() })
+    });
+    given.fails("init-set fails at {n = 0}");
+    let step =
+        Block { operator: OperatorRef(0), binding: Vec::new(), proof: Proof::Ex(steps(&[(0, 1)])) };
+    given.with(|part| part.blocks.push(step)).passes("EX-R 1, EX-set 1, atom-R 1, init-set 1");
+    assert!(
+        case(&format!("{COUNTER} INIT n = 2"), SetRef(0))
+            .accepted("EX-set 1, init-set 1")
+            .to_string()
+            .contains("vacuous")
+    );
+}
+
+#[test]
+fn an_smv_dead_end_steps_to_itself() {
+    let case = |proof| {
+        let block =
+            SetBlock { operator: OperatorRef(0), method: Method::Backward, proof, concludes: None };
+        let case = Case::of_text(
+            "MODULE main VAR b : boolean; TRANS b & next(b) SPEC NAME s := FALSE",
+            [],
+        );
+        case.with(|part| {
+            (part.given, part.sets) = (
+                Some(Given::default()),
+                Some(Sets { bits: 1, blocks: vec![block], ..Sets::default() }),
+            )
+        })
+    };
+    let unfair =
+        |set, refuted| case(SetProof::FairAf(vec![sctl_cert_format::FairLayer { set, refuted }]));
+    unfair(SetRef(3), Some(0)).fails("init-set fails at {b = true}");
+    unfair(SetRef(3), None).fails("AF-layer fails at {b = false}");
+    unfair(SetRef(1), Some(0)).fails("AF-fair-layer fails at {b = true}");
+}

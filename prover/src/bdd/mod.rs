@@ -1,0 +1,216 @@
+//! The engine that holds sets of states as decision diagrams.
+//!
+//! It runs in two ways. One finds the reachable states first, which keeps every later set small.
+//! The other only steps back, within each goal's own cone, and so works where those are too many.
+
+mod blocks;
+mod closure;
+mod core;
+mod count;
+mod reach;
+mod route;
+mod sift;
+mod solver;
+mod warden;
+mod workspace;
+
+pub use count::Counter;
+pub use solver::{Lemma, Need, Reason, Solver};
+pub use workspace::{Workspace, reason};
+
+use crate::circuit::{Translation, Writer, predicates_in};
+use crate::control::Stop;
+use crate::engine::fault::{NO_INITIAL_STATE, deadlock_warning, internal, no_fair_path};
+use crate::engine::{Answer, Budget, Engine, Evidence, Goal, GoalId, MILLISECOND, Meter, Work};
+use crate::error::Error;
+use closure::Closure;
+use foldhash::HashMap;
+use sctl_cert_format::Method;
+use sctl_sets::bdd::{Bdd, Stopped};
+use workspace::ConeId;
+
+/// The work for one of several goals in the first round.
+const FIRST_BUDGET: Work = 16 * MILLISECOND;
+
+/// The states that the engine reasons about.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Universe {
+    Reachable,
+    Valid,
+}
+
+pub struct Diagrams<'m> {
+    translation: &'m Translation<'m>,
+    meter: &'m Meter<'m>,
+    universe: Universe,
+    goals: &'m [Goal<'m>],
+    solver: Option<Solver<'m>>,
+    /// The search for the reachable states, and its cone.
+    search: Option<(Closure, ConeId)>,
+    /// The truth of each decided goal, and the cone that it was decided in.
+    decided: HashMap<GoalId, (bool, ConeId)>,
+}
+
+impl<'m> Diagrams<'m> {
+    pub fn new(
+        translation: &'m Translation<'m>,
+        meter: &'m Meter<'m>,
+        universe: Universe,
+        goals: &'m [Goal<'m>],
+    ) -> Self {
+        Self {
+            translation,
+            meter,
+            universe,
+            goals,
+            solver: None,
+            search: None,
+            decided: HashMap::default(),
+        }
+    }
+
+    /// The reachable states serve all goals, so no one's budget pays for them.
+    fn reach(&mut self) -> Result<(), Stopped> {
+        let Some(solver) = self.solver.as_mut().filter(|_| self.universe == Universe::Reachable)
+        else {
+            return Ok(());
+        };
+        let work = &mut solver.work;
+        if self.search.is_none() {
+            let cone = work
+                .cone_of(self.goals.iter().map(|goal| goal.formula))
+                .and_then(|cone| work.enter(&cone))?;
+            self.search = Some((reach::reachable(work, cone, true)?, cone));
+        }
+        let (search, cone) = self.search.as_mut().ok_or(Stopped)?;
+        (solver.universe, solver.cone) = (search.finish(&mut work.moves(*cone))?, *cone);
+        Ok(())
+    }
+
+    fn decide(&mut self, goal: Goal<'_>) -> Result<Answer, Stopped> {
+        let solver = self.solver.as_mut().ok_or(Stopped)?;
+        if let Some(fault) = reach::initial_fault(&mut solver.work)? {
+            return Ok(Answer::Fault(fault));
+        }
+        if self.universe == Universe::Valid {
+            solver.cone =
+                solver.work.cone_of([goal.formula]).and_then(|cone| solver.work.enter(&cone))?;
+        }
+        let (initial, model) = (solver.work.initial()?, solver.work.model);
+        for (truth, is_hopeful) in [(true, true), (false, true), (true, false), (false, false)] {
+            solver.is_hopeful = is_hopeful;
+            let is_proved = match truth {
+                true => solver
+                    .establish(goal.formula, &Need::All(initial.clone()))
+                    .and_then(|set| solver.work.is_subset(&initial, &set)),
+                false => solver
+                    .establish(!goal.formula, &Need::Any(initial.clone()))
+                    .and_then(|set| solver.work.meets(&initial, &set)),
+            };
+            if is_proved? {
+                self.decided.insert(goal.id, (truth, solver.cone));
+                return Ok(Answer::Decided(truth));
+            }
+        }
+        let fault = match self.universe {
+            Universe::Reachable => {
+                reach::reachable_fault(solver, predicates_in(model, [goal.formula]))?
+            }
+            Universe::Valid => None,
+        };
+        Ok(fault.map_or_else(
+            || Answer::GaveUp("it depends on a state that faults".into()),
+            Answer::Fault,
+        ))
+    }
+}
+
+impl Engine for Diagrams<'_> {
+    fn attempt(&mut self, goal: Goal<'_>, budget: Budget) -> Result<Answer, Stop> {
+        let (meter, circuit) = match self.translation.circuit() {
+            Ok(circuit) => (self.meter, circuit),
+            Err(why) => return Ok(Answer::GaveUp(why)),
+        };
+        meter.spend(0)?;
+        self.solver
+            .get_or_insert_with(|| Solver::new(Workspace::new(self.translation, circuit, meter)));
+        self.reach().map_err(|Stopped| reason(meter))?;
+        let work = if budget.is_sole { Work::MAX } else { FIRST_BUDGET * budget.scale };
+        Ok(meter
+            .within(work, || self.decide(goal).map_err(|Stopped| reason(meter)))?
+            .unwrap_or(Answer::NotYet))
+    }
+
+    fn evidence(&mut self, goals: &[Goal<'_>]) -> Result<Evidence<'_>, Error> {
+        let (meter, model) = (self.meter, self.translation.model);
+        let Some(solver) = self.solver.as_mut().filter(|_| !goals.is_empty()) else {
+            return Ok(Evidence::empty());
+        };
+        let (circuit, stopped) =
+            (self.translation.circuit().map_err(|why| internal(&why))?, |Stopped| reason(meter));
+        let (mut writer, effort) = (Writer::new(model, circuit, meter), meter.spent());
+        meter.set_armed(false);
+        let initial = solver.work.initial().map_err(stopped)?;
+        for &goal in goals {
+            let truth;
+            ((truth, solver.cone), solver.allowance) = (self.decided[&goal.id], 2 * effort);
+            if truth {
+                let (example, is_only) = (
+                    solver.work.pick(&initial, None, 0).map(|point| point.here),
+                    solver.work.is_single(&initial),
+                );
+                writer.confirm(
+                    solver,
+                    goal,
+                    example,
+                    is_only,
+                    self.translation.options.certificate,
+                )?;
+            } else {
+                let failing = solver
+                    .established(!goal.formula)
+                    .and_then(|set| solver.work.manager().and(&set, &initial));
+                let nearest = failing
+                    .and_then(|failing| solver.nearest(!goal.formula, failing))
+                    .map_err(stopped)?;
+                let start = solver
+                    .work
+                    .pick(&nearest, None, 0)
+                    .ok_or_else(|| internal("a false spec fails nowhere"))?;
+                writer.refute(solver, goal, start.here)?;
+            }
+        }
+        let doubts = meter.within(effort / 4 + FIRST_BUDGET, || {
+            warnings(solver, &initial, self.universe).map_err(stopped)
+        })?;
+        writer.finish(solver, Method::Backward, doubts.unwrap_or_default())
+    }
+}
+
+/// What a user should hear even though it is no error. It leaves no lemma behind.
+fn warnings(
+    solver: &mut Solver<'_>,
+    initial: &Bdd,
+    universe: Universe,
+) -> Result<Vec<String>, Stopped> {
+    let (model, dead, mut found) = (solver.work.model, solver.work.dead()?, Vec::new());
+    if initial.is_false() {
+        return Ok(vec![NO_INITIAL_STATE.into()]);
+    }
+    if let Some(fair) = model.fair {
+        let (lemmas, cone) = (solver.lemmas.clone(), solver.work.cone_of([fair])?);
+        let cone =
+            if universe == Universe::Valid { solver.work.enter(&cone)? } else { solver.cone };
+        (solver.is_hopeful, solver.cone) = (false, cone);
+        let unfair = solver.establish(!fair, &Need::All(initial.clone()));
+        solver.lemmas = lemmas;
+        found.extend(solver.work.is_subset(initial, &unfair?)?.then(|| no_fair_path(model).into()));
+    }
+    if universe == Universe::Reachable && solver.work.meets(&dead, &solver.universe)? {
+        let state = reach::path_into(solver, &dead)?
+            .pop()
+            .and_then(|code| code.state(&solver.work.space.circuit.state));
+        found.push(deadlock_warning(model, state));
+    }
+    Ok(found)
+}

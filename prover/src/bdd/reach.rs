@@ -1,0 +1,123 @@
+//! The reachable states, and the faults among them.
+
+use super::closure::{Closure, Style};
+use super::solver::Solver;
+use super::workspace::{ConeId, Direction, Workspace};
+use crate::circuit::{Code, Stepper};
+use crate::engine::fault::{self, Site};
+use crate::error::Error;
+use sctl_sets::bdd::{Bdd, Stopped};
+use sctl_spec::formula::{Predicate, Term};
+
+/// The initial states, and with `named` those that formulas name.
+fn roots(work: &mut Workspace<'_>, named: bool) -> Result<Bdd, Stopped> {
+    let named: Vec<_> = work
+        .space
+        .circuit
+        .named
+        .iter()
+        .filter(|_| named)
+        .map(|bits| Code(bits.clone()).cube())
+        .collect();
+    named.iter().try_fold(work.initial()?, |all, cube| {
+        work.only(cube).and_then(|only| work.manager().or(&all, &only))
+    })
+}
+
+/// A search that is yet to be run. It takes no step from a state that faults.
+pub fn reachable(work: &mut Workspace<'_>, cone: ConeId, named: bool) -> Result<Closure, Stopped> {
+    let (seed, faulty) =
+        (roots(work, named).and_then(|roots| work.project(&roots, cone))?, work.faulty()?);
+    let mut closure =
+        Closure::new(Direction::Forward, Style::Chained, work.manager().not(&faulty), seed);
+    closure.forget_rings();
+    Ok(closure)
+}
+
+/// The fault in the initial condition, if it has one.
+pub fn initial_fault(work: &mut Workspace<'_>) -> Result<Option<Error>, Stopped> {
+    let faults = work.diagram(work.space.circuit.initial.faults)?;
+    let explain = |state| {
+        fault::explain(work.model, &Site::Start(Some(state)), &[], |code: &Code| {
+            code.state(&work.space.circuit.state)
+        })
+    };
+    Ok(work.pick(&faults, None, 0).map(|point| explain(point.here)))
+}
+
+/// Whole states along a shortest path into `target`, which the solver's universe must meet.
+pub fn path_into(solver: &mut Solver<'_>, target: &Bdd) -> Result<Vec<Code>, Stopped> {
+    let (work, cone) = (&mut solver.work, solver.cone);
+    let (roots, faulty) = (roots(work, true)?, work.faulty()?);
+    let (sources, within, near) = (
+        work.project(&roots, cone)?,
+        work.manager().not(&faulty),
+        work.pick(&roots, None, 0).ok_or(Stopped)?.here,
+    );
+    let (way, work) =
+        (solver.forward(&sources, &within, target, &near)?.ok_or(Stopped)?, &mut solver.work);
+    let first = work
+        .only(&work.cube(&way[0], cone))
+        .and_then(|first| work.manager().and(&first, &roots))?;
+    let (mut path, mut stepper) = (
+        vec![work.pick(&first, None, 0).ok_or(Stopped)?.here],
+        Stepper::new(&work.space.circuit, work.meter),
+    );
+    for state in &way[1..] {
+        path.push(
+            stepper
+                .step(&path[path.len() - 1], &work.cube(state, cone))
+                .ok()
+                .flatten()
+                .ok_or(Stopped)?
+                .0,
+        );
+    }
+    Ok(path)
+}
+
+/// A fault of the steps or of these predicates in the solver's universe, which must be reachable.
+pub fn reachable_fault(
+    solver: &mut Solver<'_>,
+    predicates: impl IntoIterator<Item = Predicate>,
+) -> Result<Option<Error>, Stopped> {
+    let (model, universe) = (solver.work.model, solver.universe.clone());
+    let explain = |solver: &Solver<'_>, site, path: &[Code]| {
+        fault::explain(model, &site, path, |code| code.state(&solver.work.space.circuit.state))
+    };
+    let faulty = solver.work.faulty()?;
+    if solver.work.meets(&faulty, &universe)? {
+        let path = path_into(solver, &faulty)?;
+        let (last, really) =
+            (path[path.len() - 1].clone(), solver.work.diagram(solver.work.space.circuit.faulty)?);
+        let site = if solver.work.contains(&really, &last, &[]) {
+            Site::Successors(last)
+        } else {
+            Site::Deadlock(last)
+        };
+        return Ok(Some(explain(solver, site, &path)));
+    }
+    for atom in predicates.into_iter().filter_map(|predicate| {
+        if let Predicate::Atom(atom) = predicate { Some(atom) } else { None }
+    }) {
+        let (work, outer) = (&mut solver.work, model.atoms[atom.0].arity.saturating_sub(1));
+        let mut faults = work.diagram(work.space.circuit.atoms[atom.0].faults)?;
+        for term in (0..outer).map(Term::Outer).chain([Term::Here]) {
+            faults = if faults.is_false() {
+                faults
+            } else {
+                work.instance(&universe, term, &[])
+                    .and_then(|reached| work.manager().and(&faults, &reached))?
+            };
+        }
+        let Some(point) = work.pick(&faults, None, outer) else { continue };
+        let (mut states, mut path) = (Vec::new(), Vec::new());
+        for state in std::iter::once(&point.here).chain(&point.outer) {
+            let only = solver.work.only(&solver.work.cube(state, solver.cone))?;
+            path = path_into(solver, &only)?;
+            states.extend(path.last().cloned());
+        }
+        return Ok(Some(explain(solver, Site::Atom(atom, states), &path)));
+    }
+    Ok(None)
+}

@@ -1,0 +1,279 @@
+//! Paths through the sets that the solver has established.
+
+use super::closure::{Closure, Ring, Style};
+use super::solver::Solver;
+use super::workspace::{Direction, reason};
+use crate::circuit::{Code, Point, Route};
+use crate::engine::{MILLISECOND, Work};
+use sctl_sets::bdd::{Bdd, Stopped};
+use sctl_spec::formula::{Formula, FormulaId, Modality, OperatorId, Term};
+
+/// A search for a shorter path may always take this long, and else twice what the verdict took.
+const LEAST_ALLOWANCE: Work = 50 * MILLISECOND;
+/// A walk that closes a loop within this many steps is short enough, and beyond that it is given up.
+const SHORT_WALK: usize = 24;
+const LONGEST_WALK: usize = 1000;
+
+/// States as far as the cone goes, and for a lasso the position that the last one repeats.
+struct Walk {
+    path: Vec<Code>,
+    merge: Option<usize>,
+}
+
+impl Solver<'_> {
+    /// Runs a search that only improves a proof. `None` if it costs too much.
+    fn optionally<T>(
+        &mut self,
+        search: impl FnOnce(&mut Self) -> Result<T, Stopped>,
+    ) -> Result<Option<T>, Stopped> {
+        let meter = self.work.meter;
+        meter
+            .within(LEAST_ALLOWANCE.max(self.allowance), || {
+                search(self).map_err(|Stopped| reason(meter))
+            })
+            .or(Err(Stopped))
+    }
+
+    fn operand_for(&mut self, formula: FormulaId, outer: &[Code]) -> Result<Bdd, Stopped> {
+        let set = self.established(formula).and_then(|set| self.work.bound(&set, outer))?;
+        self.work.manager().and(&set, &self.universe)
+    }
+
+    /// Rings from `seed` up to one that meets `sources`: a shortest way if that is affordable.
+    fn rings(&mut self, within: &Bdd, seed: &Bdd, sources: &Bdd) -> Result<Vec<Ring>, Stopped> {
+        let search = |solver: &mut Self, style| {
+            let position = solver.closure(style, within.clone(), seed.clone(), true);
+            Ok(solver
+                .grow(position, |solver, reached| solver.work.meets(reached, sources))?
+                .0
+                .rings
+                .clone())
+        };
+        match self.optionally(|solver| search(solver, Style::Breadth))? {
+            Some(rings) => Ok(rings),
+            None => {
+                self.allowance = 0;
+                search(self, Style::Chained)
+            }
+        }
+    }
+
+    fn until_rings(
+        &mut self,
+        [left, right]: [FormulaId; 2],
+        outer: &[Code],
+        sources: &Bdd,
+    ) -> Result<Vec<Ring>, Stopped> {
+        let (hold, seed, faulty) =
+            (self.operand_for(left, outer)?, self.operand_for(right, outer)?, self.work.faulty()?);
+        let within = self.work.manager().minus(&hold, &faulty)?;
+        self.rings(&within, &seed, sources)
+    }
+
+    /// The members of `set` in the first ring that has any.
+    fn lowest(&mut self, rings: &[Ring], set: &Bdd) -> Result<(usize, Bdd), Stopped> {
+        let (mut low, mut high) = (0, rings.len() - 1);
+        while low < high {
+            let middle = (low + high) / 2;
+            (low, high) = if self.work.meets(&rings[middle].set, set)? {
+                (low, middle)
+            } else {
+                (middle + 1, high)
+            };
+        }
+        Ok((low, self.work.manager().and(&rings[low].set, set)?))
+    }
+
+    /// Those of `starts`, where the formula is established, from which its first path is shortest.
+    pub fn nearest(&mut self, formula: FormulaId, starts: Bdd) -> Result<Bdd, Stopped> {
+        let formulas = &self.work.model.formulas;
+        match formulas.get(formula) {
+            _ if self.work.is_single(&starts) => Ok(starts),
+            Formula::And(operands) | Formula::Or(operands) => {
+                operands.iter().try_fold(starts, |starts, &operand| {
+                    let own = self
+                        .established(operand)
+                        .and_then(|set| self.work.manager().and(&set, &starts))?;
+                    if own.is_false() { Ok(starts) } else { self.nearest(operand, own) }
+                })
+            }
+            Formula::Modal { operator, binding, at: Term::Here } if binding.is_empty() => {
+                match formulas.modality(*operator) {
+                    Modality::Eu(left, right) => {
+                        let rings = self.until_rings([left, right], &[], &starts)?;
+                        Ok(self.lowest(&rings, &starts)?.1)
+                    }
+                    _ => Ok(starts),
+                }
+            }
+            _ => Ok(starts),
+        }
+    }
+
+    fn only(&mut self, state: &Code) -> Result<Bdd, Stopped> {
+        let cube = self.work.cube(state, self.cone);
+        self.work.only(&cube)
+    }
+
+    fn successors(&mut self, state: &Code) -> Result<Bdd, Stopped> {
+        let only = self.only(state)?;
+        let after = self.work.moves(self.cone).image(Direction::Forward, None, &only)?;
+        Ok(if after.is_false() { only } else { after })
+    }
+
+    fn member(&self, set: &Bdd, near: &Code) -> Result<Code, Stopped> {
+        self.work.pick(set, Some(near), 0).map(|point| point.here).ok_or(Stopped)
+    }
+
+    /// Extends the path by the step that comes nearest to the seed. True if it gets there.
+    fn descend(&mut self, rings: &[Ring], path: &mut Vec<Code>) -> Result<bool, Stopped> {
+        let last = &path[path.len() - 1];
+        let (level, best) = self.successors(last).and_then(|next| self.lowest(rings, &next))?;
+        path.push(self.member(&best, last)?);
+        Ok(level == 0)
+    }
+
+    /// Extends the path into `seed` through `within`, unless it ends there.
+    fn go_to(&mut self, within: &Bdd, seed: &Bdd, path: &mut Vec<Code>) -> Result<(), Stopped> {
+        let last = &path[path.len() - 1];
+        if !self.work.contains(seed, last, &[]) {
+            let rings = self.only(last).and_then(|only| self.rings(within, seed, &only))?;
+            while !self.descend(&rings, path)? {}
+        }
+        Ok(())
+    }
+
+    /// A shortest path from a state of `sources` into `target`, with every step from `within`.
+    pub fn forward(
+        &mut self,
+        sources: &Bdd,
+        within: &Bdd,
+        target: &Bdd,
+        near: &Code,
+    ) -> Result<Option<Vec<Code>>, Stopped> {
+        let mut closure =
+            Closure::new(Direction::Forward, Style::Breadth, within.clone(), sources.clone());
+        while !self.work.meets(closure.reached(), target)? {
+            if !closure.grow(&mut self.work.moves(self.cone))? {
+                return Ok(None);
+            }
+        }
+        let mut path = vec![
+            self.work
+                .manager()
+                .and(closure.reached(), target)
+                .and_then(|found| self.member(&found, near))?,
+        ];
+        for ring in closure.rings.iter().rev().skip(1) {
+            let later = &path[path.len() - 1];
+            let before = self.only(later).and_then(|only| {
+                self.work.moves(self.cone).image(Direction::Backward, None, &only)
+            })?;
+            let manager = self.work.manager();
+            let before =
+                manager.and(&before, &ring.set).and_then(|before| manager.and(&before, within))?;
+            path.push(self.member(&before, later)?);
+        }
+        path.reverse();
+        Ok(Some(path))
+    }
+
+    pub fn route(&mut self, operator: OperatorId, from: &Point) -> Result<Option<Route>, Stopped> {
+        let (modality, mut path) =
+            (self.work.model.formulas.modality(operator), vec![from.here.clone()]);
+        let walk = match modality {
+            Modality::Ex(body) => {
+                let set = self.operand_for(body, &from.outer)?;
+                self.descend(&[Ring { set, group: None }], &mut path)?;
+                Some(Walk { path, merge: None })
+            }
+            Modality::Eu(left, right) => {
+                let rings = self
+                    .only(&from.here)
+                    .and_then(|only| self.until_rings([left, right], &from.outer, &only))?;
+                if !self.work.contains(&rings[0].set, &from.here, &[]) {
+                    while !self.descend(&rings, &mut path)? {}
+                }
+                Some(Walk { path, merge: None })
+            }
+            _ => self.lasso(operator, from, matches!(modality, Modality::FairEg(_)))?,
+        };
+        Ok(walk.map(|Walk { path, merge }| {
+            let mut stem: Vec<_> =
+                path[1..].iter().map(|state| self.work.cube(state, self.cone)).collect();
+            Route { cycle: stem.split_off(merge.unwrap_or(stem.len())), stem }
+        }))
+    }
+
+    fn lasso(
+        &mut self,
+        operator: OperatorId,
+        from: &Point,
+        is_fair: bool,
+    ) -> Result<Option<Walk>, Stopped> {
+        let (set, mut goals) =
+            (self.proved(operator).and_then(|set| self.work.bound(&set, &from.outer))?, Vec::new());
+        for constraint in self.work.model.fairness.iter().filter(|_| is_fair) {
+            goals.push(
+                self.established(constraint.formula)
+                    .and_then(|met| self.work.manager().and(&met, &set))?,
+            );
+        }
+        let walked = self.wander(&set, &goals, &from.here)?;
+        let length = |walk: &Option<Walk>| walk.as_ref().map_or(usize::MAX, |walk| walk.path.len());
+        if length(&walked) <= SHORT_WALK {
+            return Ok(walked);
+        }
+        let searched = self.optionally(|solver| solver.come_back(&set, &goals, &from.here))?;
+        Ok(if length(&searched) < length(&walked) { searched } else { walked })
+    }
+
+    /// Heads for each goal in turn, until a step back to an earlier state closes a loop through all.
+    fn wander(&mut self, set: &Bdd, goals: &[Bdd], start: &Code) -> Result<Option<Walk>, Stopped> {
+        let (mut path, mut latest) = (vec![start.clone()], vec![None; goals.len()]);
+        while path.len() < LONGEST_WALK {
+            let (position, last) = (path.len() - 1, path[path.len() - 1].clone());
+            goals
+                .iter()
+                .zip(&mut latest)
+                .filter(|(goal, _)| self.work.contains(goal, &last, &[]))
+                .for_each(|(_, latest)| *latest = Some(position));
+            let next =
+                self.successors(&last).and_then(|next| self.work.manager().and(&next, set))?;
+            let waiting = (0..goals.len()).min_by_key(|&goal| latest[goal]);
+            let latest_start = waiting.map_or(Some(position), |goal| latest[goal]);
+            if let Some(merge) = latest_start.and_then(|end| {
+                path[..=end].iter().rposition(|state| self.work.contains(&next, state, &[]))
+            }) {
+                path.push(path[merge].clone());
+                return Ok(Some(Walk { path, merge: Some(merge) }));
+            }
+            let rings = match waiting {
+                Some(goal) => self.rings(set, &goals[goal], &next)?,
+                None => vec![Ring { set: set.clone(), group: None }],
+            };
+            let best = self.lowest(&rings, &next)?.1;
+            path.push(self.member(&best, &last)?);
+        }
+        Ok(None)
+    }
+
+    /// Passes all goals and searches for a way back. If there is none, it starts afresh from further on.
+    fn come_back(&mut self, set: &Bdd, goals: &[Bdd], start: &Code) -> Result<Walk, Stopped> {
+        let mut path = vec![start.clone()];
+        loop {
+            let merge = path.len() - 1;
+            goals.iter().try_for_each(|goal| self.go_to(set, goal, &mut path))?;
+            let (first, last) = (path[merge].clone(), path[path.len() - 1].clone());
+            let (home, next) = (
+                self.only(&first)?,
+                self.successors(&last).and_then(|next| self.work.manager().and(&next, set))?,
+            );
+            if let Some(way) = self.forward(&next, set, &home, &first)? {
+                path.extend(way);
+                return Ok(Walk { path, merge: Some(merge) });
+            }
+            path.push(self.member(&next, &last)?);
+        }
+    }
+}

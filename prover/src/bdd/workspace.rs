@@ -1,0 +1,299 @@
+//! A circuit's diagrams: its faults and dead ends, its moves within cones, and single states.
+
+use super::warden::Warden;
+use crate::circuit::{Code, Cube, Point, Translation, wires_in};
+use crate::control::Stop;
+use crate::engine::Meter;
+use foldhash::HashMap;
+use sctl_sets::bdd::{Bdd, Edge, Manager, Stopped, Variable};
+use sctl_sets::circuit::{Circuit, Cone};
+use sctl_sets::diagrams::{Columns, Known};
+use sctl_sets::gates::{Leaf, Slot, Wire};
+use sctl_sets::images::{Images, Space};
+use sctl_spec::Numbered;
+use sctl_spec::formula::{FormulaId, Predicate, Term};
+use sctl_spec::model::Model;
+
+/// A position in the list of cones whose moves have been built.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct ConeId(usize);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    Forward,
+    Backward,
+}
+
+pub struct Workspace<'m> {
+    pub model: &'m Model,
+    pub meter: &'m Meter<'m>,
+    pub space: Space<'m>,
+    deadlock_is_error: bool,
+    wires: HashMap<Wire, Bdd>,
+    cones: Numbered<Cone>,
+    images: Vec<Images>,
+}
+
+/// The moves within one cone.
+pub struct Moves<'w, 'm> {
+    pub manager: &'w mut Manager<'m>,
+    pub images: &'w mut Images,
+}
+
+/// Why the manager has stopped.
+pub fn reason(meter: &Meter<'_>) -> Stop {
+    meter.spend(0).err().unwrap_or(Stop::Capacity)
+}
+
+impl Moves<'_, '_> {
+    /// One step by the group at this position, or by any.
+    pub fn image(
+        &mut self,
+        direction: Direction,
+        group: Option<usize>,
+        set: &Bdd,
+    ) -> Result<Bdd, Stopped> {
+        match (direction, group) {
+            _ if set.is_false() => Ok(set.clone()),
+            (Direction::Forward, None) => self.images.after(self.manager, set),
+            (Direction::Backward, None) => self.images.before(self.manager, set),
+            (Direction::Forward, Some(group)) => self.images.groups[group].after(self.manager, set),
+            (Direction::Backward, Some(group)) => {
+                self.images.groups[group].before(self.manager, set)
+            }
+        }
+    }
+}
+
+impl<'m> Workspace<'m> {
+    pub fn new(translation: &Translation<'m>, circuit: &Circuit, meter: &'m Meter<'m>) -> Self {
+        let (model, (wires, cones, images)) = (translation.model, Default::default());
+        let arity = model.atoms.iter().map(|atom| atom.arity).max().unwrap_or(0);
+        let columns = Columns::new(circuit, model.longest_binding().max(arity.saturating_sub(1)));
+        let space = Space::new(
+            circuit.clone(),
+            columns,
+            Warden::manager(meter, columns, translation.order(circuit)),
+        );
+        Self {
+            model,
+            meter,
+            space,
+            deadlock_is_error: translation.deadlock_is_error(),
+            wires,
+            cones,
+            images,
+        }
+    }
+
+    pub fn manager(&mut self) -> &mut Manager<'m> {
+        &mut self.space.manager
+    }
+
+    pub fn diagram(&mut self, wire: Wire) -> Result<Bdd, Stopped> {
+        if !self.wires.contains_key(&wire) {
+            let diagram = self.space.diagram(wire, &mut Known::default())?;
+            self.wires.insert(wire, diagram);
+        }
+        Ok(self.wires[&wire].clone())
+    }
+
+    pub fn initial(&mut self) -> Result<Bdd, Stopped> {
+        self.diagram(self.space.circuit.initial.holds)
+    }
+
+    pub fn dead(&mut self) -> Result<Bdd, Stopped> {
+        self.diagram(self.space.circuit.dead)
+    }
+
+    /// The states that no rule may take a step from.
+    pub fn faulty(&mut self) -> Result<Bdd, Stopped> {
+        let Circuit { gates, faulty, dead, .. } = &mut self.space.circuit;
+        let wire = gates.or(*faulty, if self.deadlock_is_error { *dead } else { Wire::FALSE });
+        self.diagram(wire)
+    }
+
+    pub fn literal(
+        &mut self,
+        predicate: Predicate,
+        positive: bool,
+        arguments: &[Term],
+    ) -> Result<Bdd, Stopped> {
+        let here = [Term::Here];
+        let is_deadlock = predicate == Predicate::Deadlock;
+        let wire = self
+            .space
+            .circuit
+            .literal(predicate, positive, if is_deadlock { &here } else { arguments })
+            .ok_or(Stopped)?;
+        let set = self.diagram(wire)?;
+        if is_deadlock { self.instance(&set, arguments[0], &[]) } else { Ok(set) }
+    }
+
+    /// A set over the current and the outer states, applied to `at` and `binding`.
+    pub fn instance(&mut self, set: &Bdd, at: Term, binding: &[Term]) -> Result<Bdd, Stopped> {
+        let (Space { manager, columns, circuit, .. }, mut pairs) = (&mut self.space, Vec::new());
+        let own = std::iter::once((Slot::Current, Term::Here))
+            .chain((0..).map(|position| (Slot::Outer(position), Term::Outer(position))));
+        for ((slot, _), &term) in
+            own.zip(std::iter::once(&at).chain(binding)).filter(|((_, own), term)| own != *term)
+        {
+            for bit in 0..circuit.state.bits {
+                let value = match term {
+                    Term::Here => manager.variable(columns.bit(Slot::Current, bit))?,
+                    Term::Outer(position) => {
+                        manager.variable(columns.bit(Slot::Outer(position), bit))?
+                    }
+                    Term::Named(position) => Bdd::constant(circuit.named[position][bit]),
+                };
+                pairs.push((columns.bit(slot, bit), value));
+            }
+        }
+        if pairs.is_empty() {
+            return Ok(set.clone());
+        }
+        manager.substitution(pairs).and_then(|substitution| manager.substitute(set, &substitution))
+    }
+
+    /// The set of current states that go with these outer ones.
+    pub fn bound(&mut self, set: &Bdd, outer: &[Code]) -> Result<Bdd, Stopped> {
+        let Space { manager, columns, .. } = &mut self.space;
+        let bits = outer.iter().enumerate().flat_map(|(position, code)| {
+            code.0.iter().enumerate().map(move |(bit, &value)| (position, bit, value))
+        });
+        let pairs = bits
+            .map(|(position, bit, value)| {
+                (columns.bit(Slot::Outer(position), bit), Bdd::constant(value))
+            })
+            .collect();
+        manager.substitution(pairs).and_then(|substitution| manager.substitute(set, &substitution))
+    }
+
+    /// The bits that the formulas, and faults, depend on.
+    pub fn cone_of(
+        &mut self,
+        formulas: impl IntoIterator<Item = FormulaId>,
+    ) -> Result<Cone, Stopped> {
+        let mut roots = wires_in(self.model, &self.space.circuit, formulas);
+        let faulty = self.faulty()?;
+        for variable in self.space.manager.support(&faulty) {
+            roots.push(self.space.circuit.gates.leaf(self.space.columns.leaf(variable)));
+        }
+        Ok(self.space.circuit.cone(roots))
+    }
+
+    pub fn enter(&mut self, cone: &Cone) -> Result<ConeId, Stopped> {
+        if !self.cones.contains(cone) {
+            self.images.push(self.space.images(cone)?);
+        }
+        Ok(ConeId(self.cones.insert_full(cone.clone()).0))
+    }
+
+    pub fn moves(&mut self, cone: ConeId) -> Moves<'_, 'm> {
+        Moves { manager: &mut self.space.manager, images: &mut self.images[cone.0] }
+    }
+
+    /// The set, for some values of the bits outside the cone.
+    pub fn project(&mut self, set: &Bdd, cone: ConeId) -> Result<Bdd, Stopped> {
+        let outside = self.cones[cone.0].0.iter().enumerate().filter(|(_, inside)| !**inside);
+        let outside: Vec<_> =
+            outside.map(|(bit, _)| (self.space.columns.bit(Slot::Current, bit), true)).collect();
+        let manager = self.manager();
+        manager
+            .cube(&outside)
+            .and_then(|outside| manager.and_exists(set, &Bdd::constant(true), &outside))
+    }
+
+    pub fn is_within(&self, cone: ConeId, bit: usize) -> bool {
+        self.cones[cone.0].0[bit]
+    }
+
+    /// What the cone sees of a state.
+    pub fn cube(&self, state: &Code, cone: ConeId) -> Cube {
+        Cube(state.cube().0.into_iter().filter(|&(bit, _)| self.is_within(cone, bit)).collect())
+    }
+
+    pub fn only(&mut self, cube: &Cube) -> Result<Bdd, Stopped> {
+        let values: Vec<_> = cube
+            .0
+            .iter()
+            .map(|&(bit, value)| (self.space.columns.bit(Slot::Current, bit), value))
+            .collect();
+        self.manager().cube(&values)
+    }
+
+    pub fn contains(&self, set: &Bdd, here: &Code, outer: &[Code]) -> bool {
+        let (manager, mut edge) = (&self.space.manager, set.edge());
+        while edge.node() > 0 {
+            let node = manager.open(edge);
+            edge = if self.value(manager.order()[node.level as usize], here, outer) {
+                node.high
+            } else {
+                node.low
+            };
+        }
+        edge == Edge::TRUE
+    }
+
+    fn value(&self, variable: Variable, here: &Code, outer: &[Code]) -> bool {
+        match self.space.columns.leaf(variable) {
+            Leaf::Bit(Slot::Current, bit) => here.0[bit],
+            Leaf::Bit(Slot::Outer(position), bit) => {
+                outer.get(position).is_some_and(|state| state.0[bit])
+            }
+            _ => false,
+        }
+    }
+
+    /// A member with `outer` outer states, as like `near` as one pass gets.
+    pub fn pick(&self, set: &Bdd, near: Option<&Code>, outer: usize) -> Option<Point> {
+        let zero = Code(vec![false; self.space.circuit.state.bits]);
+        let mut point = Point { here: near.unwrap_or(&zero).clone(), outer: vec![zero; outer] };
+        for (variable, value) in
+            self.space.manager.pick(set, |variable| self.value(variable, &point.here, &[]))?
+        {
+            match self.space.columns.leaf(variable) {
+                Leaf::Bit(Slot::Outer(position), bit) if position < outer => {
+                    point.outer[position].0[bit] = value
+                }
+                Leaf::Bit(Slot::Current, bit) => point.here.0[bit] = value,
+                _ => {}
+            }
+        }
+        Some(point)
+    }
+
+    /// Whether the set has exactly one state.
+    pub fn is_single(&self, set: &Bdd) -> bool {
+        let (manager, mut edge) = (&self.space.manager, set.edge());
+        let mut bits = 0;
+        while edge.node() > 0 {
+            match manager.open(edge) {
+                node if node.low == Edge::FALSE => edge = node.high,
+                node if node.high == Edge::FALSE => edge = node.low,
+                _ => return false,
+            }
+            bits += 1;
+        }
+        bits == self.space.circuit.state.bits
+    }
+
+    pub fn meets(&mut self, a: &Bdd, b: &Bdd) -> Result<bool, Stopped> {
+        Ok(!self.manager().and(a, b)?.is_false())
+    }
+
+    pub fn is_subset(&mut self, a: &Bdd, b: &Bdd) -> Result<bool, Stopped> {
+        Ok(self.manager().minus(a, b)?.is_false())
+    }
+
+    /// The columns in the present order.
+    pub fn order(&self) -> Vec<usize> {
+        self.space
+            .manager
+            .order()
+            .iter()
+            .step_by(self.space.columns.depth)
+            .map(|&variable| self.space.columns.column(variable))
+            .collect()
+    }
+}

@@ -1,0 +1,77 @@
+//! What the engines over sets share: the model's circuit, an order for its bits, a SAT solver, and
+//! the writing of proofs.
+
+mod atoms;
+mod notebook;
+mod numbering;
+mod order;
+mod order_file;
+mod relation;
+mod solver;
+mod stepper;
+mod witness;
+
+pub use atoms::{predicates_in, wires_in};
+pub use notebook::Notebook;
+pub use order::Order;
+pub use relation::{Relation, Step};
+pub use solver::{Literal, Solver, Time};
+pub use stepper::{Code, Cube, Stepper};
+pub use witness::{Bounds, Point, Route, Writer};
+
+use crate::error::Error;
+use crate::options::{Deadlock, Engine, Options};
+use order_file::OrderFile;
+use sctl_sets::circuit::Circuit;
+use sctl_sets::translate::translate;
+use sctl_spec::model::Model;
+use std::sync::OnceLock;
+
+/// A model's circuit, made when an engine first asks for it.
+pub struct Translation<'a> {
+    pub model: &'a Model,
+    pub options: &'a Options,
+    order_file: Option<OrderFile>,
+    circuit: OnceLock<Result<Circuit, String>>,
+    order: OnceLock<Order>,
+}
+
+impl<'a> Translation<'a> {
+    pub fn new(model: &'a Model, options: &'a Options) -> Result<Self, Error> {
+        let order_file =
+            options.order.as_deref().map(|path| OrderFile::read(path, model)).transpose()?;
+        Ok(Self { model, options, order_file, circuit: OnceLock::new(), order: OnceLock::new() })
+    }
+
+    /// The circuit, or why there is none. Use it within `Limits::with_stack`.
+    pub fn circuit(&self) -> Result<&Circuit, String> {
+        let circuit = self.circuit.get_or_init(|| translate(self.model));
+        circuit.as_ref().map_err(|why| format!("the model has no circuit: {why}"))
+    }
+
+    pub fn order(&self, circuit: &Circuit) -> &Order {
+        self.order.get_or_init(|| {
+            let own = Order::of(circuit);
+            self.order_file
+                .as_ref()
+                .map_or_else(|| own.clone(), |file| own.after(file.blocks(circuit)))
+        })
+    }
+
+    pub fn warnings(&self) -> impl Iterator<Item = String> {
+        self.order_file.iter().flat_map(|file| file.warnings.clone())
+    }
+
+    pub fn deadlock_is_error(&self) -> bool {
+        self.options.deadlock == Deadlock::Error
+    }
+
+    /// Fails if the engine needs a circuit, and there is none.
+    pub fn require(&self, engine: Engine) -> Result<(), Error> {
+        if let Engine::Auto | Engine::Explicit = engine {
+            return Ok(());
+        }
+        let made = self.model.limits.with_stack(|| self.circuit().map(drop))?;
+        made.map_err(|why| Error::new(format!("{why}; use --engine explicit or auto")))
+    }
+}

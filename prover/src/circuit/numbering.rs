@@ -1,0 +1,152 @@
+//! Gives the single states of a proof their names in a certificate: as successors of each other
+//! where the checker can list those, and otherwise by value.
+
+use super::stepper::Code;
+use sctl_cert_format::{
+    Bits, Given, GivenStep, LassoEnd, Part, Proof, StateName, StateRef, States, Verdict,
+};
+use sctl_sets::circuit::Circuit;
+use sctl_spec::Numbered;
+use sctl_spec::model::{Dynamics, Model};
+use sctl_spec::state::State;
+use sctl_spec::system::System;
+use std::collections::BTreeMap;
+
+/// The steps of evaluation within which an SMV model's lists count as short: milliseconds in all.
+const SHORT_LISTS: usize = 1 << 18;
+
+/// States under numbers of their own, in the order in which a proof has reached them.
+#[derive(Default)]
+pub struct Trail {
+    pub states: Numbered<Code>,
+    pub initial: Numbered<StateRef>,
+    /// Pairs of a state and a successor, with inputs. Each source is a root or an earlier target.
+    pub steps: Numbered<(StateRef, StateRef)>,
+    pub inputs: BTreeMap<(StateRef, StateRef), Vec<bool>>,
+}
+
+impl Trail {
+    pub fn add(&mut self, state: Code) -> StateRef {
+        StateRef(self.states.insert_full(state).0 as u32)
+    }
+
+    pub fn code(&self, state: StateRef) -> &Code {
+        &self.states[state.0 as usize]
+    }
+
+    /// Fills in the part's states, and puts their final numbers in its claims and blocks. Gives
+    /// the states by those numbers; `None` if the plain evaluator disagrees with the circuit.
+    pub fn name(
+        &self,
+        model: &Model,
+        circuit: &Circuit,
+        part: &mut Part,
+    ) -> Option<Numbered<State>> {
+        let states = self
+            .states
+            .iter()
+            .map(|code| code.state(&circuit.state))
+            .collect::<Option<Vec<_>>>()?;
+        let all = match model.dynamics {
+            Dynamics::Rules { .. } => self.listed(System::new(model), &states, part)?,
+            Dynamics::Relation(_) => {
+                let mut limits = model.limits;
+                limits.steps = limits.steps.min(SHORT_LISTS / (1 + self.steps.len()));
+                let listed = part
+                    .sets
+                    .is_none()
+                    .then(|| self.listed(System::with_limits(model, &limits), &states, part));
+                listed.flatten().or_else(|| self.by_value(System::new(model), &states, part))?
+            }
+        };
+        let numbers = states
+            .iter()
+            .map(|state| Some(StateRef(all.get_index_of(state)? as u32)))
+            .collect::<Option<Vec<_>>>()?;
+        renumber(part, &|state| *state = numbers[state.0 as usize]);
+        Some(all)
+    }
+
+    fn listed(
+        &self,
+        mut system: System<'_>,
+        states: &[State],
+        part: &mut Part,
+    ) -> Option<Numbered<State>> {
+        let (mut all, mut names) = (Numbered::from_iter(system.initial_states().ok()?), Vec::new());
+        all.extend(system.named_states().ok()?);
+        for (from, to) in
+            self.steps.iter().map(|(from, to)| (&states[from.0 as usize], &states[to.0 as usize]))
+        {
+            let successors = system.successors(from).ok()?;
+            if all.insert(to.clone()) {
+                names.push(StateName {
+                    parent: StateRef(all.get_index_of(from)? as u32),
+                    successor: successors.get_index_of(to)? as u32,
+                });
+            }
+        }
+        part.states = names;
+        Some(all)
+    }
+
+    fn by_value(
+        &self,
+        mut system: System<'_>,
+        states: &[State],
+        part: &mut Part,
+    ) -> Option<Numbered<State>> {
+        let mut all: Numbered<_> =
+            self.initial.iter().map(|state| states[state.0 as usize].clone()).collect();
+        all.extend(system.named_states().ok()?);
+        let initial = self.initial.iter().map(|&state| Bits::new(&self.code(state).0)).collect();
+        let others = states
+            .iter()
+            .zip(&self.states)
+            .filter(|(state, _)| all.insert((*state).clone()))
+            .map(|(_, code)| Bits::new(&code.0))
+            .collect();
+        let steps = self
+            .inputs
+            .iter()
+            .map(|(&(from, to), inputs)| GivenStep { from, inputs: Bits::new(inputs), to })
+            .collect();
+        part.given = Some(Given { initial, others, steps });
+        Some(all)
+    }
+}
+
+fn renumber(part: &mut Part, change: &dyn Fn(&mut StateRef)) {
+    let list = |states: &mut States| states.0.iter_mut().for_each(change);
+    for claim in &mut part.claims {
+        if let Verdict::False(state) = &mut claim.verdict {
+            change(state);
+        }
+    }
+    part.given
+        .iter_mut()
+        .flat_map(|given| &mut given.steps)
+        .flat_map(|step| [&mut step.from, &mut step.to])
+        .for_each(change);
+    for block in &mut part.blocks {
+        block.binding.iter_mut().for_each(change);
+        if let Proof::Eu { r1, .. } = &mut block.proof {
+            list(r1);
+        }
+        match &mut block.proof {
+            Proof::Ex(steps) | Proof::Eu { r2: steps, .. } => {
+                steps.iter_mut().flat_map(|step| [&mut step.from, &mut step.to]).for_each(change)
+            }
+            Proof::Eg(lassos) | Proof::FairEg(lassos) => {
+                for lasso in lassos {
+                    list(&mut lasso.path);
+                    if let LassoEnd::Proved(state) = &mut lasso.end {
+                        change(state);
+                    }
+                }
+            }
+            // Universal operators are proved over sets.
+            Proof::Ax(_) | Proof::Ar { .. } | Proof::Af { .. } | Proof::FairAf { .. } => {}
+        }
+    }
+}

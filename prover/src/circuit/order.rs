@@ -1,0 +1,238 @@
+//! A first order for the bits of decision diagrams, from the model's structure.
+//!
+//! The order of declaration is kept, since people declare related things together, with two
+//! changes. Wide numbers that are copied to or compared with each other have their bits
+//! interleaved. And if moving each field to the centre of those that it interacts with (FORCE, by
+//! Aloul, Markov and Sakallah) brings them much closer, that order is taken.
+
+use foldhash::HashSet;
+use sctl_sets::circuit::{Circuit, Effect};
+use sctl_sets::gates::{Gate, Leaf, Wire};
+use sctl_sets::layout::Place;
+use std::collections::{BTreeMap, BTreeSet};
+
+/// From this many bits on, two related numbers side by side cost more than interleaving them.
+const WIDE: usize = 5;
+/// An interaction among more fields than this says nothing of which belong together.
+const WIDEST_INTERACTION: usize = 24;
+const ROUNDS: usize = 40;
+/// FORCE must shorten the interactions to this many tenths.
+const WORTHWHILE: usize = 6;
+/// The gates that may be visited in the search for interactions.
+const VISITS: usize = 1 << 21;
+
+/// Columns that stay together: the state's bits, and after them the inputs'.
+pub type Block = Vec<usize>;
+
+#[derive(Clone)]
+pub struct Order(pub Vec<Block>);
+
+/// A bit of a wide field, with its significance.
+#[derive(Clone, Copy)]
+struct Lane {
+    field: usize,
+    power: usize,
+}
+
+/// The scalars of a state and of the inputs, and which are interleaved.
+struct Fields<'c> {
+    circuit: &'c Circuit,
+    columns: Vec<Block>,
+    /// By column.
+    owner: Vec<usize>,
+    /// A forest, whose roots are the first fields of their classes.
+    parent: Vec<usize>,
+}
+
+impl Order {
+    pub fn of(circuit: &Circuit) -> Self {
+        let mut fields = Fields::new(circuit);
+        fields.join_lanes();
+        let mut classes: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
+        (0..fields.columns.len())
+            .for_each(|field| classes.entry(fields.root(field)).or_default().push(field));
+        let mut roots =
+            force(classes.keys().copied().collect(), &fields.interactions(), fields.columns.len());
+        // Control comes before the data that it steers, and the choice of process before all.
+        roots.sort_by_key(|root| {
+            (fields.columns[*root][0] != circuit.state.bits, classes[root].len() > 1)
+        });
+        let blocks = |root: usize| {
+            let members = || classes[&root].iter().map(|&field| &fields.columns[field]);
+            match members().map(Vec::len).max() {
+                Some(width) if width >= WIDE => (0..width)
+                    .rev()
+                    .map(|power| {
+                        members().filter_map(|bits| bits.iter().rev().nth(power).copied()).collect()
+                    })
+                    .collect(),
+                _ => members().cloned().collect::<Vec<Block>>(),
+            }
+        };
+        Self(roots.into_iter().flat_map(blocks).collect())
+    }
+
+    /// These blocks, and then what they leave out.
+    pub fn after(&self, first: Vec<Block>) -> Self {
+        let mut seen = HashSet::default();
+        let blocks = first.iter().chain(&self.0).map(|block| {
+            block.iter().copied().filter(|&column| seen.insert(column)).collect::<Block>()
+        });
+        Self(blocks.filter(|block| !block.is_empty()).collect())
+    }
+}
+
+fn scalars(place: &Place, offset: usize, out: &mut Vec<Block>) {
+    match place {
+        Place::Parts(_, places) => places.iter().for_each(|place| scalars(place, offset, out)),
+        _ => out.extend(
+            Some(place.bits().map(|bit| offset + bit).collect::<Block>())
+                .filter(|bits| !bits.is_empty()),
+        ),
+    }
+}
+
+impl<'c> Fields<'c> {
+    fn new(circuit: &'c Circuit) -> Self {
+        let (mut columns, mut owner) =
+            (Vec::new(), vec![0; circuit.state.bits + circuit.inputs.bits]);
+        circuit
+            .inputs
+            .places
+            .iter()
+            .for_each(|place| scalars(place, circuit.state.bits, &mut columns));
+        circuit.state.places.iter().for_each(|place| scalars(place, 0, &mut columns));
+        columns
+            .iter()
+            .enumerate()
+            .for_each(|(field, bits)| bits.iter().for_each(|&column| owner[column] = field));
+        Self { circuit, parent: (0..columns.len()).collect(), columns, owner }
+    }
+
+    fn root(&self, field: usize) -> usize {
+        std::iter::successors(Some(field), |&field| {
+            Some(self.parent[field]).filter(|&parent| parent != field)
+        })
+        .last()
+        .unwrap_or(field)
+    }
+
+    fn column(&self, leaf: Leaf) -> Option<usize> {
+        match leaf {
+            Leaf::Bit(_, bit) => Some(bit),
+            Leaf::Input(bit) => Some(self.circuit.state.bits + bit),
+            Leaf::Dead | Leaf::Faulty => None,
+        }
+    }
+
+    fn lane(&self, column: usize) -> Option<Lane> {
+        let (field, bits) = (self.owner[column], &self.columns[self.owner[column]]);
+        (bits.len() >= WIDE).then(|| Lane { field, power: bits[bits.len() - 1] - column })
+    }
+
+    fn meet(&mut self, a: Option<Lane>, b: Option<Lane>) -> Option<Lane> {
+        if let Some((a, b)) = a.zip(b).filter(|(a, b)| a.power == b.power) {
+            let (a, b) = (self.root(a.field), self.root(b.field));
+            self.parent[a.max(b)] = a.min(b);
+        }
+        a.or(b)
+    }
+
+    fn effects(&self) -> impl Iterator<Item = &'c Effect> + use<'c> {
+        self.circuit.moves.iter().flat_map(|step| &step.effects)
+    }
+
+    /// Follows each bit of a wide field as long as it is passed on, and joins the fields that meet.
+    fn join_lanes(&mut self) {
+        if self.columns.iter().all(|bits| bits.len() < WIDE) {
+            return;
+        }
+        let Circuit { gates, moves, atoms, initial, .. } = self.circuit;
+        let guards = moves.iter().flat_map(|step| &step.guards).copied();
+        let roots = guards
+            .chain(self.effects().flat_map(Effect::wires))
+            .chain(atoms.iter().map(|atom| atom.holds))
+            .chain([initial.holds]);
+        let mut lanes = vec![None; gates.count()];
+        for wire in gates.cone(roots, |_| false) {
+            let of = |operand: Wire| lanes[operand.gate()];
+            lanes[wire.gate()] = match gates.get(wire) {
+                Gate::False => None,
+                Gate::Leaf(leaf) => self.column(leaf).and_then(|column| self.lane(column)),
+                Gate::And(a, b) => of(a).xor(of(b)),
+                Gate::Mux(test, yes, no) if yes == !no => self.meet(of(test), of(yes)),
+                Gate::Mux(_, yes, no) => self.meet(of(yes), of(no)),
+            };
+        }
+        for (&bit, value) in
+            self.effects().flat_map(|effect| effect.bits.iter().zip(effect.values.iter().flatten()))
+        {
+            self.meet(self.lane(bit), lanes[value.gate()]);
+        }
+    }
+
+    /// Sets of classes that one effect or one guard ties together.
+    fn interactions(&self) -> Vec<Vec<usize>> {
+        let (gates, mut visits, mut found) = (&self.circuit.gates, 0, BTreeSet::new());
+        for step in &self.circuit.moves {
+            let effects = step
+                .effects
+                .iter()
+                .map(|effect| (effect.bits.clone(), effect.wires().collect::<Vec<_>>()));
+            let guards =
+                gates.conjuncts(&step.guards).into_iter().map(|guard| (Vec::new(), vec![guard]));
+            let whole = (step.effects.len() <= WIDEST_INTERACTION)
+                .then(|| (step.written().into_iter().collect(), step.guards.clone()));
+            for (bits, wires) in effects.chain(guards).chain(whole) {
+                let cone = gates.cone(wires, |_| false);
+                visits += cone.len();
+                if visits > VISITS {
+                    return Vec::new();
+                }
+                let read = cone.into_iter().filter_map(|wire| {
+                    if let Gate::Leaf(leaf) = gates.get(wire) { self.column(leaf) } else { None }
+                });
+                found.insert(
+                    read.chain(bits)
+                        .map(|column| self.root(self.owner[column]))
+                        .collect::<BTreeSet<_>>(),
+                );
+            }
+        }
+        found
+            .into_iter()
+            .filter(|set| (2..=WIDEST_INTERACTION).contains(&set.len()))
+            .map(Vec::from_iter)
+            .collect()
+    }
+}
+
+/// The members are numbers below `bound`.
+fn force(declared: Vec<usize>, interactions: &[Vec<usize>], bound: usize) -> Vec<usize> {
+    let (mut order, mut positions, mut best, mut limit) =
+        (declared.clone(), vec![0; bound], declared, None);
+    for _ in 0..ROUNDS {
+        order.iter().enumerate().for_each(|(position, &member)| positions[member] = position);
+        let (mut span, mut pulls) = (0, vec![(0.0, 0.0); bound]);
+        for members in interactions {
+            let places = || members.iter().map(|&member| positions[member]);
+            span += places().max().unwrap_or(0) - places().min().unwrap_or(0);
+            let centre = places().sum::<usize>() as f64 / members.len() as f64;
+            members.iter().for_each(|&member| {
+                pulls[member] = (pulls[member].0 + centre, pulls[member].1 + 1.0)
+            });
+        }
+        if span < *limit.get_or_insert(span * WORTHWHILE / 10) {
+            (best, limit) = (order.clone(), Some(span));
+        }
+        let goal = |member: usize| {
+            if pulls[member].1 > 0.0 {
+                pulls[member].0 / pulls[member].1
+            } else {
+                positions[member] as f64
+            }
+        };
+        order.sort_by(|&a, &b| goal(a).total_cmp(&goal(b)));
+    }
+    best
+}

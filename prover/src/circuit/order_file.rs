@@ -1,0 +1,82 @@
+//! NuSMV's order files: a variable on each line, or one of its bits as `name.N`.
+
+use super::order::Block;
+use crate::error::{Error, suggestion};
+use foldhash::HashMap;
+use sctl_sets::circuit::Circuit;
+use sctl_spec::model::Model;
+use std::path::Path;
+
+/// What NuSMV calls the input that picks a process.
+const SELECTOR: &str = "_process_selector_";
+/// A file for another model would otherwise draw a warning for each line.
+const MOST_WARNINGS: usize = 5;
+
+struct Entry {
+    /// A position among the state's variables and then the inputs.
+    variable: usize,
+    /// Counted from the least significant.
+    bit: Option<usize>,
+}
+
+pub struct OrderFile {
+    entries: Vec<Entry>,
+    pub warnings: Vec<String>,
+}
+
+impl OrderFile {
+    /// A name that the model lacks is left out with a warning, as NuSMV does.
+    pub fn read(path: &Path, model: &Model) -> Result<Self, Error> {
+        let bytes = sctl_spec::source::read(path, &model.limits)?;
+        let mut names: HashMap<&str, usize> = model
+            .variables
+            .iter()
+            .chain(model.inputs())
+            .map(|variable| variable.name.as_str())
+            .zip(0..)
+            .collect();
+        names.extend(model.inputs().first().map(|_| (SELECTOR, model.variables.len())));
+        let (mut entries, mut warnings) = (Vec::new(), Vec::new());
+        for (line, number) in String::from_utf8_lossy(&bytes).lines().zip(1..) {
+            let name: String =
+                line.split_whitespace().take_while(|word| !word.starts_with("--")).collect();
+            let whole = names.get(name.as_str()).map(|&variable| Entry { variable, bit: None });
+            let part = || {
+                name.rsplit_once('.').and_then(|(name, bit)| {
+                    Some(Entry { variable: *names.get(name)?, bit: Some(bit.parse().ok()?) })
+                })
+            };
+            match whole.or_else(part) {
+                Some(entry) => entries.push(entry),
+                None if name.is_empty() || warnings.len() == MOST_WARNINGS => {}
+                None => {
+                    let (shown, advice) =
+                        (crate::view::clip(&name, 100), suggestion(&name, names.keys().copied()));
+                    warnings.push(format!(
+                        "{}:{number}: the model has no variable `{shown}`{advice}",
+                        path.display()
+                    ));
+                }
+            }
+        }
+        Ok(Self { entries, warnings })
+    }
+
+    /// The columns that each line stands for.
+    pub fn blocks(&self, circuit: &Circuit) -> Vec<Block> {
+        let block = |Entry { variable, bit }: &Entry| {
+            let columns: Block = match variable.checked_sub(circuit.state.places.len()) {
+                None => circuit.state.places[*variable].bits().collect(),
+                Some(input) => circuit.inputs.places[input]
+                    .bits()
+                    .map(|bit| circuit.state.bits + bit)
+                    .collect(),
+            };
+            bit.map_or_else(
+                || columns.clone(),
+                |bit| Vec::from_iter(columns.iter().rev().nth(bit).copied()),
+            )
+        };
+        self.entries.iter().map(block).collect()
+    }
+}

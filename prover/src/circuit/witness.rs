@@ -1,0 +1,365 @@
+//! Writes down what an engine over sets has found. An existential operator at a single state
+//! becomes a path, which people can read, and everything else a block over sets.
+
+use super::notebook::Notebook;
+use super::numbering::Trail;
+use super::stepper::{Code, Cube, Stepper};
+use crate::control::Stop;
+use crate::engine::fault::{deadlock_warning, internal};
+use crate::engine::{Evidence, Goal, Meter};
+use crate::error::Error;
+use foldhash::HashSet;
+use sctl_cert_format::{
+    Block, Claim, Lasso, LassoEnd, Method, OperatorRef, Part, Proof, StateRef, States, Step,
+    Verdict,
+};
+use sctl_sets::circuit::Circuit;
+use sctl_sets::gates::Wire;
+use sctl_spec::formula::{Formula, FormulaId, Modality, OperatorId, Term};
+use sctl_spec::model::{Dynamics, Model};
+use sctl_spec::system::System;
+use std::collections::BTreeMap;
+
+/// A loop within a cone may go round many times before the other bits repeat too. Beyond this many
+/// states, the set is the better proof.
+const LONGEST_UNROLLING: usize = 2000;
+
+/// A state, and the outer states that go with it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Point {
+    pub here: Code,
+    pub outer: Vec<Code>,
+}
+
+/// The states after the first of a path, as far as a cone goes. Each cube is reached in one step
+/// from anywhere that the path may then be.
+#[derive(Clone, Default)]
+pub struct Route {
+    pub stem: Vec<Cube>,
+    /// For a lasso: steps that can be repeated for ever after the stem.
+    pub cycle: Vec<Cube>,
+}
+
+/// What an engine has proved.
+pub trait Bounds {
+    /// Whether the formula is established at the point.
+    fn holds(&mut self, formula: FormulaId, at: &Point) -> Result<bool, Stop>;
+
+    /// A path that shows an existential operator where it is established, if a short search finds one.
+    fn route(&mut self, operator: OperatorId, from: &Point) -> Result<Option<Route>, Stop>;
+
+    /// Writes the blocks that establish the operator.
+    fn write(&mut self, operator: OperatorId, notebook: &mut Notebook) -> Result<(), Stop>;
+}
+
+pub struct Writer<'a> {
+    model: &'a Model,
+    circuit: &'a Circuit,
+    meter: &'a Meter<'a>,
+    stepper: Option<Stepper<'a>>,
+    trail: Trail,
+    named: Vec<StateRef>,
+    claims: Vec<(Claim, FormulaId)>,
+    blocks: BTreeMap<(OperatorId, Vec<StateRef>), Proof>,
+    /// Where paths have shown operators, and the operators that sets must.
+    shown: HashSet<(OperatorId, Vec<StateRef>, StateRef)>,
+    covered: sctl_spec::Numbered<OperatorId>,
+    /// Some claim is about more initial states than the trail has.
+    claims_a_set: bool,
+}
+
+impl<'a> Writer<'a> {
+    pub fn new(model: &'a Model, circuit: &'a Circuit, meter: &'a Meter<'a>) -> Self {
+        let mut trail = Trail::default();
+        let named = circuit.named.iter().map(|bits| trail.add(Code(bits.clone()))).collect();
+        let (claims, blocks, shown, covered) = Default::default();
+        Self {
+            model,
+            circuit,
+            meter,
+            stepper: None,
+            trail,
+            named,
+            claims,
+            blocks,
+            shown,
+            covered,
+            claims_a_set: false,
+        }
+    }
+
+    /// The goal fails at this initial state.
+    pub fn refute(
+        &mut self,
+        bounds: &mut impl Bounds,
+        goal: Goal<'_>,
+        at: Code,
+    ) -> Result<(), Stop> {
+        let start = self.start(at);
+        self.claims.push((
+            Claim { spec: goal.spec.name.clone(), verdict: Verdict::False(start) },
+            !goal.formula,
+        ));
+        self.show(bounds, !goal.formula, &[], start)
+    }
+
+    /// The goal holds at every initial state. This is one of them, and perhaps the only one.
+    pub fn confirm(
+        &mut self,
+        bounds: &mut impl Bounds,
+        goal: Goal<'_>,
+        example: Option<Code>,
+        is_only: bool,
+        in_full: bool,
+    ) -> Result<(), Stop> {
+        self.claims
+            .push((Claim { spec: goal.spec.name.clone(), verdict: Verdict::True }, goal.formula));
+        match example.map(|state| self.start(state)) {
+            _ if !in_full => {}
+            Some(start) if is_only => return self.show(bounds, goal.formula, &[], start),
+            _ => self.cover(goal.formula),
+        }
+        self.claims_a_set = true;
+        Ok(())
+    }
+
+    fn start(&mut self, state: Code) -> StateRef {
+        let start = self.trail.add(state);
+        self.trail.initial.insert(start);
+        start
+    }
+
+    fn cover(&mut self, formula: FormulaId) {
+        let formulas = &self.model.formulas;
+        let operators = formulas.operators_in([formula]);
+        let constraints = operators.iter().flat_map(|&operator| {
+            let each = self.model.fairness.iter().map(move |constraint| {
+                match formulas.modality(operator) {
+                    Modality::FairEg(_) => Some(constraint.formula),
+                    Modality::FairAf(_) => Some(!constraint.formula),
+                    _ => None,
+                }
+            });
+            each.flatten()
+        });
+        self.covered.extend(
+            formulas.operators_in(constraints).into_iter().chain(operators.iter().copied()),
+        );
+    }
+
+    fn point(&self, binding: &[StateRef], here: StateRef) -> Point {
+        Point {
+            here: self.trail.code(here).clone(),
+            outer: binding.iter().map(|&state| self.trail.code(state).clone()).collect(),
+        }
+    }
+
+    /// Proves a formula that is established at a state.
+    fn show(
+        &mut self,
+        bounds: &mut impl Bounds,
+        formula: FormulaId,
+        binding: &[StateRef],
+        here: StateRef,
+    ) -> Result<(), Stop> {
+        let formulas = &self.model.formulas;
+        match formulas.get(formula) {
+            Formula::True | Formula::False | Formula::Atom { .. } => {}
+            Formula::And(operands) => {
+                return operands
+                    .iter()
+                    .try_for_each(|&operand| self.show(bounds, operand, binding, here));
+            }
+            Formula::Or(operands) => {
+                // An operand without operators needs no block, so it is the better choice.
+                let mut operands = operands.clone();
+                operands
+                    .sort_by_cached_key(|&operand| !formulas.operators_in([operand]).is_empty());
+                for operand in operands {
+                    if bounds.holds(operand, &self.point(binding, here))? {
+                        return self.show(bounds, operand, binding, here);
+                    }
+                }
+            }
+            Formula::Modal { operator, binding: terms, at } => {
+                let state = |term: &Term| match *term {
+                    Term::Here => here,
+                    Term::Outer(position) => binding[position],
+                    Term::Named(position) => self.named[position],
+                };
+                let (binding, start) = (terms.iter().map(state).collect::<Vec<_>>(), state(at));
+                if self.shown.insert((*operator, binding.clone(), start))
+                    && !self.path(bounds, *operator, &binding, start)?
+                {
+                    self.cover(formula);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// False if the operator is left to the sets.
+    fn path(
+        &mut self,
+        bounds: &mut impl Bounds,
+        operator: OperatorId,
+        binding: &[StateRef],
+        start: StateRef,
+    ) -> Result<bool, Stop> {
+        let modality = self.model.formulas.modality(operator);
+        let empty = match modality {
+            Modality::Ex(_) => Proof::Ex(Vec::new()),
+            Modality::Eu(..) => Proof::Eu { r1: States::default(), r2: Vec::new() },
+            Modality::Eg(_) => Proof::Eg(Vec::new()),
+            Modality::FairEg(_) => Proof::FairEg(Vec::new()),
+            _ => return Ok(false),
+        };
+        let Some(route) = bounds.route(operator, &self.point(binding, start))? else {
+            return Ok(false);
+        };
+        let Some((path, merge)) = self.follow(start, &route)? else { return Ok(false) };
+        let (operands, last) = (modality.operands(), path[path.len() - 1]);
+        let (mut steps, mut witnesses) =
+            (path.windows(2).map(|pair| Step { from: pair[0], to: pair[1] }), Vec::new());
+        for constraint in
+            self.model.fairness.iter().filter(|_| matches!(modality, Modality::FairEg(_)))
+        {
+            let mut positions = merge..path.len() - 1;
+            let position = loop {
+                let Some(position) = positions.next() else { return Ok(false) };
+                if bounds.holds(constraint.formula, &self.point(&[], path[position]))? {
+                    break position;
+                }
+            };
+            self.show(bounds, constraint.formula, &[], path[position])?;
+            witnesses.push(position as u32);
+        }
+        match self.blocks.entry((operator, binding.to_vec())).or_insert(empty) {
+            Proof::Eg(lassos) | Proof::FairEg(lassos) => {
+                lassos.push(Lasso {
+                    path: States(path[..path.len() - 1].to_vec()),
+                    end: LassoEnd::Merge { position: merge as u32, witnesses },
+                });
+                self.cover(operands[0]);
+                return Ok(true);
+            }
+            Proof::Eu { r1, r2 } => {
+                r1.0.push(last);
+                r2.extend(steps.rev());
+                path.get(1).into_iter().for_each(|_| self.cover(operands[0]));
+            }
+            Proof::Ex(own) => own.extend(steps.next()),
+            _ => {}
+        }
+        self.show(bounds, operands[operands.len() - 1], binding, last).map(|()| true)
+    }
+
+    /// The whole states along a route. For a lasso, the last is the one at the position given.
+    fn follow(
+        &mut self,
+        start: StateRef,
+        route: &Route,
+    ) -> Result<Option<(Vec<StateRef>, usize)>, Stop> {
+        let stepper = self.stepper.get_or_insert_with(|| Stepper::new(self.circuit, self.meter));
+        let (mut path, mut inputs, mut rounds) =
+            (vec![self.trail.code(start).clone()], Vec::new(), Vec::<usize>::new());
+        let mut cubes = route.stem.iter().chain(route.cycle.iter().cycle());
+        let merge = loop {
+            let (position, here) = (path.len() - 1, &path[path.len() - 1]);
+            let into_cycle = position
+                .checked_sub(route.stem.len())
+                .and_then(|steps| steps.checked_rem(route.cycle.len()));
+            if into_cycle == Some(0) {
+                match rounds.iter().find(|&&earlier| path[earlier] == *here) {
+                    Some(&earlier) => break earlier,
+                    None if !rounds.is_empty()
+                        && position > route.stem.len() + LONGEST_UNROLLING =>
+                    {
+                        return Ok(None);
+                    }
+                    None => rounds.push(position),
+                }
+            }
+            let Some(cube) = cubes.next() else { break position };
+            let closing = rounds
+                .last()
+                .map(|&earlier| &path[earlier])
+                .filter(|earlier| into_cycle == Some(route.cycle.len() - 1) && earlier.is_in(cube));
+            let closed =
+                closing.map(|earlier| stepper.step(here, &earlier.cube())).transpose()?.flatten();
+            let (next, given) =
+                match closed.map_or_else(|| stepper.step(here, cube), |closed| Ok(Some(closed)))? {
+                    Some((next, given)) => (next, Some(given)),
+                    // Only an SMV dead end has no step of its own.
+                    None if here.is_in(cube) => (here.clone(), None),
+                    None => return Ok(None),
+                };
+            path.push(next);
+            inputs.push(given);
+        };
+        let path: Vec<_> = path.into_iter().map(|state| self.trail.add(state)).collect();
+        for (pair, given) in path.windows(2).zip(inputs) {
+            self.trail.steps.insert((pair[0], pair[1]));
+            self.trail.inputs.extend(given.map(|given| ((pair[0], pair[1]), given)));
+        }
+        Ok(Some((path, merge)))
+    }
+
+    /// `method` is how the checker should decide the claims.
+    pub fn finish(
+        self,
+        bounds: &mut impl Bounds,
+        method: Method,
+        mut warnings: Vec<String>,
+    ) -> Result<Evidence<'static>, Error> {
+        let (model, circuit, trail) = (self.model, self.circuit, &self.trail);
+        let mut notebook = Notebook::new(circuit.state.bits, model.longest_binding());
+        self.covered.iter().try_for_each(|&operator| bounds.write(operator, &mut notebook))?;
+        let operators = model.operators(self.claims.iter().map(|(_, goal)| *goal));
+        let block = |((operator, binding), proof)| {
+            Some(Block {
+                operator: OperatorRef(operators.get_index_of(&operator)? as u32),
+                binding,
+                proof,
+            })
+        };
+        let mut blocks: Vec<_> = self.blocks.into_iter().filter_map(block).collect();
+        blocks.sort_by_key(|block| block.operator);
+        // Without sets, the checker would not pass over a native operand that faults.
+        let is_native = matches!(model.dynamics, Dynamics::Rules { .. });
+        let may_fault = is_native
+            && circuit
+                .atoms
+                .iter()
+                .map(|atom| atom.faults)
+                .chain([circuit.faulty])
+                .any(|faults| faults != Wire::FALSE);
+        let (needs_sets, sets) =
+            (may_fault || !notebook.is_empty(), notebook.finish(&operators, method));
+        let claims = self.claims.into_iter().map(|(claim, _)| claim).collect();
+        let mut part =
+            Part { claims, blocks, sets: needs_sets.then(|| sets.clone()), ..Part::default() };
+        let states = trail
+            .name(model, circuit, &mut part)
+            .ok_or_else(|| internal("the circuit and the plain evaluator disagree"))?;
+        if part.given.is_some() && self.claims_a_set {
+            part.sets = Some(sets);
+        }
+        let looping = trail
+            .steps
+            .iter()
+            .filter(|(from, to)| is_native && from == to)
+            .filter_map(|&(state, _)| trail.code(state).state(&circuit.state));
+        let deadlock = looping
+            .into_iter()
+            .find(|state| System::new(model).successors(state).is_ok_and(|next| next.is_empty()));
+        if warnings.iter().all(|warning| !warning.starts_with("deadlock")) {
+            warnings.extend(deadlock.map(|state| deadlock_warning(model, Some(state))));
+        }
+        Ok(Evidence {
+            part,
+            states: Box::new(move |number| states.get_index(number.0 as usize).cloned()),
+            warnings,
+        })
+    }
+}

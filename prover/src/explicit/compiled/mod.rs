@@ -1,0 +1,287 @@
+//! The fast evaluator: a model compiled once into operations on packed states.
+//!
+//! It computes what `sctl_spec::system::System` does, by other means. The tests compare the two.
+
+mod compile;
+mod distance;
+mod guards;
+mod heap;
+mod layout;
+mod machine;
+mod masks;
+mod parts;
+mod pattern;
+mod places;
+mod plain;
+mod relation;
+mod rules;
+mod unpack;
+mod word;
+
+pub use machine::Machine;
+pub use word::Evaluated;
+
+use word::Failed;
+
+use compile::Compiler;
+use layout::Layout;
+use machine::{Code, Routine};
+use places::Setter;
+use relation::{Plan, sort_states};
+use rules::Rules;
+use sctl_spec::formula::{AtomId, Formula, FormulaId, Predicate, Term};
+use sctl_spec::model::{Dynamics, Model};
+use sctl_spec::program::{Expr, VariableId};
+use sctl_spec::state::State;
+use sctl_spec::types::Type;
+
+/// Heap words at which values that no state holds are dropped.
+const GARBAGE: usize = 1 << 20;
+
+enum Transition {
+    Rules {
+        initial: Vec<Setter>,
+        rules: Rules,
+    },
+    Relation {
+        initial: Plan,
+        steps: Vec<Plan>,
+    },
+    /// An SMV model that only the plain evaluator gets right.
+    Plain,
+}
+
+pub struct Compiled<'m> {
+    pub model: &'m Model,
+    /// The words in a state.
+    pub width: usize,
+    /// Whether states point into a machine's heap, so that only that machine can read them.
+    pub uses_heap: bool,
+    layout: Layout,
+    routines: Vec<Routine>,
+    transition: Transition,
+    named_states: Vec<Vec<Setter>>,
+    atoms: Vec<Code>,
+    /// For each atom, the distances to its being false and to its being true.
+    distances: Vec<[Code; 2]>,
+}
+
+fn constant_state(compiler: &mut Compiler<'_>, values: &[Expr]) -> Vec<Setter> {
+    let store = |(index, value)| {
+        let value = compiler.code(value);
+        compiler.store(VariableId(index), &[], value)
+    };
+    values.iter().enumerate().map(store).collect()
+}
+
+impl<'m> Compiled<'m> {
+    /// `types` are the state variables' types, as `typing::check` gives them.
+    pub fn new(model: &'m Model, types: &[Type]) -> Self {
+        let (program, mut layout) = (&model.program, Layout::default());
+        layout.extend(program, types);
+        let (width, uses_heap) = (layout.words, layout.fields.iter().any(layout::Field::is_boxed));
+        if let Dynamics::Relation(relation) = &model.dynamics {
+            layout.extend(program, types);
+            layout.extend(program, relation.inputs.iter().map(|input| &input.ty));
+        }
+        let mut compiler = Compiler::new(program, &layout, width);
+        let transition = match &model.dynamics {
+            Dynamics::Rules { initial, components } => Transition::Rules {
+                initial: constant_state(&mut compiler, initial),
+                rules: Rules::new(&mut compiler, components, model.limits),
+            },
+            Dynamics::Relation(relation) if plain::words_may_clash(model, relation) => {
+                Transition::Plain
+            }
+            Dynamics::Relation(relation) => {
+                let plans = relation.plans(model);
+                let initial = Plan::new(&mut compiler, plans, &plans.initial, 0..width);
+                let step = |plan| Plan::new(&mut compiler, plans, plan, width..2 * width);
+                Transition::Relation { initial, steps: plans.steps.iter().map(step).collect() }
+            }
+        };
+        let named_states = model
+            .named_states
+            .iter()
+            .map(|named| constant_state(&mut compiler, &named.values))
+            .collect();
+        let atoms = model.atoms.iter().map(|atom| compiler.code(&atom.body)).collect();
+        let distances = model
+            .atoms
+            .iter()
+            .map(|atom| [false, true].map(|wanted| compiler.distance(&atom.body, wanted)))
+            .collect();
+        let routines = compiler.finish();
+        Self {
+            model,
+            width,
+            uses_heap,
+            layout,
+            routines,
+            transition,
+            named_states,
+            atoms,
+            distances,
+        }
+    }
+
+    pub fn machine(&self) -> Machine<'_> {
+        let arity = self.model.atoms.iter().map(|atom| atom.arity).max().unwrap_or(0);
+        let words = self.layout.words.max(arity * self.width);
+        Machine::new(&self.routines, &self.layout, &self.model.program, self.model.limits, words)
+    }
+
+    /// Starts a task with these states in view.
+    #[inline(always)]
+    fn begin<'s>(&self, m: &mut Machine<'_>, states: impl IntoIterator<Item = &'s [u64]>) {
+        if m.heap.len() > GARBAGE && !self.uses_heap {
+            m.forget();
+        }
+        for (position, state) in states.into_iter().enumerate() {
+            match state {
+                [only] => m.words[position] = *only,
+                _ => m.words[position * self.width..][..self.width].copy_from_slice(state),
+            }
+        }
+        m.begin();
+    }
+
+    fn build(&self, m: &mut Machine<'_>, stores: &[Setter]) -> Evaluated<Vec<u64>> {
+        let mut state = vec![0; self.width];
+        self.begin(m, []);
+        stores.iter().try_for_each(|store| store.run(m, &mut state)).map(|()| state)
+    }
+
+    /// The initial states end to end, in order.
+    pub fn initial_states(&self, m: &mut Machine<'_>) -> Evaluated<Vec<u64>> {
+        match &self.transition {
+            Transition::Rules { initial, .. } => self.build(m, initial),
+            Transition::Relation { initial, .. } => {
+                let mut states = Vec::new();
+                self.begin(m, []);
+                if initial.solve(m, &mut states).is_err() {
+                    return if m.is_cut_short() {
+                        Err(Failed)
+                    } else {
+                        self.plain_initial_states()
+                    };
+                }
+                sort_states(&mut states, 0, self.width);
+                Ok(states)
+            }
+            Transition::Plain => self.plain_initial_states(),
+        }
+    }
+
+    pub fn named_states(&self, m: &mut Machine<'_>) -> Evaluated<Vec<u64>> {
+        Ok(self
+            .named_states
+            .iter()
+            .map(|stores| self.build(m, stores))
+            .collect::<Evaluated<Vec<_>>>()?
+            .concat())
+    }
+
+    /// Appends the successors in order, duplicates included. At a deadlock there are none.
+    #[inline]
+    pub fn successors(
+        &self,
+        m: &mut Machine<'_>,
+        state: &[u64],
+        out: &mut Vec<u64>,
+    ) -> Evaluated<()> {
+        self.begin(m, [state]);
+        match &self.transition {
+            Transition::Rules { rules, .. } => rules.successors(m, self.width, out),
+            Transition::Relation { steps, .. } => {
+                let start = out.len();
+                if steps.iter().try_for_each(|plan| plan.solve(m, out)).is_err() {
+                    out.truncate(start);
+                    return if m.is_cut_short() {
+                        Err(Failed)
+                    } else {
+                        self.plain_successors(m, state, out)
+                    };
+                }
+                sort_states(out, start, self.width);
+                Ok(())
+            }
+            Transition::Plain => self.plain_successors(m, state, out),
+        }
+    }
+
+    #[inline]
+    pub fn atom<'s>(
+        &self,
+        m: &mut Machine<'_>,
+        atom: AtomId,
+        states: impl IntoIterator<Item = &'s [u64]>,
+    ) -> Evaluated<bool> {
+        self.begin(m, states);
+        match self.transition {
+            Transition::Rules { .. } => self.atoms[atom.0].holds(m),
+            Transition::Relation { .. } => {
+                self.atoms[atom.0].holds(m).or_else(|_| self.plain_atom(m, atom))
+            }
+            Transition::Plain => self.plain_atom(m, atom),
+        }
+    }
+
+    /// A guess at how far the states are from giving the atom the value `wanted`.
+    pub fn distance<'s>(
+        &self,
+        m: &mut Machine<'_>,
+        atom: AtomId,
+        wanted: bool,
+        states: impl IntoIterator<Item = &'s [u64]>,
+    ) -> u64 {
+        self.begin(m, states);
+        self.distances[atom.0][usize::from(wanted)].run(m).map_or(1, i64::unsigned_abs)
+    }
+
+    /// A formula about one state. It fails too if it has an operator or names another state.
+    pub fn holds(&self, m: &mut Machine<'_>, formula: FormulaId, state: &[u64]) -> Evaluated<bool> {
+        match self.model.formulas.get(formula) {
+            Formula::True => Ok(true),
+            Formula::False => Ok(false),
+            Formula::And(operands) => operands
+                .iter()
+                .try_fold(true, |all, &operand| Ok(all && self.holds(m, operand, state)?)),
+            Formula::Or(operands) => operands
+                .iter()
+                .try_fold(false, |any, &operand| Ok(any || self.holds(m, operand, state)?)),
+            Formula::Atom { predicate: Predicate::Atom(atom), positive, arguments }
+                if arguments.iter().all(|term| *term == Term::Here) =>
+            {
+                Ok(self.atom(m, *atom, arguments.iter().map(|_| state))? == *positive)
+            }
+            Formula::Atom { predicate: Predicate::Deadlock, positive, arguments }
+                if arguments[0] == Term::Here =>
+            {
+                let mut successors = Vec::new();
+                self.successors(m, state, &mut successors)
+                    .map(|()| successors.is_empty() == *positive)
+            }
+            Formula::Atom { .. } | Formula::Modal { .. } => Err(Failed),
+        }
+    }
+
+    /// The state for the plain evaluator, unless it is too large for that.
+    pub fn unpack(&self, m: &Machine<'_>, state: &[u64]) -> Option<State> {
+        unpack::unpack(m, state, self.model.variables.len())
+    }
+
+    /// For each word of a state, the bits of the variables that `wanted` accepts.
+    pub fn bits_of(&self, wanted: impl Fn(&sctl_spec::model::Variable) -> bool) -> Vec<u64> {
+        let mut bits = vec![0; self.width];
+        for (index, _) in
+            self.model.variables.iter().enumerate().filter(|(_, variable)| wanted(variable))
+        {
+            let slot = self.layout.slot(VariableId(index));
+            for field in &self.layout.fields[slot.first..][..slot.stride(0)] {
+                bits[field.word] |= field.mask << field.shift;
+            }
+        }
+        bits
+    }
+}

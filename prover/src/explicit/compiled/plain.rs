@@ -1,0 +1,77 @@
+//! Hands an SMV model's hard cases to the plain evaluator, which defines their meaning.
+//!
+//! Compiled code stops at the first fault, though another conjunct may make that harmless. It
+//! also cannot tell a symbol from one of the most negative integers.
+
+use super::Compiled;
+use super::machine::Machine;
+use super::word::{Evaluated, Failed, from_scalar};
+use sctl_spec::formula::AtomId;
+use sctl_spec::model::Model;
+use sctl_spec::program::VariableId;
+use sctl_spec::smv::{Facts, Relation};
+use sctl_spec::state::State;
+use sctl_spec::system::System;
+use sctl_spec::types::Type;
+use sctl_spec::value::{Scalar, SymbolId};
+
+/// Whether some integer of the model may have the word of a symbol.
+pub fn words_may_clash(model: &Model, relation: &Relation) -> bool {
+    let frame = relation.frame(model);
+    let definitions = Facts::of_definitions(&model.program, frame);
+    let above_symbols = from_scalar(Scalar::Symbol(SymbolId(model.program.symbols.len())));
+    let is_low = |member: &Scalar| matches!(member, Scalar::Int(number) if *number < above_symbols);
+    let mut types = frame.state.iter().chain(frame.inputs).map(|variable| &variable.ty);
+    types.any(|ty| matches!(ty, Type::Enum(members) if members.iter().any(is_low)))
+        || model
+            .expressions()
+            .iter()
+            .any(|expr| Facts::of(expr, &definitions, frame).least < above_symbols.into())
+}
+
+impl Compiled<'_> {
+    fn pack(&self, state: &State, out: &mut Vec<u64>) -> Evaluated<()> {
+        let (start, mut values) = (out.len(), Vec::new());
+        out.resize(start + self.width, 0);
+        state.unpack(&mut values);
+        for (index, value) in values.iter().enumerate() {
+            let (slot, value) =
+                (self.layout.slot(VariableId(index)), value.scalar().map_err(|_| Failed)?);
+            let field = &self.layout.fields[slot.first];
+            let bits = match &slot.element {
+                Type::Enum(members) => {
+                    members.iter().position(|&m| m == value).ok_or(Failed)? as u64
+                }
+                _ => field.encode(from_scalar(value))?,
+            };
+            field.write(&mut out[start..], bits);
+        }
+        Ok(())
+    }
+
+    #[cold]
+    pub(super) fn plain_initial_states(&self) -> Evaluated<Vec<u64>> {
+        let (states, mut out) =
+            (System::new(self.model).initial_states().map_err(|_| Failed)?, Vec::new());
+        states.iter().try_for_each(|state| self.pack(state, &mut out)).map(|()| out)
+    }
+
+    #[cold]
+    pub(super) fn plain_successors(
+        &self,
+        m: &Machine<'_>,
+        state: &[u64],
+        out: &mut Vec<u64>,
+    ) -> Evaluated<()> {
+        let state = self.unpack(m, state).ok_or(Failed)?;
+        let successors = System::new(self.model).successors(&state).map_err(|_| Failed)?;
+        successors.iter().try_for_each(|successor| self.pack(successor, out))
+    }
+
+    /// An SMV atom is about one state, which the machine has in view.
+    #[cold]
+    pub(super) fn plain_atom(&self, m: &Machine<'_>, atom: AtomId) -> Evaluated<bool> {
+        let state = self.unpack(m, &m.words).ok_or(Failed)?;
+        System::new(self.model).atom(atom, &[&state]).map_err(|_| Failed)
+    }
+}

@@ -1,0 +1,151 @@
+//! Blocks for `EX`, `EU` and `EG`: the search's links, followed.
+
+use super::{Extractor, inconsistent};
+use crate::explicit::search::{Binding, Env, Link, Table};
+use crate::explicit::space::Halt;
+use crate::explicit::space::{StateId, StateMap};
+use sctl_cert_format::{Lasso, LassoEnd, Proof, Step};
+use sctl_spec::formula::{FormulaId, OperatorId};
+
+impl Extractor<'_, '_> {
+    fn table(&self, operator: OperatorId, binding: &Binding) -> Result<&Table, Halt> {
+        self.search
+            .results(operator, binding)
+            .map_or_else(|| inconsistent("a demanded operator was never searched"), Ok)
+    }
+
+    fn step(&mut self, from: StateId, to: StateId) -> Result<Step, Halt> {
+        if self.numbers.get(to) == 0 {
+            let mut successors = smallvec::SmallVec::<[StateId; 32]>::new();
+            self.search.space.successors(from, &mut successors)?;
+            let Some(position) = successors.iter().position(|&successor| successor == to) else {
+                return inconsistent("a link is no step");
+            };
+            self.name(from, position as u32, to);
+        }
+        self.step_from(from);
+        Ok(Step { from: self.reference(from), to: self.reference(to) })
+    }
+
+    /// Follows links from `start` through states that are not `done`, and marks them. Gives those
+    /// that step on, then the state where the links stop.
+    fn follow(
+        &self,
+        operator: OperatorId,
+        binding: &Binding,
+        start: StateId,
+        done: &mut StateMap<bool>,
+    ) -> Result<(Vec<StateId>, StateId), Halt> {
+        let (links, mut stem, mut state) =
+            (&self.table(operator, binding)?.links, Vec::new(), start);
+        while let (false, Link::Step(next)) = (done.get(state), links.get(state)) {
+            done.set(state, true);
+            stem.push(std::mem::replace(&mut state, next));
+        }
+        Ok((stem, state))
+    }
+
+    /// Names each state after the first of `path` and then `end`, and demands `body` along `path`.
+    fn steps(
+        &mut self,
+        path: &[StateId],
+        end: StateId,
+        body: FormulaId,
+        binding: &Binding,
+    ) -> Result<Vec<Step>, Halt> {
+        let targets = path.iter().skip(1).chain([&end]);
+        path.iter()
+            .zip(targets)
+            .map(|(&here, &to)| {
+                self.demand(body, Env { binding, here }).and_then(|()| self.step(here, to))
+            })
+            .collect()
+    }
+
+    pub(super) fn ex(
+        &mut self,
+        operator: OperatorId,
+        binding: &Binding,
+        body: FormulaId,
+        states: &[StateId],
+    ) -> Result<Proof, Halt> {
+        let (mut steps, mut done) = (Vec::new(), StateMap::default());
+        for &state in states {
+            if let (false, Link::Step(here)) =
+                (done.get(state), self.table(operator, binding)?.links.get(state))
+            {
+                done.set(state, true);
+                steps.push(self.step(state, here)?);
+                self.demand(body, Env { binding, here })?;
+            }
+        }
+        Ok(Proof::Ex(steps))
+    }
+
+    pub(super) fn eu(
+        &mut self,
+        operator: OperatorId,
+        binding: &Binding,
+        left: FormulaId,
+        right: FormulaId,
+        states: &[StateId],
+    ) -> Result<Proof, Halt> {
+        let (mut r1, mut r2, mut done) = (Vec::new(), Vec::new(), StateMap::default());
+        for &start in states {
+            let (stem, end) = self.follow(operator, binding, start, &mut done)?;
+            r2.extend(self.steps(&stem, end, left, binding)?.into_iter().rev());
+            if !done.get(end) {
+                done.set(end, true);
+                self.demand(right, Env { binding, here: end })?;
+                r1.push(end);
+            }
+        }
+        Ok(Proof::Eu { r1: self.references(&r1), r2 })
+    }
+
+    pub(super) fn eg(
+        &mut self,
+        operator: OperatorId,
+        binding: &Binding,
+        body: FormulaId,
+        states: &[StateId],
+    ) -> Result<Vec<Lasso>, Halt> {
+        let (mut lassos, mut done) = (Vec::new(), StateMap::default());
+        for &start in states {
+            let (mut path, entry) = self.follow(operator, binding, start, &mut done)?;
+            let (table, position) = (self.table(operator, binding)?, path.len() as u32);
+            let mut witnesses = None;
+            if let (false, Link::OnLoop(number)) = (done.get(entry), table.links.get(entry)) {
+                // The loop is turned so that it begins where the stem meets it.
+                let cycle = &table.loops[number as usize];
+                let (turn, length) = (
+                    cycle.states.iter().position(|&state| state == entry).unwrap_or(0),
+                    cycle.states.len() as u32,
+                );
+                path.extend(cycle.states[turn..].iter().chain(&cycle.states[..turn]));
+                cycle.states.iter().for_each(|&state| done.set(state, true));
+                witnesses = Some(
+                    cycle
+                        .witnesses
+                        .iter()
+                        .map(|witness| position + (witness + length - turn as u32) % length)
+                        .collect::<Vec<_>>(),
+                );
+            }
+            self.steps(&path, entry, body, binding)?;
+            for (constraint, &witness) in
+                self.search.model.fairness.iter().zip(witnesses.iter().flatten())
+            {
+                self.demand(
+                    constraint.formula,
+                    Env { binding: &[], here: path[witness as usize] },
+                )?;
+            }
+            let end = witnesses.map_or(LassoEnd::Proved(self.reference(entry)), |witnesses| {
+                LassoEnd::Merge { position, witnesses }
+            });
+            lassos.extend((!path.is_empty()).then(|| Lasso { path: self.references(&path), end }));
+        }
+        Ok(lassos)
+    }
+}

@@ -1,0 +1,74 @@
+//! Weighs the search's work against other engines', and keeps one long list from holding them up.
+
+use crate::control::Stop;
+use crate::engine::{Meter, Work};
+use crate::explicit::compiled::{Compiled, Machine};
+use sctl_spec::model::Dynamics;
+
+/// While other engines wait, one list may take this many steps at first, and then four times more.
+const FIRST_ALLOWANCE: usize = 1 << 14;
+/// Storing or finding a state, which mostly misses the cache, and each word of it.
+const STATE: Work = 25;
+const WORD: Work = 6;
+/// One step of a machine, and one step of the search.
+const MACHINE_STEP: Work = 12;
+pub const SEARCH_STEP: Work = 120;
+
+pub struct Pace {
+    /// What a list costs however short it is, and each of its entries.
+    list: Work,
+    entry: Work,
+    allowance: usize,
+    limit: usize,
+    /// Work that the meter has not heard of yet.
+    pub owed: Work,
+}
+
+impl Pace {
+    pub fn new(compiled: &Compiled<'_>) -> Self {
+        let (model, entry) = (compiled.model, STATE + WORD * compiled.width as Work);
+        let list = match model.dynamics {
+            Dynamics::Rules { .. } => model.rules().count(),
+            Dynamics::Relation(_) => model.expressions().into_iter().map(size).sum::<usize>() * 4,
+        };
+        Self {
+            list: list as Work,
+            entry: entry + model.variables.len() as Work / 2,
+            allowance: FIRST_ALLOWANCE,
+            limit: model.limits.steps,
+            owed: 0,
+        }
+    }
+
+    pub fn charge(&mut self, lists: usize, entries: usize, steps: usize) {
+        self.owed +=
+            lists as Work * self.list + entries as Work * self.entry + steps as Work * MACHINE_STEP;
+    }
+
+    /// Settles with the meter, and bounds the machine's next lists.
+    pub fn begin(&mut self, meter: &Meter<'_>, machine: &mut Machine<'_>) -> Result<(), Stop> {
+        meter.spend(std::mem::take(&mut self.owed))?;
+        machine.allowance =
+            if meter.is_alone() { self.limit } else { self.allowance.min(self.limit) };
+        Ok(())
+    }
+
+    /// Whether a list that has failed was only cut short, and is to be tried again.
+    pub fn allows_more(&mut self, meter: &Meter<'_>, machine: &Machine<'_>) -> Result<bool, Stop> {
+        if !machine.is_cut_short() {
+            return Ok(false);
+        }
+        // The next try is paid for in advance, since nothing can interrupt it.
+        self.charge(0, 0, 4 * self.allowance);
+        self.allowance *= 4;
+        if self.allowance >= self.limit / 4 {
+            self.allowance = FIRST_ALLOWANCE;
+            meter.wait_until_alone()?;
+        }
+        Ok(true)
+    }
+}
+
+fn size(expr: &sctl_spec::program::Expr) -> usize {
+    1 + expr.children().into_iter().map(size).sum::<usize>()
+}

@@ -1,0 +1,34 @@
+//! Whether the specs range over no path at all, which a user should hear even though it is no error.
+
+use super::search::{Env, FIRST_EFFORT, Oracle, Search};
+use crate::engine::fault::{NO_INITIAL_STATE, no_fair_path};
+
+/// The most that is spent on finding out whether any path is fair.
+const VACUITY_EFFORT: u64 = 80_000;
+
+/// The warning, if a short search shows that it is due.
+pub fn vacuity(search: &mut Search<'_>) -> Option<&'static str> {
+    let initial = search.space.initial.clone();
+    if initial.is_empty() {
+        return Some(NO_INITIAL_STATE);
+    }
+    let (fair, mut effort) = (search.model.fair?, FIRST_EFFORT);
+    search.space.keep_edges = true;
+    while effort <= VACUITY_EFFORT {
+        let mut undecided = false;
+        for &here in &initial {
+            match search
+                .eval(fair, Env { binding: &[], here }, (effort / initial.len() as u64).max(1))
+                .ok()?
+            {
+                Some(true) => return None,
+                verdict => undecided |= verdict.is_none(),
+            }
+        }
+        if !undecided {
+            return Some(no_fair_path(search.model));
+        }
+        effort *= 4;
+    }
+    None
+}

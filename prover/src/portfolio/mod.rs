@@ -1,0 +1,154 @@
+//! Runs several engines on the same goals, side by side where there are cores.
+
+mod rounds;
+mod seat;
+
+use crate::control::{Control, Stop};
+use crate::engine::{Answer, Engine, Goal, GoalId, Meter, Work};
+use crate::error::Error;
+use rounds::{Players, Rounds};
+use seat::{Order, Rank, Report, Seat};
+use std::collections::BTreeMap;
+use std::num::NonZeroUsize;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::mpsc::{Sender, channel};
+use std::thread::{Scope, ScopedJoinHandle};
+
+/// Makes an engine on the thread where it will live, and lends it out.
+pub type Entrant<'a> = Box<dyn Fn(&Meter<'_>, &mut dyn FnMut(&mut dyn Engine)) + Sync + 'a>;
+
+pub struct Portfolio<'a, P> {
+    /// Earlier ones win ties.
+    pub entrants: Vec<Entrant<'a>>,
+    pub goals: &'a [Goal<'a>],
+    pub control: &'a Control,
+    pub threads: Option<NonZeroUsize>,
+    pub stack_size: usize,
+    /// Gets the proofs from an engine that has won these goals.
+    pub collect: &'a (dyn Fn(&mut dyn Engine, &[Goal<'_>]) -> P + Sync),
+}
+
+pub struct Results<P> {
+    pub answers: BTreeMap<GoalId, Answer>,
+    /// What left goals without an answer.
+    pub stop: Option<Stop>,
+    /// One for each engine that has won a goal, or else the first engine's.
+    pub proofs: Vec<P>,
+    /// The most work that one of those has done.
+    pub work: Work,
+}
+
+struct Player<'scope, P> {
+    orders: Sender<Order>,
+    thread: ScopedJoinHandle<'scope, Option<(P, Work)>>,
+}
+
+struct Threads<'scope, 'env, P> {
+    portfolio: &'env Portfolio<'env, P>,
+    scope: &'scope Scope<'scope, 'env>,
+    dismissed: &'env [AtomicBool],
+    reports: Sender<Report>,
+    players: BTreeMap<Rank, Player<'scope, P>>,
+    failure: Option<std::io::Error>,
+}
+
+impl<P: Send> Players for Threads<'_, '_, P> {
+    fn order(&mut self, rank: Rank, order: Order) {
+        if !self.players.contains_key(&rank) {
+            let ((orders, received), portfolio) = (channel(), self.portfolio);
+            let seat = Seat::new(rank, received, self.reports.clone(), &self.dismissed[rank.0]);
+            match std::thread::Builder::new()
+                .stack_size(portfolio.stack_size)
+                .spawn_scoped(self.scope, move || portfolio.play(rank, &seat))
+            {
+                Ok(thread) => _ = self.players.insert(rank, Player { orders, thread }),
+                Err(error) => {
+                    self.failure.get_or_insert(error);
+                    _ = self.reports.send(Report {
+                        rank,
+                        answers: Vec::new(),
+                        is_done: true,
+                        stop: None,
+                    });
+                }
+            }
+        }
+        self.players
+            .get(&rank)
+            .into_iter()
+            .zip([order])
+            .for_each(|(player, order)| _ = player.orders.send(order));
+    }
+}
+
+impl<P: Send> Portfolio<'_, P> {
+    fn play(&self, rank: Rank, seat: &Seat<'_>) -> Option<(P, Work)> {
+        let (meter, mut proofs) = (seat.meter(self.control), None);
+        self.entrants[rank.0](&meter, &mut |engine| {
+            let won = seat.work(engine, &meter, self.goals);
+            if std::env::var("TRACE").is_ok() {
+                eprintln!(
+                    "rank {} work {}ms cpu {}ms won {:?}",
+                    rank.0,
+                    meter.spent() / 1000000,
+                    std::fs::read_to_string("/proc/thread-self/schedstat")
+                        .unwrap()
+                        .split(' ')
+                        .next()
+                        .unwrap()
+                        .parse::<u64>()
+                        .unwrap()
+                        / 1000000,
+                    won.as_ref().map(Vec::len)
+                );
+            } // TEMP
+            proofs = won.map(|won| ((self.collect)(engine, &won), meter.spent()));
+        });
+        proofs
+    }
+
+    pub fn run(&self) -> Result<Results<P>, Error> {
+        let dismissed: Vec<_> = self.entrants.iter().map(|_| AtomicBool::new(false)).collect();
+        let (mut rounds, (sender, reports)) =
+            (Rounds::new(self.entrants.len(), self.goals.len()), channel());
+        std::thread::scope(|scope| {
+            let mut threads = Threads {
+                portfolio: self,
+                scope,
+                dismissed: &dismissed,
+                reports: sender,
+                players: BTreeMap::new(),
+                failure: None,
+            };
+            rounds.play(&mut threads, &reports, self.threads);
+            let mut winners: Vec<_> = (0..self.entrants.len())
+                .map(Rank)
+                .filter(|&rank| !rounds.won_by(rank).is_empty())
+                .collect();
+            winners.extend(winners.is_empty().then_some(Rank(0)));
+            threads.players.retain(|rank, _| {
+                dismissed[rank.0].store(!winners.contains(rank), Relaxed);
+                winners.contains(rank)
+            });
+            let mut proofs = Vec::new();
+            for rank in winners {
+                threads.order(rank, Order::Prove(rounds.won_by(rank)));
+                let joined = threads.players.remove(&rank).map(|player| player.thread.join());
+                proofs.extend(joined.and_then(|joined| {
+                    joined.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+                }));
+            }
+            if let Some(error) = threads.failure {
+                return Err(Error::new(format!(
+                    "cannot reserve a stack: {error}; lower --max-depth or --max-nesting"
+                )));
+            }
+            Ok(Results {
+                answers: rounds.answers.into_iter().map(|(id, (_, answer))| (id, answer)).collect(),
+                stop: rounds.stop,
+                work: proofs.iter().map(|(_, work)| *work).max().unwrap_or(0),
+                proofs: proofs.into_iter().map(|(proof, _)| proof).collect(),
+            })
+        })
+    }
+}

@@ -1,0 +1,151 @@
+//! Shares out turns in rounds, and settles who has won each goal.
+//!
+//! Engines hear of each other only between rounds. A goal goes to the first engine, in a fixed
+//! order, of those that answer in the earliest round. So threads change the time and nothing else.
+
+use super::seat::{Order, Rank, Report};
+use crate::control::Stop;
+use crate::engine::{Answer, GoalId, MILLISECOND, Work};
+use std::collections::{BTreeMap, BTreeSet};
+use std::num::NonZeroUsize;
+use std::sync::mpsc::Receiver;
+
+/// The first engine has this much to itself, so that an easy problem never pays for a circuit.
+const HEAD_START: Work = 8 * MILLISECOND;
+/// A round is this fraction of all before it, and so at most that is lost in waiting for its end.
+const GROWTH: Work = 6;
+const SHORTEST_ROUND: Work = 4 * MILLISECOND;
+/// Up to here the first engine works as much as all the others together. What the state-by-state
+/// search has not found by then, it seldom finds first.
+const FAVOUR: Work = 1000 * MILLISECOND;
+
+/// The threads that the engines run on.
+pub trait Players {
+    /// Starts the engine, if this is its first order.
+    fn order(&mut self, rank: Rank, order: Order);
+}
+
+#[derive(Default)]
+struct Player {
+    /// The total of work that it has been given.
+    given: Work,
+    answered: BTreeSet<GoalId>,
+    is_done: bool,
+}
+
+pub struct Rounds {
+    players: Vec<Player>,
+    open: BTreeSet<GoalId>,
+    /// The answer that stands for each goal. One that gives up stands only for want of another.
+    pub answers: BTreeMap<GoalId, (Rank, Answer)>,
+    pub stop: Option<Stop>,
+    elapsed: Work,
+}
+
+impl Rounds {
+    pub fn new(players: usize, goals: usize) -> Self {
+        let players = std::iter::repeat_with(Player::default).take(players).collect();
+        Self {
+            players,
+            open: (0..goals).map(GoalId).collect(),
+            answers: BTreeMap::new(),
+            stop: None,
+            elapsed: 0,
+        }
+    }
+
+    pub fn won_by(&self, rank: Rank) -> Vec<GoalId> {
+        let won = self
+            .answers
+            .iter()
+            .filter(|(_, (by, answer))| *by == rank && matches!(answer, Answer::Decided(_)));
+        won.map(|(id, _)| *id).collect()
+    }
+
+    fn open_for(&self, Rank(rank): Rank) -> BTreeSet<GoalId> {
+        let player = &self.players[rank];
+        self.open.difference(&player.answered).copied().filter(|_| !player.is_done).collect()
+    }
+
+    /// Plays until no engine has anything left to do. Some may then be in the middle of a turn,
+    /// but none that has won a goal.
+    pub fn play(
+        &mut self,
+        players: &mut impl Players,
+        reports: &Receiver<Report>,
+        threads: Option<NonZeroUsize>,
+    ) {
+        let threads = std::cell::LazyCell::new(|| {
+            threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from)
+        });
+        loop {
+            let turns = self.next_round();
+            if turns.is_empty() {
+                return;
+            }
+            let ranks: Vec<_> = turns.iter().map(|(rank, _)| *rank).collect();
+            let (mut waiting, mut received, mut settled) = (turns.into_iter(), BTreeMap::new(), 0);
+            waiting
+                .by_ref()
+                .take(if ranks.len() > 1 { *threads } else { 1 })
+                .for_each(|(rank, order)| players.order(rank, order));
+            while ranks[settled..]
+                .iter()
+                .any(|&rank| !self.open.is_empty() || !self.won_by(rank).is_empty())
+            {
+                let Ok(report) = reports.recv() else { return };
+                received.insert(report.rank, report);
+                while let Some(report) = ranks.get(settled).and_then(|rank| received.remove(rank)) {
+                    self.settle(report);
+                    settled += 1;
+                }
+                let is_needed = |(rank, _): &(Rank, Order)| {
+                    !self.open.is_empty() || !self.won_by(*rank).is_empty()
+                };
+                waiting
+                    .find(is_needed)
+                    .into_iter()
+                    .for_each(|(rank, order)| players.order(rank, order));
+                if self.open.is_empty()
+                    && ranks[settled..]
+                        .iter()
+                        .all(|rank| received.contains_key(rank) || self.won_by(*rank).is_empty())
+                {
+                    return;
+                }
+            }
+        }
+    }
+
+    fn next_round(&mut self) -> Vec<(Rank, Order)> {
+        let mut active: Vec<_> =
+            (0..self.players.len()).map(Rank).map(|rank| (rank, self.open_for(rank))).collect();
+        active.retain(|(_, open)| !open.is_empty());
+        let (rivals, is_first) = (active.len().saturating_sub(1) as Work, self.elapsed == 0);
+        let length = if is_first { HEAD_START } else { SHORTEST_ROUND.max(self.elapsed / GROWTH) };
+        self.elapsed += length;
+        active.truncate(if is_first { 1 } else { usize::MAX });
+        let turn = |(rank, open): (Rank, _)| {
+            let given = &mut self.players[rank.0].given;
+            *given += if rank == Rank(0) && self.elapsed < FAVOUR {
+                length
+            } else {
+                length / rivals.max(1)
+            };
+            (rank, Order::Work { open, until: (rivals > 0).then_some(*given) })
+        };
+        active.into_iter().map(turn).collect()
+    }
+
+    fn settle(&mut self, Report { rank, answers, is_done, stop }: Report) {
+        (self.players[rank.0].is_done, self.stop) = (is_done, self.stop.or(stop));
+        for (id, answer) in answers {
+            self.players[rank.0].answered.insert(id);
+            if let Answer::GaveUp(_) = answer {
+                self.answers.entry(id).or_insert((rank, answer));
+            } else if self.open.remove(&id) {
+                self.answers.insert(id, (rank, answer));
+            }
+        }
+    }
+}

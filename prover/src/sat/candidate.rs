@@ -1,0 +1,182 @@
+//! A path through states where the operands *may* hold. Once they are established all along it,
+//! it is widened to sets.
+
+use super::facts::{Facts, Lasso, Piece};
+use super::question::Path;
+use super::safety::{Risk, Safety};
+use super::system::{System, Term};
+use super::widen::{Widener, widen};
+use crate::circuit::Point;
+use crate::control::Stop;
+use sctl_spec::formula::{FormulaId, Modality, OperatorId};
+use sctl_spec::model::Model;
+
+/// What the searches share.
+pub struct Knowledge<'m> {
+    pub model: &'m Model,
+    pub system: System<'m>,
+    pub facts: Facts,
+    pub safety: Safety<'m>,
+    pub widener: Widener,
+}
+
+pub enum Review {
+    /// This is yet to be decided.
+    Waits(FormulaId, Point),
+    /// It is refuted, or its sets are among the facts.
+    Done,
+    Fault,
+}
+
+impl Knowledge<'_> {
+    /// Where the formula is established.
+    pub fn lower(&mut self, formula: FormulaId) -> sctl_sets::gates::Wire {
+        self.facts.established(&mut self.system, self.model, formula)
+    }
+
+    /// Where it is not refuted.
+    pub fn upper(&mut self, formula: FormulaId) -> sctl_sets::gates::Wire {
+        !self.lower(!formula)
+    }
+
+    pub fn truth(&mut self, formula: FormulaId, point: &Point) -> Option<bool> {
+        [true, false].into_iter().find(|&truth| {
+            let set = self.lower(if truth { formula } else { !formula });
+            self.system.contains(set, point)
+        })
+    }
+
+    pub fn constraints(&self, modality: Modality) -> Vec<FormulaId> {
+        self.model
+            .fairness
+            .iter()
+            .filter(|_| matches!(modality, Modality::FairEg(_)))
+            .map(|constraint| constraint.formula)
+            .collect()
+    }
+
+    pub fn review(&mut self, operator: OperatorId, path: &Path) -> Result<Review, Stop> {
+        let (modality, last) = (self.model.formulas.modality(operator), path.points.len() - 1);
+        let (operands, mut witnesses) = (modality.operands(), Vec::new());
+        let mut needs: Vec<_> = match modality {
+            Modality::Ex(body) => vec![(body, last)],
+            Modality::Eu(left, right) => {
+                let end = self
+                    .facts
+                    .layer_with(&self.system, operator, &path.points[last])
+                    .is_none()
+                    .then_some((right, last));
+                end.into_iter().chain((0..last).map(|position| (left, position))).collect()
+            }
+            _ => (0..last).map(|position| (operands[0], position)).collect(),
+        };
+        for constraint in self.constraints(modality) {
+            let Some(position) = (path.merge.unwrap_or(0)..last)
+                .find(|&position| self.truth(constraint, &path.points[position]) != Some(false))
+            else {
+                return Ok(Review::Done);
+            };
+            witnesses.push(position);
+            needs.push((constraint, position));
+        }
+        for (formula, position) in needs {
+            match self.truth(formula, &path.points[position]) {
+                Some(true) => {}
+                Some(false) => return Ok(Review::Done),
+                None => return Ok(Review::Waits(formula, path.points[position].clone())),
+            }
+        }
+        let mut safe = Vec::new();
+        for point in &path.points[..last] {
+            let Risk::Safe(term) = self.safety.around(&self.system, point)? else {
+                return Ok(Review::Fault);
+            };
+            safe.push(term);
+        }
+        match modality {
+            Modality::Ex(body) => self.widen_step(operator, body, path, &safe[0]),
+            Modality::Eu(left, right) => self.widen_path(operator, [left, right], path, &safe),
+            _ => self.keep_lasso(operator, path, witnesses),
+        }?;
+        Ok(Review::Done)
+    }
+
+    fn widen_step(
+        &mut self,
+        operator: OperatorId,
+        body: FormulaId,
+        path: &Path,
+        safe: &Term,
+    ) -> Result<(), Stop> {
+        let body = self.lower(body);
+        let target = widen(&self.system, &path.points[1], &[body], |_| false)?;
+        let widened = self.widener.step(
+            &self.system,
+            &path.points[0],
+            &path.transitions[0],
+            &target,
+            safe,
+            true,
+        )?;
+        self.facts.add_step(&mut self.system, operator, Piece::stepping(widened, None), target);
+        Ok(())
+    }
+
+    fn widen_path(
+        &mut self,
+        operator: OperatorId,
+        operands: [FormulaId; 2],
+        path: &Path,
+        safe: &[Term],
+    ) -> Result<(), Stop> {
+        let ([hold, target], last) =
+            (operands.map(|operand| self.lower(operand)), &path.points[path.points.len() - 1]);
+        let mut layer = match self.facts.layer_with(&self.system, operator, last) {
+            Some(layer) => layer,
+            None => {
+                let term = widen(&self.system, last, &[target], |_| false)?;
+                self.facts.add_layer(&mut self.system, operator, Piece::plain(term))
+            }
+        };
+        for ((point, transition), safe) in path.points.iter().zip(&path.transitions).zip(safe).rev()
+        {
+            let into = &self.facts.layers(operator)[layer].term;
+            let widened = self.widener.step(
+                &self.system,
+                point,
+                transition,
+                into,
+                &[safe.as_slice(), &[hold]].concat(),
+                false,
+            )?;
+            layer = self.facts.add_layer(
+                &mut self.system,
+                operator,
+                Piece::stepping(widened, Some(layer)),
+            );
+        }
+        Ok(())
+    }
+
+    fn keep_lasso(
+        &mut self,
+        operator: OperatorId,
+        path: &Path,
+        witnesses: Vec<usize>,
+    ) -> Result<(), Stop> {
+        let mut pieces = Vec::new();
+        for (pair, transition) in path.points.windows(2).zip(&path.transitions) {
+            let (from, to) = (self.system.only(&pair[0]), self.system.only(&pair[1]));
+            pieces.push(Piece::stepping(
+                self.widener.step(&self.system, &pair[0], transition, &to, &from, true)?,
+                None,
+            ));
+        }
+        self.facts.add_lasso(
+            &mut self.system,
+            operator,
+            Lasso { pieces, merge: path.merge.unwrap_or(0), witnesses },
+        );
+        Ok(())
+    }
+}

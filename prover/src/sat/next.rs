@@ -1,0 +1,50 @@
+//! Decides `EX` at a state, and widens the answer to a cube.
+
+use super::question::Path;
+use super::safety::{Risk, Safety};
+use super::system::{StepSolver, System, Term};
+use super::widen::Widener;
+use crate::circuit::{Point, Time};
+use crate::control::Stop;
+use sctl_sets::gates::Wire;
+
+pub enum Successor {
+    /// A step into the set.
+    Found(Path),
+    /// No state of this cube has one, and none is a dead end.
+    None(Term),
+    /// The state is an SMV dead end, so it is its own successor.
+    Itself,
+    Fault,
+}
+
+pub fn successor<'m>(
+    system: &System<'m>,
+    step: &mut StepSolver<'m>,
+    safety: &mut Safety<'m>,
+    from: &Point,
+    set: Wire,
+) -> Result<Successor, Stop> {
+    let Risk::Safe(safe) = safety.around(system, from)? else { return Ok(Successor::Fault) };
+    let (gates, StepSolver { solver, stepping }, only) = (system.gates(), step, system.only(from));
+    let (here, into) =
+        (solver.literals(gates, Time::NOW, &only), solver.literal(gates, Time::NEXT, set));
+    if solver.solve(&[&[*stepping, into], here.as_slice()].concat())? {
+        return Ok(Successor::Found(Path::read(system, solver, 1, from.outer.len())));
+    }
+    let core: Term = only
+        .iter()
+        .zip(&here)
+        .filter(|(_, literal)| solver.is_needed(**literal))
+        .map(|(&wire, _)| wire)
+        .chain(safe)
+        .collect();
+    if !solver.solve(&[&[*stepping], here.as_slice()].concat())? {
+        return Ok(Successor::Itself);
+    }
+    if !system.may_end() {
+        return Ok(Successor::None(core));
+    }
+    let transition = system.transition(solver, Time::NOW);
+    Ok(Successor::None(Widener::default().step(system, from, &transition, &[], &core, false)?.term))
+}

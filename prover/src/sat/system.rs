@@ -1,0 +1,201 @@
+//! The model as the SAT engine sees it. Outer states are more bits of the state, which no step changes.
+
+use crate::circuit::{Code, Literal, Point, Relation, Solver, Time, Translation, wires_in};
+use crate::control::Stop;
+use crate::engine::Meter;
+use sctl_sets::circuit::{Circuit, Cone};
+use sctl_sets::gates::{Gates, Leaf, Slot, Wire};
+use sctl_spec::formula::FormulaId;
+
+/// A conjunction of wires, in ascending order. Nearly always they are leaves or their negations.
+pub type Term = Vec<Wire>;
+
+pub struct System<'m> {
+    pub circuit: Circuit,
+    pub meter: &'m Meter<'m>,
+    pub cone: Cone,
+    pub relation: Relation,
+    /// The bits within the cone, and for the current and each outer state their leaves.
+    pub bits: Vec<usize>,
+    pub leaves: Vec<Vec<Wire>>,
+    /// For some values of leaves of its own, the current state's successors fault.
+    pub risk: Wire,
+    /// The states in view are valid codes, as far as the cone goes.
+    valid: Vec<Wire>,
+}
+
+/// One step, with all that it leaves open filled in.
+#[derive(Clone)]
+pub struct Transition {
+    /// A position among the relation's steps.
+    pub step: usize,
+    pub inputs: Vec<bool>,
+    pub to: Code,
+}
+
+/// A solver that holds one step, which is taken only if `stepping` is assumed.
+pub struct StepSolver<'m> {
+    pub solver: Solver<'m>,
+    pub stepping: Literal,
+}
+
+impl<'m> System<'m> {
+    pub fn new(
+        translation: &Translation<'_>,
+        circuit: &Circuit,
+        meter: &'m Meter<'m>,
+        goals: impl IntoIterator<Item = FormulaId>,
+    ) -> Result<Self, Stop> {
+        let mut circuit = circuit.clone();
+        let (mut roots, risk) = (
+            wires_in(translation.model, &circuit, goals),
+            risk(&mut circuit, meter, translation.deadlock_is_error())?,
+        );
+        roots.push(risk);
+        // A variable is valid or not as a whole, so the cone takes it whole.
+        let (valid, mut cone) =
+            (circuit.gates.conjuncts(&[circuit.valid]), circuit.cone(roots.iter().copied()));
+        let touches = |gates: &Gates, cone: &Cone, wire: Wire| {
+            gates
+                .leaves([wire])
+                .iter()
+                .any(|leaf| matches!(leaf, Leaf::Bit(_, bit) if cone.0[*bit]))
+        };
+        let valid = loop {
+            let within: Vec<_> = valid
+                .iter()
+                .copied()
+                .filter(|&wire| touches(&circuit.gates, &cone, wire))
+                .collect();
+            let wider = circuit.cone(roots.iter().chain(&within).copied());
+            if std::mem::replace(&mut cone, wider) == cone {
+                break circuit.gates.all(&within);
+            }
+        };
+        let (relation, bits) = (
+            Relation::new(&mut circuit, &cone),
+            (0..cone.0.len()).filter(|&bit| cone.0[bit]).collect::<Vec<_>>(),
+        );
+        let slots: Vec<_> = std::iter::once(Slot::Current)
+            .chain((0..translation.model.longest_binding()).map(Slot::Outer))
+            .collect();
+        let leaves = slots
+            .iter()
+            .map(|&slot| bits.iter().map(|&bit| circuit.gates.leaf(Leaf::Bit(slot, bit))).collect())
+            .collect();
+        let valid = slots.iter().map(|&slot| circuit.moved(valid, slot)).collect();
+        Ok(Self { circuit, meter, cone, relation, bits, leaves, risk, valid })
+    }
+
+    pub fn gates(&self) -> &Gates {
+        &self.circuit.gates
+    }
+
+    /// Whether some states may have no step in the relation.
+    pub fn may_end(&self) -> bool {
+        self.gates().get(self.circuit.dead) == sctl_sets::gates::Gate::Leaf(Leaf::Dead)
+    }
+
+    /// A solver in which the first state is a valid code.
+    pub fn solver(&self) -> Solver<'m> {
+        let mut solver = Solver::new(self.meter);
+        self.gates()
+            .conjuncts(&self.valid)
+            .into_iter()
+            .for_each(|wire| solver.add_wires(self.gates(), Time::NOW, &[wire], &[]));
+        solver
+    }
+
+    pub fn step_solver(&self) -> StepSolver<'m> {
+        let mut solver = self.solver();
+        let stepping = solver.fresh();
+        self.relation.impose(&mut solver, self.gates(), Time::NOW, &[!stepping]);
+        StepSolver { solver, stepping }
+    }
+
+    /// The term that has only this point, as far as the cone goes.
+    pub fn only(&self, point: &Point) -> Term {
+        let states = std::iter::once(&point.here).chain(&point.outer).zip(&self.leaves);
+        let mut term: Term = states
+            .flat_map(|(state, leaves)| {
+                self.bits.iter().zip(leaves).map(|(&bit, leaf)| leaf.negated_if(!state.0[bit]))
+            })
+            .collect();
+        term.sort_unstable();
+        term
+    }
+
+    /// The point in a solution. Bits outside the cone are false.
+    pub fn point(&self, solver: &mut Solver<'_>, time: Time, outer: usize) -> Point {
+        let mut states = self.leaves[..=outer].iter().map(|leaves| {
+            let mut code = vec![false; self.cone.0.len()];
+            self.bits
+                .iter()
+                .zip(leaves)
+                .for_each(|(&bit, &leaf)| code[bit] = solver.value(self.gates(), time, leaf));
+            Code(code)
+        });
+        Point { here: states.next().unwrap_or(Code(Vec::new())), outer: states.collect() }
+    }
+
+    /// The step in a solution.
+    pub fn transition(&self, solver: &mut Solver<'_>, time: Time) -> Transition {
+        let inputs = self
+            .relation
+            .inputs
+            .iter()
+            .map(|&leaf| solver.value(self.gates(), time, leaf))
+            .collect();
+        Transition {
+            step: self.relation.taken(solver, self.gates(), time),
+            inputs,
+            to: self.point(solver, Time(time.0 + 1), 0).here,
+        }
+    }
+
+    pub fn contains(&self, set: Wire, point: &Point) -> bool {
+        let mut known = foldhash::HashMap::default();
+        self.gates().evaluate(set, |leaf| value_at(point, leaf), &mut known)
+    }
+}
+
+/// A state on a path is no dead end and does not fault, so those leaves are false.
+pub fn value_at(point: &Point, leaf: Leaf) -> bool {
+    match leaf {
+        Leaf::Bit(Slot::Current, bit) => point.here.0[bit],
+        Leaf::Bit(Slot::Outer(position), bit) => {
+            point.outer.get(position).is_some_and(|state| state.0[bit])
+        }
+        _ => false,
+    }
+}
+
+/// The hazards that some valid state meets. Their inputs and next states become inputs that no move reads.
+fn risk(circuit: &mut Circuit, meter: &Meter<'_>, deadlock_is_error: bool) -> Result<Wire, Stop> {
+    let Circuit { gates, hazards, valid, inputs, moves, state, dead, .. } = circuit;
+    let (mut possible, first) =
+        (vec![if deadlock_is_error { *dead } else { Wire::FALSE }], inputs.bits + moves.len() + 1);
+    for hazard in hazards {
+        let (mut solver, mut met) = (Solver::new(meter), Vec::new());
+        solver.add_wires(gates, Time::NOW, &[*valid], &[]);
+        for &trigger in &hazard.triggers {
+            let mut step = hazard.context.clone();
+            step.guards.push(trigger);
+            let step = step.enabling(gates);
+            let wires: Vec<_> = step
+                .guards
+                .iter()
+                .copied()
+                .chain(step.effects.iter().flat_map(|effect| effect.conjuncts(gates)))
+                .collect();
+            let assumptions = solver.literals(gates, Time::NOW, &wires);
+            met.extend(solver.solve(&assumptions)?.then(|| gates.all(&wires)));
+        }
+        possible.extend(gates.substitute(&met, |gates, leaf| match leaf {
+            Leaf::Bit(Slot::Next, bit) => Some(gates.leaf(Leaf::Input(first + bit))),
+            Leaf::Input(bit) => Some(gates.leaf(Leaf::Input(first + state.bits + bit))),
+            _ => None,
+        }));
+    }
+    Ok(gates.any(&possible))
+}

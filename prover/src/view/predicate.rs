@@ -1,0 +1,218 @@
+//! Spells a set as a condition on the model's variables, if a short one will do.
+
+use super::steps::show;
+use sctl_sets::bdd::{Bdd, Manager, Stopped, Variable};
+use sctl_sets::diagrams::Columns;
+use sctl_sets::gates::Slot;
+use sctl_sets::layout::{Layout, Place};
+use sctl_spec::model::{Dynamics, Model};
+use sctl_spec::value::Tag;
+
+/// The most comparisons in a formula, and the largest diagram that may have so few.
+const COMPARISONS: usize = 12;
+const NODES: usize = 400;
+/// The values of a wider field are not gone through.
+const WIDEST: usize = 10;
+/// The most values in one list.
+const LISTED: usize = 6;
+
+/// A variable, or a part of an array or record, in the current or in an outer state.
+struct Field<'a> {
+    name: String,
+    place: &'a Place,
+    variables: Vec<Variable>,
+}
+
+pub struct Speller<'a> {
+    model: &'a Model,
+    bits: usize,
+    fields: Vec<Field<'a>>,
+}
+
+impl<'a> Speller<'a> {
+    pub fn new(model: &'a Model, layout: &'a Layout, columns: Columns, outer: usize) -> Self {
+        let mut speller = Self { model, bits: layout.bits, fields: Vec::new() };
+        let outer =
+            (0..outer).map(|position| (Slot::Outer(position), format!("outer{}.", position + 1)));
+        for (slot, prefix) in std::iter::once((Slot::Current, String::new())).chain(outer) {
+            for (variable, place) in model.variables.iter().zip(&layout.places) {
+                speller.add(format!("{prefix}{}", variable.name), place, &|bit| {
+                    columns.bit(slot, bit)
+                });
+            }
+        }
+        speller
+    }
+
+    fn add(&mut self, name: String, place: &'a Place, variable: &dyn Fn(usize) -> Variable) {
+        let program = &self.model.program;
+        match place {
+            Place::Parts(Tag::Array, parts) => parts
+                .iter()
+                .enumerate()
+                .for_each(|(index, part)| self.add(format!("{name}[{index}]"), part, variable)),
+            Place::Parts(Tag::Record(shape), parts) => {
+                program.shapes[shape.0].iter().zip(parts).for_each(|(field, part)| {
+                    self.add(format!("{name}.{}", program.fields[field.0]), part, variable)
+                });
+            }
+            _ => self.fields.push(Field {
+                name,
+                place,
+                variables: place.bits().map(variable).collect(),
+            }),
+        }
+    }
+
+    /// The words for "and", "or" and "not" in the model's language.
+    fn connectives(&self) -> [&'static str; 3] {
+        if let Dynamics::Rules { .. } = self.model.dynamics {
+            [" && ", " || ", "!"]
+        } else {
+            [" & ", " | ", "!"]
+        }
+    }
+
+    /// The shorter of a formula for the set and the negation of one for the rest.
+    pub fn spell(
+        mut self,
+        manager: &mut Manager<'_>,
+        set: &Bdd,
+        valid: &Bdd,
+    ) -> Result<Option<String>, Stopped> {
+        if manager.size(set) > NODES {
+            return Ok(None);
+        }
+        let (support, rest) = (manager.support(set), manager.not(set));
+        self.fields
+            .retain(|field| field.variables.iter().any(|variable| support.contains(variable)));
+        let negated = self
+            .cover(manager, &rest, valid)?
+            .map(|text| format!("{}({text})", self.connectives()[2]));
+        Ok(self.cover(manager, set, valid)?.into_iter().chain(negated).min_by_key(String::len))
+    }
+
+    /// A disjunction of terms, each grown from a member that those before it leave out.
+    fn cover(
+        &self,
+        manager: &mut Manager<'_>,
+        set: &Bdd,
+        valid: &Bdd,
+    ) -> Result<Option<String>, Stopped> {
+        let (mut left, outside, [and, or, _]) =
+            (manager.and(set, valid)?, manager.minus(valid, set)?, self.connectives());
+        let (mut terms, mut count) = (Vec::new(), 0);
+        while let Some(member) = manager.pick(&left, |_| false) {
+            let only = |field: &Field<'_>| {
+                field
+                    .variables
+                    .iter()
+                    .map(|&variable| (variable, member.contains(&(variable, true))))
+                    .collect::<Vec<_>>()
+            };
+            let mut parts = self
+                .fields
+                .iter()
+                .map(|field| manager.cube(&only(field)))
+                .collect::<Result<Vec<_>, _>>()?;
+            let mut texts = Vec::new();
+            for (position, field) in self.fields.iter().enumerate() {
+                let own = std::mem::replace(&mut parts[position], Bdd::constant(true));
+                let danger =
+                    parts.iter().try_fold(outside.clone(), |all, part| manager.and(&all, part))?;
+                if !danger.is_false() {
+                    let Some((allowed, text)) = self.widen(manager, field, own, &danger)? else {
+                        return Ok(None);
+                    };
+                    parts[position] = allowed;
+                    texts.push(text);
+                }
+            }
+            count += texts.len().max(1);
+            if count > COMPARISONS {
+                return Ok(None);
+            }
+            let term =
+                parts.iter().try_fold(Bdd::constant(true), |all, part| manager.and(&all, part))?;
+            left = manager.minus(&left, &term)?;
+            terms.push(if texts.is_empty() { "TRUE".into() } else { texts.join(and) });
+        }
+        Ok(Some(if terms.is_empty() { "FALSE".into() } else { terms.join(or) }))
+    }
+
+    /// The values of a field that keep clear of `danger`, among them `own`, and a text for them.
+    fn widen(
+        &self,
+        manager: &mut Manager<'_>,
+        field: &Field<'_>,
+        own: Bdd,
+        danger: &Bdd,
+    ) -> Result<Option<(Bdd, String)>, Stopped> {
+        let (name, width, mut code) = (&field.name, field.variables.len(), vec![false; self.bits]);
+        let mut decode = |bits: &[(Variable, bool)]| {
+            field
+                .place
+                .bits()
+                .zip(&field.variables)
+                .for_each(|(bit, &variable)| code[bit] = bits.contains(&(variable, true)));
+            field.place.decode(&code).map(|value| show(self.model, &value))
+        };
+        if width > WIDEST {
+            return Ok(manager
+                .pick(&own, |_| false)
+                .and_then(|bits| decode(&bits))
+                .map(|value| (own, format!("{name} = {value}"))));
+        }
+        let (mut allowed, mut values) = (Bdd::constant(false), Vec::<(String, bool)>::new());
+        for number in 0..1_usize << width {
+            let bits: Vec<_> = field
+                .variables
+                .iter()
+                .zip((0..width).rev())
+                .map(|(&variable, power)| (variable, number >> power & 1 == 1))
+                .collect();
+            // A variant's unused payload has many codes, of which the first is the valid one.
+            let Some(value) =
+                decode(&bits).filter(|value| values.iter().all(|(known, _)| known != value))
+            else {
+                continue;
+            };
+            let only = manager.cube(&bits)?;
+            let is_safe = manager.and(&only, danger)?.is_false();
+            allowed = if is_safe { manager.or(&allowed, &only)? } else { allowed };
+            values.push((value, is_safe));
+        }
+        Ok(self.comparison(field, &values).map(|text| (allowed, text)))
+    }
+
+    fn comparison(
+        &self,
+        Field { name, place, .. }: &Field<'_>,
+        values: &[(String, bool)],
+    ) -> Option<String> {
+        let those = |wanted: bool| {
+            values
+                .iter()
+                .filter(|(_, is_in)| *is_in == wanted)
+                .map(|(value, _)| value.as_str())
+                .collect::<Vec<_>>()
+        };
+        let is_run = matches!(place, Place::Range { .. })
+            && values.chunk_by(|a, b| a.1 == b.1).filter(|run| run[0].1).count() == 1;
+        Some(match (those(true).as_slice(), those(false).as_slice()) {
+            _ if matches!(place, Place::Bool(_)) => {
+                format!("{}{name}", if values[1].1 { "" } else { "!" })
+            }
+            ([only], _) => format!("{name} = {only}"),
+            (_, [only]) => format!("{name} != {only}"),
+            ([.., high], _) if is_run && values[0].1 => format!("{name} <= {high}"),
+            ([low, ..], _) if is_run && values[values.len() - 1].1 => format!("{name} >= {low}"),
+            ([low, .., high], _) if is_run => format!("{name} in {low}..{high}"),
+            (inside, _) if inside.len() <= LISTED => format!("{name} in {{{}}}", inside.join(", ")),
+            (_, outside) if outside.len() <= LISTED => {
+                format!("!({name} in {{{}}})", outside.join(", "))
+            }
+            _ => return None,
+        })
+    }
+}

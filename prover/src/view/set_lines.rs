@@ -1,0 +1,62 @@
+//! Blocks over sets as sequents, and which of them rests on which.
+
+use super::formula::print_operator;
+use super::sets::{SetBlockId, SetReading, rule_and_layers};
+use super::summary::arity;
+use sctl_spec::Numbered;
+use sctl_spec::formula::{Formula, FormulaId, Modality};
+use sctl_spec::model::Model;
+
+pub struct SetLine {
+    pub formula: String,
+    pub rule: &'static str,
+    pub note: Option<String>,
+    pub premises: Vec<SetBlockId>,
+}
+
+impl SetLine {
+    pub fn new(model: &Model, sets: &SetReading<'_>, block: SetBlockId) -> Self {
+        let (operator, (rule, layers)) =
+            (sets.operators[block.0], rule_and_layers(&sets.block(block).proof));
+        let outer: Vec<_> =
+            (1..=arity(model, operator)).map(|position| format!("outer{position}")).collect();
+        let members =
+            if outer.is_empty() { "s".into() } else { format!("(s, {})", outer.join(", ")) };
+        let modality = model.formulas.modality(operator);
+        let constraints = model.fairness.iter().filter_map(|constraint| match modality {
+            Modality::FairEg(_) => Some(constraint.formula),
+            Modality::FairAf(_) => Some(!constraint.formula),
+            _ => None,
+        });
+        Self {
+            formula: format!(
+                "{} for every {members} in {}",
+                print_operator(model, operator, &outer, "s"),
+                block.name()
+            ),
+            rule,
+            note: (layers.len() > 1).then(|| format!("{} layers", layers.len())),
+            premises: premises_of(model, sets, modality.operands().into_iter().chain(constraints)),
+        }
+    }
+}
+
+/// The blocks for the outermost operators in these formulas.
+pub fn premises_of(
+    model: &Model,
+    sets: &SetReading<'_>,
+    roots: impl IntoIterator<Item = FormulaId>,
+) -> Vec<SetBlockId> {
+    let (mut formulas, mut blocks, mut done) = (Numbered::from_iter(roots), Numbered::default(), 0);
+    while let Some(&formula) = formulas.get_index(done) {
+        done += 1;
+        match model.formulas.get(formula) {
+            Formula::And(operands) | Formula::Or(operands) => formulas.extend(operands),
+            Formula::Modal { operator, .. } => {
+                blocks.extend(sets.blocks_of(*operator).iter().copied())
+            }
+            Formula::True | Formula::False | Formula::Atom { .. } => {}
+        }
+    }
+    blocks.into_iter().collect()
+}

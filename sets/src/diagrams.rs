@@ -1,0 +1,96 @@
+//! A circuit's functions as decision diagrams.
+//!
+//! Each bit of the state, and then each of the inputs, is a *column*. A column's variables, for the
+//! current, the next and the outer states, stay side by side in every order.
+
+use crate::bdd::{Bdd, Manager, Stopped, Supervisor, Variable};
+use crate::circuit::Circuit;
+use crate::gates::{Gate, Gates, Leaf, Slot, Wire};
+use foldhash::HashMap;
+
+/// How leaves map to variables.
+#[derive(Clone, Copy, Debug)]
+pub struct Columns {
+    bits: usize,
+    pub count: usize,
+    /// The variables in each column.
+    pub depth: usize,
+}
+
+/// The diagrams of some gates.
+pub type Known = HashMap<Wire, Bdd>;
+
+impl Columns {
+    /// For functions of up to `outer` outer states.
+    pub fn new(circuit: &Circuit, outer: usize) -> Self {
+        Self {
+            bits: circuit.state.bits,
+            count: circuit.state.bits + circuit.inputs.bits,
+            depth: 2 + outer,
+        }
+    }
+
+    /// `order` has each column once.
+    pub fn manager<'s>(self, order: &[usize], supervisor: Box<dyn Supervisor + 's>) -> Manager<'s> {
+        let variables =
+            order.iter().flat_map(|&column| (0..self.depth).map(move |row| self.at(column, row)));
+        Manager::new(variables.collect(), supervisor)
+    }
+
+    fn at(self, column: usize, row: usize) -> Variable {
+        Variable(u32::try_from(column * self.depth + row).unwrap_or(u32::MAX))
+    }
+
+    pub fn bit(self, slot: Slot, bit: usize) -> Variable {
+        match slot {
+            Slot::Current => self.at(bit, 0),
+            Slot::Next => self.at(bit, 1),
+            Slot::Outer(position) => self.at(bit, 2 + position),
+        }
+    }
+
+    pub fn column(self, Variable(variable): Variable) -> usize {
+        variable as usize / self.depth
+    }
+
+    pub fn leaf(self, variable: Variable) -> Leaf {
+        match (self.column(variable), variable.0 as usize % self.depth) {
+            (column, _) if column >= self.bits => Leaf::Input(column - self.bits),
+            (bit, 0) => Leaf::Bit(Slot::Current, bit),
+            (bit, 1) => Leaf::Bit(Slot::Next, bit),
+            (bit, row) => Leaf::Bit(Slot::Outer(row - 2), bit),
+        }
+    }
+
+    /// The diagram of a wire. The leaves that are no variables must be `known`.
+    pub fn diagram(
+        self,
+        manager: &mut Manager<'_>,
+        gates: &Gates,
+        root: Wire,
+        known: &mut Known,
+    ) -> Result<Bdd, Stopped> {
+        let of = |manager: &mut Manager<'_>, known: &Known, wire: Wire| {
+            manager.handle(known[&wire.plain()].edge().negated_if(wire.is_negated()))
+        };
+        for wire in gates.cone([root], |wire| known.contains_key(&wire)) {
+            let diagram = match gates.get(wire) {
+                Gate::False => Bdd::constant(false),
+                Gate::Leaf(Leaf::Bit(slot, bit)) => manager.variable(self.bit(slot, bit))?,
+                Gate::Leaf(Leaf::Input(bit)) => manager.variable(self.at(self.bits + bit, 0))?,
+                Gate::Leaf(Leaf::Dead | Leaf::Faulty) => return Err(Stopped),
+                Gate::And(a, b) => {
+                    let [a, b] = [a, b].map(|operand| of(manager, known, operand));
+                    manager.and(&a, &b)?
+                }
+                Gate::Mux(test, yes, no) => {
+                    let [test, yes, no] =
+                        [test, yes, no].map(|operand| of(manager, known, operand));
+                    manager.mux(&test, &yes, &no)?
+                }
+            };
+            known.insert(wire, diagram);
+        }
+        Ok(of(manager, known, root))
+    }
+}

@@ -1,0 +1,156 @@
+//! Steps over sets of states, forwards and backwards.
+//!
+//! Everything here is exact at valid states that do not fault, and leaves out a deadlock's step to
+//! itself. Outer states pass through unchanged.
+
+mod group;
+mod schedule;
+
+pub use group::Group;
+pub use schedule::Schedule;
+
+use crate::bdd::{Bdd, Manager, Stopped};
+use crate::circuit::{Circuit, Cone, Move};
+use crate::diagrams::{Columns, Known};
+use crate::gates::{Gate, Leaf, Slot, Wire};
+use sctl_spec::Numbered;
+
+/// Moves that write more bits than this are not joined, since each may need its clusters.
+const JOINED_BITS: usize = 64;
+
+/// A circuit with a manager for its diagrams.
+pub struct Space<'s> {
+    pub circuit: Circuit,
+    pub columns: Columns,
+    pub manager: Manager<'s>,
+    /// The diagrams of the two leaves, once they are needed.
+    dead: Option<Bdd>,
+    faulty: Option<Bdd>,
+}
+
+/// The moves, as far as they bear on a cone. They apply to sets that read no other bit.
+pub struct Images {
+    pub groups: Vec<Group>,
+    /// For each move, the position of its group.
+    pub group_of: Vec<usize>,
+}
+
+impl<'s> Space<'s> {
+    pub fn new(circuit: Circuit, columns: Columns, manager: Manager<'s>) -> Self {
+        Self { circuit, columns, manager, dead: None, faulty: None }
+    }
+
+    /// The diagram of a wire. `known` has those of gates met before, and gains more.
+    pub fn diagram(&mut self, wire: Wire, known: &mut Known) -> Result<Bdd, Stopped> {
+        for gate in self.circuit.gates.cone([wire], |wire| known.contains_key(&wire)) {
+            match self.circuit.gates.get(gate) {
+                Gate::Leaf(Leaf::Dead) => _ = known.insert(gate, self.dead()?),
+                Gate::Leaf(Leaf::Faulty) => _ = known.insert(gate, self.faulty()?),
+                _ => {}
+            }
+        }
+        self.columns.diagram(&mut self.manager, &self.circuit.gates, wire, known)
+    }
+
+    pub fn images(&mut self, cone: &Cone) -> Result<Images, Stopped> {
+        let within = |step: &Move| Move {
+            guards: step.guards.clone(),
+            effects: step.effects.iter().filter(|effect| effect.is_in(cone)).cloned().collect(),
+        };
+        self.group(self.circuit.moves.iter().map(within).collect())
+    }
+
+    fn group(&mut self, moves: Vec<Move>) -> Result<Images, Stopped> {
+        let (mut keys, mut members, mut group_of) = (Numbered::default(), Vec::new(), Vec::new());
+        for (position, step) in moves.into_iter().enumerate() {
+            let written = step.written();
+            let (group, _) =
+                keys.insert_full(((written.len() > JOINED_BITS).then_some(position), written));
+            members.resize_with(keys.len(), Vec::new);
+            members[group].push(step);
+            group_of.push(group);
+        }
+        let group = |moves: &Vec<Move>| {
+            Group::new(
+                &mut self.manager,
+                self.columns,
+                &mut self.circuit.gates,
+                moves,
+                &mut Known::default(),
+            )
+        };
+        Ok(Images { groups: members.iter().map(group).collect::<Result<_, _>>()?, group_of })
+    }
+
+    /// The states that can take one of these moves.
+    fn enabled(&mut self, moves: &[Move]) -> Result<Bdd, Stopped> {
+        let mut images =
+            self.group(moves.iter().map(|step| step.enabling(&self.circuit.gates)).collect())?;
+        images.before(&mut self.manager, &Bdd::constant(true))
+    }
+
+    fn dead(&mut self) -> Result<Bdd, Stopped> {
+        if self.dead.is_none() {
+            let live = self.enabled(&self.circuit.moves.clone())?;
+            self.dead = Some(self.manager.not(&live));
+        }
+        self.dead.clone().ok_or(Stopped)
+    }
+
+    fn faulty(&mut self) -> Result<Bdd, Stopped> {
+        if self.faulty.is_none() {
+            // Most triggers are true only at invalid codes, such as a `case` that lists every value.
+            let (valid, mut moves, mut known) = (self.circuit.valid, Vec::new(), Known::default());
+            let valid = [valid, self.circuit.moved(valid, Slot::Next), self.circuit.valid_inputs];
+            let valid = self.circuit.gates.conjuncts(&valid);
+            let leaves: Vec<_> =
+                valid.iter().map(|&part| self.circuit.gates.leaves([part])).collect();
+            for hazard in self.circuit.hazards.clone() {
+                for trigger in hazard.triggers {
+                    let own: foldhash::HashSet<_> =
+                        self.circuit.gates.leaves([trigger]).into_iter().collect();
+                    let mut possible = self.diagram(trigger, &mut known)?;
+                    for (&part, _) in valid
+                        .iter()
+                        .zip(&leaves)
+                        .filter(|(_, leaves)| leaves.iter().any(|leaf| own.contains(leaf)))
+                    {
+                        possible = self
+                            .diagram(part, &mut known)
+                            .and_then(|part| self.manager.and(&possible, &part))?;
+                    }
+                    let guards = [hazard.context.guards.as_slice(), &[trigger]].concat();
+                    moves.extend(
+                        (!possible.is_false())
+                            .then(|| Move { guards, effects: hazard.context.effects.clone() }),
+                    );
+                }
+            }
+            drop(known);
+            self.faulty = Some(self.enabled(&moves)?);
+        }
+        self.faulty.clone().ok_or(Stopped)
+    }
+}
+
+impl Images {
+    /// The states with a step into `target`.
+    pub fn before(&mut self, manager: &mut Manager<'_>, target: &Bdd) -> Result<Bdd, Stopped> {
+        self.union(manager, |group, manager| group.before(manager, target))
+    }
+
+    /// The states that a step from `source` leads to, as far as the cone goes.
+    pub fn after(&mut self, manager: &mut Manager<'_>, source: &Bdd) -> Result<Bdd, Stopped> {
+        self.union(manager, |group, manager| group.after(manager, source))
+    }
+
+    fn union(
+        &mut self,
+        manager: &mut Manager<'_>,
+        image: impl Fn(&mut Group, &mut Manager<'_>) -> Result<Bdd, Stopped>,
+    ) -> Result<Bdd, Stopped> {
+        self.groups.iter_mut().try_fold(Bdd::constant(false), |all, group| {
+            image(group, manager).and_then(|own| manager.or(&all, &own))
+        })
+    }
+}

@@ -1,0 +1,286 @@
+//! The bits of a state. `docs/certificate-format.md` gives this layout, and certificates rely on it.
+
+use sctl_spec::model::Variable;
+use sctl_spec::program::Program;
+use sctl_spec::types::Type;
+use sctl_spec::value::{Compound, ConstructorId, Scalar, SymbolId, Tag, Value};
+use std::ops::Range;
+use std::sync::Arc;
+
+/// The most bits, and parts, in a state that gets a circuit. It bounds the depth of a diagram.
+const MOST_BITS: usize = 1 << 15;
+/// Only a recursive type nests deeper than this in practice.
+const DEEPEST: usize = 64;
+
+/// Where a value lies. A number in `bits` has its most significant bit first.
+#[derive(Clone, Debug)]
+pub enum Place {
+    Bool(usize),
+    /// The value minus `low`.
+    Range {
+        bits: Range<usize>,
+        low: i64,
+        high: i64,
+    },
+    /// The value's position in `members`. A constructor that carries something has a place for
+    /// that, which is all zeros while another constructor is chosen.
+    Choice {
+        bits: Range<usize>,
+        members: Arc<[Scalar]>,
+        payloads: Vec<(ConstructorId, Place)>,
+    },
+    Parts(Tag, Vec<Place>),
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Layout {
+    /// One for each variable.
+    pub places: Vec<Place>,
+    pub bits: usize,
+    parts: usize,
+}
+
+/// The bits that the numbers up to `largest` take.
+pub fn width(largest: u128) -> usize {
+    (128 - largest.leading_zeros()) as usize
+}
+
+impl Layout {
+    /// What a type leaves open is taken from the variable's value in `samples`. The error says
+    /// why a state has no fixed size.
+    pub fn new(
+        program: &Program,
+        variables: &[Variable],
+        samples: &[Value],
+    ) -> Result<Self, String> {
+        let mut layout = Self::default();
+        for (index, Variable { name, ty, .. }) in variables.iter().enumerate() {
+            let place = layout
+                .place(program, ty, samples.get(index), 0)
+                .map_err(|why| format!("`{name}` {why}"))?;
+            layout.places.push(place);
+        }
+        Ok(layout)
+    }
+
+    fn take(&mut self, largest: u128) -> Range<usize> {
+        let first = self.bits;
+        self.bits += width(largest);
+        first..self.bits
+    }
+
+    fn choice(&mut self, members: Vec<Scalar>) -> Place {
+        Place::Choice {
+            bits: self.take(members.len().saturating_sub(1) as u128),
+            members: members.into(),
+            payloads: Vec::new(),
+        }
+    }
+
+    fn place(
+        &mut self,
+        program: &Program,
+        ty: &Type,
+        sample: Option<&Value>,
+        depth: usize,
+    ) -> Result<Place, &'static str> {
+        self.parts += 1;
+        if depth > DEEPEST {
+            return Err("has a recursive type");
+        }
+        if self.bits.max(self.parts / 4) > MOST_BITS {
+            return Err("makes the state too large");
+        }
+        let items = sample
+            .and_then(|sample| sample.scalar().err())
+            .map(|compound| compound.items.as_slice());
+        let mut part = |ty, position| {
+            self.place(program, ty, items.and_then(|items| items.get(position)), depth + 1)
+        };
+        Ok(match program.definition(ty) {
+            Type::Array(element, length) => {
+                let length =
+                    length.or(items.map(<[_]>::len)).ok_or("holds an array of no fixed length")?;
+                Place::Parts(
+                    Tag::Array,
+                    (0..length)
+                        .map(|position| part(element, position))
+                        .collect::<Result<_, _>>()?,
+                )
+            }
+            Type::Tuple(types) => Place::Parts(
+                Tag::Tuple,
+                types.iter().zip(0..).map(|(ty, i)| part(ty, i)).collect::<Result<_, _>>()?,
+            ),
+            Type::Record(shape, types) => {
+                let mut order: Vec<_> = (0..types.len()).collect();
+                order.sort_by_key(|&position| &program.fields[program.shapes[shape.0][position].0]);
+                let placed = order
+                    .into_iter()
+                    .map(|position| Ok((position, part(&types[position], position)?)));
+                let mut placed = placed.collect::<Result<Vec<_>, _>>()?;
+                placed.sort_by_key(|(position, _)| *position);
+                Place::Parts(
+                    Tag::Record(*shape),
+                    placed.into_iter().map(|(_, place)| place).collect(),
+                )
+            }
+            Type::Variant(ids) => {
+                let mut place = self.choice(ids.iter().copied().map(Scalar::Constant).collect());
+                for id in ids {
+                    if let (Some(ty), Place::Choice { payloads, .. }) =
+                        (&program.constructors[id.0].payload, &mut place)
+                    {
+                        payloads.push((*id, self.place(program, ty, None, depth + 1)?));
+                    }
+                }
+                place
+            }
+            Type::Unit => self.choice(vec![Scalar::Unit]),
+            Type::Enum(members) => self.choice(members.clone()),
+            Type::Bool => Place::Bool(self.take(1).start),
+            Type::Int => {
+                Place::Range { bits: self.take(u64::MAX.into()), low: i64::MIN, high: i64::MAX }
+            }
+            &Type::Range(low, high) => {
+                Place::Range { bits: self.take(high.abs_diff(low).into()), low, high }
+            }
+            Type::Float => return Err("holds a float"),
+            Type::List(_) => return Err("holds a list"),
+            Type::Any | Type::Named(_) => {
+                return self.place(
+                    program,
+                    &type_of(program, sample.ok_or("has no type")?),
+                    sample,
+                    depth + 1,
+                );
+            }
+        })
+    }
+
+    /// `None` if a value does not fit its place.
+    pub fn encode(&self, values: &[Value]) -> Option<Vec<bool>> {
+        let mut bits = vec![false; self.bits];
+        self.places
+            .iter()
+            .zip(values)
+            .try_for_each(|(place, value)| place.encode(value, &mut bits))?;
+        Some(bits)
+    }
+
+    /// `None` if the bits are not a valid code.
+    pub fn decode(&self, bits: &[bool]) -> Option<Vec<Value>> {
+        let values =
+            self.places.iter().map(|place| place.decode(bits)).collect::<Option<Vec<_>>>()?;
+        (self.encode(&values)? == bits).then_some(values)
+    }
+}
+
+/// The outermost layer of the type that an undeclared state is held to.
+fn type_of(program: &Program, value: &Value) -> Type {
+    let open = |items: &[Value]| vec![Type::Any; items.len()];
+    match value.scalar().map_err(|compound| (compound.tag, &compound.items)) {
+        Ok(Scalar::Unit) => Type::Unit,
+        Ok(Scalar::False | Scalar::True) => Type::Bool,
+        Ok(Scalar::Int(_)) => Type::Int,
+        Ok(Scalar::Float(_)) => Type::Float,
+        Ok(Scalar::Symbol(_)) => {
+            let mut ids: Vec<_> = (0..program.symbols.len()).collect();
+            ids.sort_by_key(|&id| &program.symbols[id]);
+            Type::Enum(ids.into_iter().map(|id| Scalar::Symbol(SymbolId(id))).collect())
+        }
+        Ok(Scalar::Constant(id)) | Err((Tag::Variant(id), _)) => {
+            Type::Named(program.constructors[id.0].datatype)
+        }
+        Ok(Scalar::Nil) | Err((Tag::Cons, _)) => Type::List(Type::Any.into()),
+        Err((Tag::Array, _)) => Type::Array(Type::Any.into(), None),
+        Err((Tag::Tuple, items)) => Type::Tuple(open(items)),
+        Err((Tag::Record(shape), items)) => {
+            program.record_type(shape).cloned().unwrap_or_else(|| Type::Record(shape, open(items)))
+        }
+    }
+}
+
+impl Place {
+    fn encode(&self, value: &Value, out: &mut [bool]) -> Option<()> {
+        let (bits, number) = match (self, value.scalar()) {
+            (&Self::Bool(bit), Ok(truth)) if truth.is_bool() => {
+                (bit..bit + 1, (truth == Scalar::True).into())
+            }
+            (Self::Range { bits, low, high }, Ok(Scalar::Int(number)))
+                if (low..=high).contains(&&number) =>
+            {
+                (bits.clone(), number.abs_diff(*low))
+            }
+            (Self::Choice { bits, members, payloads }, _) => {
+                let member = match value.scalar() {
+                    Ok(scalar) => scalar,
+                    Err(Compound { tag: Tag::Variant(id), items, .. }) => {
+                        payloads
+                            .iter()
+                            .find(|(own, _)| own == id)?
+                            .1
+                            .encode(items.first()?, out)?;
+                        Scalar::Constant(*id)
+                    }
+                    Err(_) => return None,
+                };
+                (bits.clone(), members.iter().position(|&own| own == member)? as u64)
+            }
+            (Self::Parts(tag, places), _) => {
+                let items = value.parts(*tag).filter(|items| items.len() == places.len())?;
+                return places
+                    .iter()
+                    .zip(items)
+                    .try_for_each(|(place, item)| place.encode(item, out));
+            }
+            _ => return None,
+        };
+        bits.rev().enumerate().for_each(|(power, bit)| out[bit] = number >> power & 1 == 1);
+        Some(())
+    }
+
+    pub fn decode(&self, code: &[bool]) -> Option<Value> {
+        let number = |bits: &Range<usize>| {
+            Some(code.get(bits.clone())?.iter().fold(0, |number, &bit| 2 * number + u64::from(bit)))
+        };
+        let compound = |tag, items| Value::Compound(Compound::new(tag, items));
+        Some(match self {
+            Self::Bool(bit) => Scalar::bool(*code.get(*bit)?).into(),
+            Self::Range { bits, low, high } => {
+                Value::Int(low.checked_add_unsigned(number(bits)?).filter(|n| n <= high)?)
+            }
+            Self::Choice { bits, members, payloads } => {
+                let member = *members.get(usize::try_from(number(bits)?).ok()?)?;
+                match payloads.iter().find(|(id, _)| Scalar::Constant(*id) == member) {
+                    Some((id, place)) => compound(Tag::Variant(*id), vec![place.decode(code)?]),
+                    None => member.into(),
+                }
+            }
+            Self::Parts(tag, places) => compound(
+                *tag,
+                places.iter().map(|place| place.decode(code)).collect::<Option<_>>()?,
+            ),
+        })
+    }
+
+    /// Its bits, which are consecutive.
+    pub fn bits(&self) -> Range<usize> {
+        let join = |a: Range<usize>, b: Range<usize>| a.start.min(b.start)..a.end.max(b.end);
+        match self {
+            &Self::Bool(bit) => bit..bit + 1,
+            Self::Range { bits, .. } => bits.clone(),
+            Self::Choice { bits, payloads, .. } => payloads
+                .iter()
+                .map(|(_, place)| place.bits())
+                .filter(|bits| !bits.is_empty())
+                .fold(bits.clone(), join),
+            Self::Parts(_, places) => places
+                .iter()
+                .map(Self::bits)
+                .filter(|bits| !bits.is_empty())
+                .reduce(join)
+                .unwrap_or_default(),
+        }
+    }
+}

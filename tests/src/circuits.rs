@@ -1,0 +1,159 @@
+//! Compares a model's circuit with the plain evaluator, which shares no code with the translation.
+
+use sctl_sets::bdd::{Advice, Bdd, Manager, Supervisor};
+use sctl_sets::circuit::Cone;
+use sctl_sets::diagrams::{Columns, Known};
+use sctl_sets::gates::{Leaf, Slot, Wire};
+use sctl_sets::images::{Images, Space};
+use sctl_sets::translate::{translate, values};
+use sctl_spec::formula::AtomId;
+use sctl_spec::model::Model;
+use sctl_spec::state::State;
+use sctl_spec::system::System;
+
+pub struct Unlimited;
+
+impl Supervisor for Unlimited {
+    fn advise(&mut self, _: u64, _: &Manager<'_>) -> Advice {
+        Advice::GoOn
+    }
+}
+
+pub struct Comparison<'m> {
+    system: System<'m>,
+    space: Space<'static>,
+    images: Images,
+    known: Known,
+    /// The states compared so far whose successors fault, and the others.
+    pub tally: [usize; 2],
+}
+
+impl<'m> Comparison<'m> {
+    pub fn new(model: &'m Model) -> Result<Self, String> {
+        let circuit = translate(model)?;
+        let (columns, everything) =
+            (Columns::new(&circuit, 1), Cone(vec![true; circuit.state.bits]));
+        let mut space = Space::new(
+            circuit,
+            columns,
+            columns.manager(&Vec::from_iter(0..columns.count), Box::new(Unlimited)),
+        );
+        let images = space.images(&everything).unwrap();
+        Ok(Self {
+            system: System::new(model),
+            space,
+            images,
+            known: Known::default(),
+            tally: [0; 2],
+        })
+    }
+
+    pub fn bits(&self) -> usize {
+        self.space.circuit.state.bits
+    }
+
+    fn only(&mut self, code: &[bool]) -> Bdd {
+        let values: Vec<_> = code
+            .iter()
+            .enumerate()
+            .map(|(bit, &value)| (self.space.columns.bit(Slot::Current, bit), value))
+            .collect();
+        self.space.manager.cube(&values).unwrap()
+    }
+
+    fn set(&mut self, states: impl IntoIterator<Item = State>) -> Bdd {
+        states.into_iter().fold(Bdd::constant(false), |all, state| {
+            let only = self.only(&self.space.circuit.state.encode(&values(&state)).unwrap());
+            self.space.manager.or(&all, &only).unwrap()
+        })
+    }
+
+    fn value(&mut self, wire: Wire, code: &[bool], outer: &[bool]) -> bool {
+        if let sctl_sets::gates::Gate::Leaf(Leaf::Dead | Leaf::Faulty) =
+            self.space.circuit.gates.get(wire)
+        {
+            let (set, only) = (self.space.diagram(wire, &mut self.known).unwrap(), self.only(code));
+            return !self.space.manager.and(&set, &only).unwrap().is_false();
+        }
+        let leaf = |leaf| match leaf {
+            Leaf::Bit(Slot::Current, bit) => code[bit],
+            Leaf::Bit(Slot::Outer(0), bit) => outer[bit],
+            other => panic!("a condition on states reads {other:?}"),
+        };
+        self.space.circuit.gates.evaluate(wire, leaf, &mut Default::default())
+    }
+
+    pub fn initial_states(&mut self) {
+        let initial = self.space.circuit.initial;
+        let [holds, faults] = [initial.holds, initial.faults]
+            .map(|wire| self.space.diagram(wire, &mut self.known).unwrap());
+        let listed = self.system.initial_states().ok().map(|states| self.set(states));
+        assert_eq!(listed, faults.is_false().then_some(holds), "the initial states");
+    }
+
+    /// Any code, and a valid one for the second argument of atoms. True if the first is valid too.
+    pub fn state(&mut self, code: &[bool], other: &[bool]) -> bool {
+        let state = |code| {
+            self.space.circuit.state.decode(code).map(|values| State::new(&values, &mut Vec::new()))
+        };
+        let (here, outer) = (state(code), state(other));
+        assert_eq!(
+            self.value(self.space.circuit.valid, code, &[]),
+            here.is_some(),
+            "validity of {code:?}"
+        );
+        let Some(here) = here else { return false };
+        let (shown, outer, other) = (
+            self.system.show(&here),
+            outer.as_ref().unwrap_or(&here),
+            if outer.is_some() { other } else { code },
+        );
+        for (id, atom) in self.space.circuit.atoms.clone().into_iter().enumerate() {
+            let plain = self
+                .system
+                .atom(AtomId(id), &[&here, outer][..self.system.model.atoms[id].arity])
+                .ok();
+            let own = (!self.value(atom.faults, code, other))
+                .then(|| self.value(atom.holds, code, other));
+            assert_eq!(own, plain, "atom {id} at {shown} and {}", self.system.show(outer));
+        }
+        let successors = self.system.successors(&here).ok();
+        assert_eq!(
+            self.value(self.space.circuit.faulty, code, &[]),
+            successors.is_none(),
+            "the fault at {shown}"
+        );
+        self.tally[usize::from(successors.is_some())] += 1;
+        if let Some(successors) = successors {
+            assert_eq!(
+                self.value(self.space.circuit.dead, code, &[]),
+                successors.is_empty(),
+                "the deadlock at {shown}"
+            );
+            let (only, listed) = (self.only(code), self.set(successors));
+            assert_eq!(
+                self.images.after(&mut self.space.manager, &only).unwrap(),
+                listed,
+                "the steps from {shown}"
+            );
+            let others = self.space.manager.not(&listed);
+            let leading = [&listed, &others]
+                .map(|set| self.images.before(&mut self.space.manager, set).unwrap());
+            let leads = leading.map(|set| !self.space.manager.and(&set, &only).unwrap().is_false());
+            assert_eq!(leads, [!listed.is_false(), false], "the steps back to {shown}");
+        }
+        true
+    }
+
+    /// Every code, with the valid one before it for the second argument of atoms.
+    pub fn exhaustively(&mut self) {
+        let (bits, mut last) = (self.bits(), vec![false; self.bits()]);
+        self.initial_states();
+        for number in 0..1_u32 << bits {
+            let code: Vec<_> = (0..bits).map(|bit| number >> bit & 1 == 1).collect();
+            if self.state(&code, &last) {
+                last = code;
+            }
+        }
+    }
+}
