@@ -6,10 +6,13 @@ use sctl_check::{Options, Verdict, check_decoded};
 use std::sync::LazyLock;
 
 /// Archived models, whose certificates seed this target, with their verdicts.
-static MODELS: LazyLock<[(Model, Vec<sctl::Verdict>); 2]> = LazyLock::new(|| {
+static MODELS: LazyLock<[(Model, Vec<sctl::Verdict>); 5]> = LazyLock::new(|| {
     [
         &include_bytes!("../../tests/archive/v1/plain.model")[..],
         include_bytes!("../../tests/archive/v1/fair.model"),
+        include_bytes!("../../tests/archive/v2/plain.model"),
+        include_bytes!("../../tests/archive/v2/fair.model"),
+        include_bytes!("../../tests/archive/v2/given.smv"),
     ]
     .map(|text| {
         let model = sctl_fuzz::load(text).unwrap();
@@ -23,7 +26,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         return;
     };
     let mut options = Options::default();
-    options.ignore_model_digest = true;
+    (options.ignore_model_digest, options.work) = (true, 1 << 20);
     for (model, verdicts) in &*MODELS {
         let Ok(report) = check_decoded(model.inner(), &certificate, digest, &options) else {
             continue;

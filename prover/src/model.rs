@@ -2,6 +2,7 @@
 
 use crate::error::Error;
 use crate::typing;
+use sctl_spec::formula::{Formula, OperatorId};
 use sctl_spec::limits::Limits;
 use sctl_spec::model::Dynamics;
 use sctl_spec::program::Program;
@@ -82,4 +83,23 @@ fn is_fixed(program: &Program, ty: &Type, datatypes: &[bool]) -> bool {
         Type::Named(id) => datatypes[id.0],
         _ => true,
     }
+}
+
+/// The outer variables that an operator has.
+pub fn arity(model: &sctl_spec::model::Model, wanted: OperatorId) -> usize {
+    let own = |id| match model.formulas.get(id) {
+        Formula::Modal { operator, binding, .. } if *operator == wanted => Some(binding.len()),
+        _ => None,
+    };
+    model.formulas.ids().find_map(own).unwrap_or(0)
+}
+
+/// The nodes in all of a model's expressions.
+pub fn size(model: &sctl_spec::model::Model) -> usize {
+    let (mut pending, mut count) = (model.expressions(), 0);
+    while let Some(expr) = pending.pop() {
+        pending.extend(expr.children());
+        count += 1;
+    }
+    count
 }

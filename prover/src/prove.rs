@@ -77,6 +77,7 @@ pub fn prove(model: &Model, options: &Options) -> Result<Outcome, Error> {
     let (control, translation) = (Control::new(options), Translation::new(&model.inner, options)?);
     let portfolio = Portfolio {
         entrants: entrants(model, &translation, &goals, options)?,
+        favours_first: options.engine == Engine::Auto,
         goals: &goals,
         control: &control,
         threads: options.threads,
@@ -134,13 +135,6 @@ fn entrants<'a>(
             vec![explicit, diagrams(Universe::Reachable), diagrams(Universe::Valid), clauses]
         }
         Engine::Explicit => vec![explicit],
-        Engine::Bdd if std::env::var("ONLY").is_ok() => {
-            vec![diagrams(if std::env::var("ONLY").unwrap() == "f" {
-                Universe::Reachable
-            } else {
-                Universe::Valid
-            })]
-        } // TEMP
         Engine::Bdd => vec![diagrams(Universe::Reachable), diagrams(Universe::Valid)],
         Engine::Sat => vec![clauses],
     })

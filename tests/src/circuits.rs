@@ -132,7 +132,7 @@ impl<'m> Comparison<'m> {
             );
             let (only, listed) = (self.only(code), self.set(successors));
             assert_eq!(
-                self.images.after(&mut self.space.manager, &only).unwrap(),
+                self.images.after(&mut self.space.manager, &only, &Bdd::constant(false)).unwrap(),
                 listed,
                 "the steps from {shown}"
             );

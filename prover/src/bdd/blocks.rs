@@ -89,7 +89,7 @@ impl Copier<'_, '_> {
 impl Solver<'_> {
     /// The checker takes steps the way that the solver has.
     pub fn method(&self) -> Method {
-        if self.universe.is_true() { Method::Backward } else { Method::Forward }
+        if self.work.universe.is_true() { Method::Backward } else { Method::Forward }
     }
 }
 
@@ -106,10 +106,11 @@ impl Bounds for Solver<'_> {
     fn write(&mut self, operator: OperatorId, notebook: &mut Notebook) -> Result<(), Stop> {
         let (modality, method) = (self.work.model.formulas.modality(operator), self.method());
         notebook.order = self.work.order();
+        let universe = self.universe();
         let mut copier = Copier { work: &mut self.work, notebook, copies: HashMap::default() };
         for lemma in self.lemmas.get(&operator).into_iter().flatten() {
             copier
-                .proof(modality, lemma, &self.universe)
+                .proof(modality, lemma, &universe)
                 .into_iter()
                 .for_each(|proof| copier.notebook.block(operator, method, proof));
         }

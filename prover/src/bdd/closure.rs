@@ -89,15 +89,6 @@ impl Closure {
                     set.clone()
                 };
             }
-            if std::env::var("GROW").is_ok() {
-                eprintln!(
-                    "grow {:?} {:?}/{groups} size {} nodes {}",
-                    self.direction,
-                    group,
-                    moves.manager.size(&set),
-                    moves.manager.nodes().len()
-                );
-            } // TEMP
             self.rings.truncate(if self.keeps_rings { usize::MAX } else { 0 });
             self.rings.push(Ring { set, group });
             (self.idle, self.group) = (0, (self.group + 1) % groups);
@@ -105,10 +96,5 @@ impl Closure {
         }
         self.frontier = self.reached().clone();
         Ok(false)
-    }
-
-    pub fn finish(&mut self, moves: &mut Moves<'_, '_>) -> Result<Bdd, Stopped> {
-        while self.grow(moves)? {}
-        Ok(self.reached().clone())
     }
 }

@@ -22,7 +22,8 @@ pub struct Core {
     pub constraints: Vec<Bdd>,
     /// For each constraint, the latest search for the ways to it.
     pub ways: Vec<Option<Closure>>,
-    is_trimmed: bool,
+    /// Everything left is exempt or has a successor that is left.
+    pub is_trimmed: bool,
     turn: usize,
     /// The constraints in a row that everything left can reach.
     idle: usize,
@@ -43,10 +44,11 @@ impl Core {
     pub fn shrink(&mut self, moves: &mut Moves<'_, '_>) -> Result<bool, Stopped> {
         let set = self.left().clone();
         if !self.is_trimmed {
-            let going_on = moves
-                .image(Direction::Backward, None, &set)
-                .and_then(|before| moves.manager.or(&before, &self.exempt))?;
-            let left = moves.manager.and(&set, &going_on)?;
+            let stuck = moves
+                .manager
+                .minus(&set, &self.exempt)
+                .and_then(|needing| moves.images.without_step(moves.manager, needing, &set))?;
+            let left = moves.manager.minus(&set, &stuck)?;
             if left != set {
                 self.peels.push(Peel { left, refuted: None });
                 self.idle = 0;

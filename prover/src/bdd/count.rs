@@ -1,7 +1,6 @@
 //! Counts reachable states, steps and deadlocks over sets.
 
-use super::closure::Closure;
-use super::reach::{initial_fault, reachable, reachable_fault};
+use super::reach::{Reachable, initial_fault, reachable_fault};
 use super::solver::Solver;
 use super::workspace::{ConeId, Workspace, reason};
 use crate::circuit::Translation;
@@ -18,7 +17,7 @@ pub struct Counter<'m> {
     translation: &'m Translation<'m>,
     meter: &'m Meter<'m>,
     solver: Option<Solver<'m>>,
-    search: Option<Closure>,
+    search: Option<Reachable>,
 }
 
 impl<'m> Counter<'m> {
@@ -40,7 +39,7 @@ impl Census for Counter<'_> {
     }
 }
 
-fn count(solver: &mut Solver<'_>, search: &mut Option<Closure>) -> Result<Counted, Stopped> {
+fn count(solver: &mut Solver<'_>, search: &mut Option<Reachable>) -> Result<Counted, Stopped> {
     let work = &mut solver.work;
     if let Some(fault) = initial_fault(work)? {
         return Ok(Counted::Fault(fault));
@@ -50,18 +49,16 @@ fn count(solver: &mut Solver<'_>, search: &mut Option<Closure>) -> Result<Counte
     for (place, variable) in work.space.circuit.state.places.iter().zip(&work.model.variables) {
         visible.0[place.bits()].fill(!variable.hidden);
     }
-    let cone = work.enter(&visible)?;
     let search = match search {
         Some(search) => search,
-        None => search.insert(reachable(work, cone, false)?),
+        None => search.insert(Reachable::new(work, &visible, false)?),
     };
-    let faulty = work.faulty()?;
-    while !work.meets(search.reached(), &faulty)? && search.grow(&mut work.moves(cone))? {}
-    (solver.cone, solver.universe) = (cone, search.reached().clone());
+    let (cone, states) = (search.cone, &search.finish(work, true)?);
+    (solver.cone, solver.work.universe) = (cone, states.clone());
     if let Some(fault) = reachable_fault(solver, [])? {
         return Ok(Counted::Fault(fault));
     }
-    let (work, states) = (&mut solver.work, search.reached());
+    let work = &mut solver.work;
     let (dead, steps) = (
         work.dead().and_then(|dead| work.manager().and(&dead, states))?,
         steps(work, cone, states)?,

@@ -9,6 +9,7 @@ mod core;
 mod count;
 mod reach;
 mod route;
+mod saturation;
 mod sift;
 mod solver;
 mod warden;
@@ -23,8 +24,8 @@ use crate::control::Stop;
 use crate::engine::fault::{NO_INITIAL_STATE, deadlock_warning, internal, no_fair_path};
 use crate::engine::{Answer, Budget, Engine, Evidence, Goal, GoalId, MILLISECOND, Meter, Work};
 use crate::error::Error;
-use closure::Closure;
 use foldhash::HashMap;
+use reach::Reachable;
 use sctl_cert_format::Method;
 use sctl_sets::bdd::{Bdd, Stopped};
 use workspace::ConeId;
@@ -45,8 +46,7 @@ pub struct Diagrams<'m> {
     universe: Universe,
     goals: &'m [Goal<'m>],
     solver: Option<Solver<'m>>,
-    /// The search for the reachable states, and its cone.
-    search: Option<(Closure, ConeId)>,
+    search: Option<Reachable>,
     /// The truth of each decided goal, and the cone that it was decided in.
     decided: HashMap<GoalId, (bool, ConeId)>,
 }
@@ -77,13 +77,11 @@ impl<'m> Diagrams<'m> {
         };
         let work = &mut solver.work;
         if self.search.is_none() {
-            let cone = work
-                .cone_of(self.goals.iter().map(|goal| goal.formula))
-                .and_then(|cone| work.enter(&cone))?;
-            self.search = Some((reach::reachable(work, cone, true)?, cone));
+            let cone = work.cone_of(self.goals.iter().map(|goal| goal.formula))?;
+            self.search = Some(Reachable::new(work, &cone, true)?);
         }
-        let (search, cone) = self.search.as_mut().ok_or(Stopped)?;
-        (solver.universe, solver.cone) = (search.finish(&mut work.moves(*cone))?, *cone);
+        let search = self.search.as_mut().ok_or(Stopped)?;
+        (work.universe, solver.cone) = (search.finish(work, false)?, search.cone);
         Ok(())
     }
 
@@ -127,6 +125,7 @@ impl<'m> Diagrams<'m> {
 
 impl Engine for Diagrams<'_> {
     fn attempt(&mut self, goal: Goal<'_>, budget: Budget) -> Result<Answer, Stop> {
+        self.translation.wait(self.meter)?;
         let (meter, circuit) = match self.translation.circuit() {
             Ok(circuit) => (self.meter, circuit),
             Err(why) => return Ok(Answer::GaveUp(why)),
@@ -206,7 +205,7 @@ fn warnings(
         solver.lemmas = lemmas;
         found.extend(solver.work.is_subset(initial, &unfair?)?.then(|| no_fair_path(model).into()));
     }
-    if universe == Universe::Reachable && solver.work.meets(&dead, &solver.universe)? {
+    if universe == Universe::Reachable && !dead.is_false() {
         let state = reach::path_into(solver, &dead)?
             .pop()
             .and_then(|code| code.state(&solver.work.space.circuit.state));

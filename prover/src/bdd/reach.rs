@@ -1,13 +1,18 @@
 //! The reachable states, and the faults among them.
 
 use super::closure::{Closure, Style};
+use super::saturation::Saturation;
 use super::solver::Solver;
-use super::workspace::{ConeId, Direction, Workspace};
+use super::workspace::{ConeId, Direction, Workspace, reason};
 use crate::circuit::{Code, Stepper};
 use crate::engine::fault::{self, Site};
+use crate::engine::{MILLISECOND, Work};
 use crate::error::Error;
 use sctl_sets::bdd::{Bdd, Stopped};
+use sctl_sets::circuit::Cone;
 use sctl_spec::formula::{Predicate, Term};
+
+const FIRST_TURN: Work = 100 * MILLISECOND;
 
 /// The initial states, and with `named` those that formulas name.
 fn roots(work: &mut Workspace<'_>, named: bool) -> Result<Bdd, Stopped> {
@@ -24,14 +29,61 @@ fn roots(work: &mut Workspace<'_>, named: bool) -> Result<Bdd, Stopped> {
     })
 }
 
-/// A search that is yet to be run. It takes no step from a state that faults.
-pub fn reachable(work: &mut Workspace<'_>, cone: ConeId, named: bool) -> Result<Closure, Stopped> {
-    let (seed, faulty) =
-        (roots(work, named).and_then(|roots| work.project(&roots, cone))?, work.faulty()?);
-    let mut closure =
-        Closure::new(Direction::Forward, Style::Chained, work.manager().not(&faulty), seed);
-    closure.forget_rings();
-    Ok(closure)
+/// The search for the reachable states. It takes no step from a state that faults.
+///
+/// Saturation and chaining take turns. The first is far faster where it works, and the second
+/// always makes progress, and lets sifting improve the order for both.
+pub struct Reachable {
+    pub cone: ConeId,
+    closure: Closure,
+    saturation: Option<Saturation>,
+    turn: Work,
+    result: Option<Bdd>,
+}
+
+impl Reachable {
+    pub fn new(work: &mut Workspace<'_>, bits: &Cone, named: bool) -> Result<Self, Stopped> {
+        let cone = work.enter(bits)?;
+        let (seed, faulty) =
+            (roots(work, named).and_then(|roots| work.project(&roots, cone))?, work.faulty()?);
+        let mut closure =
+            Closure::new(Direction::Forward, Style::Chained, work.manager().not(&faulty), seed);
+        closure.forget_rings();
+        Ok(Self {
+            cone,
+            closure,
+            saturation: Saturation::new(work, bits)?,
+            turn: FIRST_TURN,
+            result: None,
+        })
+    }
+
+    /// With `until_fault`, it may stop once it has a state that faults.
+    pub fn finish(&mut self, work: &mut Workspace<'_>, until_fault: bool) -> Result<Bdd, Stopped> {
+        let (meter, faulty) =
+            (work.meter, if until_fault { work.faulty()? } else { Bdd::constant(false) });
+        loop {
+            if let Some(result) = &self.result {
+                return Ok(result.clone());
+            }
+            if let Some(saturation) = &mut self.saturation
+                && let Some(result) = meter
+                    .within(self.turn, || {
+                        saturation.run(work, &self.closure.seed).map_err(|Stopped| reason(meter))
+                    })
+                    .or(Err(Stopped))?
+            {
+                (self.result, self.saturation) = (result, None);
+            }
+            let end = meter.spent() + self.turn / 2;
+            while self.result.is_none() && meter.spent() < end {
+                let is_over = work.meets(self.closure.reached(), &faulty)?
+                    || !self.closure.grow(&mut work.moves(self.cone))?;
+                self.result = is_over.then(|| self.closure.reached().clone());
+            }
+            self.turn = self.turn.saturating_mul(3).min(1 << 60);
+        }
+    }
 }
 
 /// The fault in the initial condition, if it has one.
@@ -81,7 +133,7 @@ pub fn reachable_fault(
     solver: &mut Solver<'_>,
     predicates: impl IntoIterator<Item = Predicate>,
 ) -> Result<Option<Error>, Stopped> {
-    let (model, universe) = (solver.work.model, solver.universe.clone());
+    let (model, universe) = (solver.work.model, solver.work.universe.clone());
     let explain = |solver: &Solver<'_>, site, path: &[Code]| {
         fault::explain(model, &site, path, |code| code.state(&solver.work.space.circuit.state))
     };

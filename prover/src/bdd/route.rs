@@ -36,7 +36,7 @@ impl Solver<'_> {
 
     fn operand_for(&mut self, formula: FormulaId, outer: &[Code]) -> Result<Bdd, Stopped> {
         let set = self.established(formula).and_then(|set| self.work.bound(&set, outer))?;
-        self.work.manager().and(&set, &self.universe)
+        self.work.space.manager.and(&set, &self.work.universe)
     }
 
     /// Rings from `seed` up to one that meets `sources`: a shortest way if that is affordable.

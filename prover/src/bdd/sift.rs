@@ -8,8 +8,8 @@ use sctl_sets::bdd::{Edge, Level, Manager, Node};
 /// A block goes no further once the diagrams are this many tenths of the smallest so far.
 const GROWTH: usize = 12;
 /// The work in looking at a node, and in rewriting one.
-const LOOK: Work = 6;
-const REWRITE: Work = 130;
+const LOOK: Work = 20;
+const REWRITE: Work = 400;
 
 /// Here a node's `level` is the one that its variable had at the start, so that it never changes.
 struct Sifter {

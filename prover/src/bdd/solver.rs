@@ -41,8 +41,6 @@ pub struct Lemma {
 
 pub struct Solver<'m> {
     pub work: Workspace<'m>,
-    /// The states that are reasoned about. No step leaves them.
-    pub universe: Bdd,
     pub cone: ConeId,
     /// No lemma's set is inside a later one's.
     pub lemmas: HashMap<OperatorId, Vec<Lemma>>,
@@ -61,11 +59,10 @@ pub struct Solver<'m> {
 impl<'m> Solver<'m> {
     /// It reasons about all states, and needs a cone before it takes a step.
     pub fn new(work: Workspace<'m>) -> Self {
-        let (universe, cone) = (Bdd::constant(true), ConeId::default());
+        let cone = ConeId::default();
         let (lemmas, whole, closures, cores) = Default::default();
         Self {
             work,
-            universe,
             cone,
             lemmas,
             is_hopeful: false,
@@ -75,6 +72,10 @@ impl<'m> Solver<'m> {
             closures,
             cores,
         }
+    }
+
+    pub fn universe(&self) -> Bdd {
+        self.work.universe.clone()
     }
 
     pub fn is_whole(&self, operator: OperatorId) -> bool {
@@ -131,7 +132,7 @@ impl<'m> Solver<'m> {
 
     fn is_met(&mut self, need: &Need, set: &Bdd) -> Result<bool, Stopped> {
         match need {
-            Need::Whole => self.work.is_subset(&self.universe, set),
+            Need::Whole => self.work.is_subset(&self.universe(), set),
             Need::All(wanted) => self.work.is_subset(wanted, set),
             Need::Any(wanted) => self.work.meets(wanted, set),
         }
@@ -156,7 +157,7 @@ impl<'m> Solver<'m> {
     }
 
     fn conjunction(&mut self, operands: &[FormulaId], need: &Need) -> Result<(), Stopped> {
-        let mut possible = self.universe.clone();
+        let mut possible = self.universe();
         for (position, operand) in self.cheapest_first(operands).into_iter().enumerate() {
             let own = match need {
                 Need::Any(wanted) if position + 1 == operands.len() => {
@@ -214,8 +215,8 @@ impl<'m> Solver<'m> {
         } else {
             self.establish(formula, &Need::Whole)
         }?;
-        let manager = self.work.manager();
-        if wanted { manager.and(&self.universe, &set) } else { manager.minus(&self.universe, &set) }
+        let (universe, manager) = (self.universe(), self.work.manager());
+        if wanted { manager.and(&universe, &set) } else { manager.minus(&universe, &set) }
     }
 
     pub fn operator(&mut self, operator: OperatorId, need: &Need) -> Result<(), Stopped> {
@@ -264,16 +265,24 @@ impl<'m> Solver<'m> {
     fn next(&mut self, body: FormulaId, existential: bool) -> Result<Lemma, Stopped> {
         let (target, dead, faulty) =
             (self.operand(body, existential)?, self.work.dead()?, self.work.faulty()?);
-        let before = self.work.moves(self.cone).image(Direction::Backward, None, &target)?;
-        let manager = self.work.manager();
-        let (leading, sound) =
-            (manager.mux(&dead, &target, &before)?, manager.minus(&self.universe, &faulty)?);
-        let set = if existential {
-            manager.and(&sound, &leading)
+        let (universe, moves) = (self.universe(), self.work.moves(self.cone));
+        let sound = moves.manager.minus(&universe, &faulty)?;
+        let (stepping, staying) =
+            (moves.manager.minus(&sound, &dead)?, moves.manager.and(&sound, &dead)?);
+        // No step leaves the universe.
+        let missing = if target == universe {
+            Bdd::constant(false)
         } else {
-            manager.minus(&sound, &leading)
-        }?;
-        Ok(Lemma { set, reason: Reason::Itself })
+            moves.images.without_step(moves.manager, stepping, &target)?
+        };
+        let missing = moves
+            .manager
+            .minus(&staying, &target)
+            .and_then(|staying| moves.manager.or(&missing, &staying))?;
+        Ok(Lemma {
+            set: if existential { moves.manager.minus(&sound, &missing)? } else { missing },
+            reason: Reason::Itself,
+        })
     }
 
     /// The position of the closure that leads to `seed` through `within`.
@@ -298,7 +307,7 @@ impl<'m> Solver<'m> {
     ) -> Result<(&mut Closure, bool), Stopped> {
         loop {
             let reached = self.closures[position].1.reached().clone();
-            let is_complete = reached == self.universe;
+            let is_complete = reached == self.work.universe;
             if is_complete || is_enough(self, &reached)? {
                 return Ok((&mut self.closures[position].1, is_complete));
             }
@@ -352,7 +361,7 @@ impl<'m> Solver<'m> {
             closure.forget_rings();
         }
         let set = if is_whole {
-            self.work.manager().minus(&self.universe, &lost)?
+            self.work.space.manager.minus(&self.work.universe, &lost)?
         } else {
             Bdd::constant(false)
         };
@@ -362,9 +371,11 @@ impl<'m> Solver<'m> {
     /// Shrinks a core until `is_enough` holds of what it has lost. Gives it, and whether it is complete.
     fn shrink(
         &mut self,
-        fresh: Core,
+        mut fresh: Core,
         is_enough: impl Fn(&mut Self, &Bdd) -> Result<bool, Stopped>,
     ) -> Result<(&Core, bool), Stopped> {
+        // No step leaves the universe.
+        fresh.is_trimmed = *fresh.left() == self.work.universe;
         let same = |(cone, own): &(ConeId, Core)| {
             (*cone, &own.peels[0].left, &own.exempt, &own.constraints)
                 == (self.cone, fresh.left(), &fresh.exempt, &fresh.constraints)
@@ -406,9 +417,9 @@ impl<'m> Solver<'m> {
             .into_iter()
             .map(|constraint| self.operand(constraint, true))
             .collect::<Result<_, _>>()?;
-        let manager = self.work.manager();
+        let (universe, manager) = (self.universe(), self.work.manager());
         let exempt =
-            manager.or(&dead, &faulty).and_then(|either| manager.and(&either, &self.universe))?;
+            manager.or(&dead, &faulty).and_then(|either| manager.and(&either, &universe))?;
         let fresh = Core::new(manager.minus(&hold, &faulty)?, exempt, constraints);
         let (core, is_whole) = self.shrink(fresh, |solver, lost| solver.is_lost(need, lost))?;
         let ways = core.ways.iter().flatten().map(|way| way.rings.clone()).collect();
@@ -425,16 +436,16 @@ impl<'m> Solver<'m> {
         let (hold, dead, faulty) =
             (self.operand(body, false)?, self.work.dead()?, self.work.faulty()?);
         let (faulty, mut constraints) =
-            (self.work.manager().and(&faulty, &self.universe)?, Vec::new());
+            (self.work.space.manager.and(&faulty, &self.work.universe)?, Vec::new());
         for constraint in self.constraints(is_fair) {
             constraints.push(
                 self.operand(!constraint, false)
                     .and_then(|possible| self.work.manager().or(&possible, &faulty))?,
             );
         }
-        let manager = self.work.manager();
+        let (universe, manager) = (self.universe(), self.work.manager());
         let exempt =
-            manager.or(&dead, &faulty).and_then(|either| manager.and(&either, &self.universe))?;
+            manager.or(&dead, &faulty).and_then(|either| manager.and(&either, &universe))?;
         let (core, is_whole) = self
             .shrink(Core::new(hold, exempt, constraints), |solver, lost| {
                 solver.is_met(need, lost)
@@ -442,7 +453,7 @@ impl<'m> Solver<'m> {
         let (left, peels) = (core.left().clone(), core.peels.clone());
         Ok((
             Lemma {
-                set: self.work.manager().minus(&self.universe, &left)?,
+                set: self.work.space.manager.minus(&self.work.universe, &left)?,
                 reason: Reason::Peels(peels),
             },
             is_whole,

@@ -5,15 +5,17 @@ use crate::circuit::Order;
 use crate::engine::{Meter, Work};
 use sctl_sets::bdd::{Advice, Manager, Supervisor};
 use sctl_sets::diagrams::Columns;
+use std::cell::Cell;
+use std::rc::Rc;
 
 /// The work in a step while the tables fit the processor's cache, and more for each doubling.
-const STEP: Work = 35;
+const STEP: Work = 90;
 const CACHED_BYTES: usize = 1 << 20;
-const DOUBLING: Work = 12;
+const DOUBLING: Work = 40;
 /// Fewer live nodes than this are no burden in any order.
 const SMALL: usize = 3000;
 /// Sifting everything costs about this much for each pair of a node and a column.
-const SIFTING: Work = 40;
+const SIFTING: Work = 250;
 /// An operation that has made this many times the live nodes is suspected of a bad order.
 const SUSPECT: usize = 16;
 
@@ -24,13 +26,19 @@ pub struct Warden<'m> {
     columns: Work,
     /// The work on operations since the last sifting. The next may cost about as much.
     credit: Work,
-    /// How many times its cost the next sifting has to wait. It doubles whenever one gains little.
+    /// How many times its cost the next sifting has to wait. It triples whenever one gains little.
     patience: Work,
     live: usize,
+    frozen: Rc<Cell<bool>>,
 }
 
 impl<'m> Warden<'m> {
-    pub fn manager(meter: &'m Meter<'m>, columns: Columns, order: &Order) -> Manager<'m> {
+    pub fn manager(
+        meter: &'m Meter<'m>,
+        columns: Columns,
+        order: &Order,
+        frozen: Rc<Cell<bool>>,
+    ) -> Manager<'m> {
         let lengths = order.0.iter().map(|block| block.len() * columns.depth).collect();
         let warden = Self {
             meter,
@@ -39,12 +47,14 @@ impl<'m> Warden<'m> {
             credit: 0,
             patience: 1,
             live: 0,
+            frozen,
         };
         columns.manager(&order.0.concat(), Box::new(warden))
     }
 
     fn can_afford(&self, nodes: usize) -> bool {
         self.meter.is_armed()
+            && !self.frozen.get()
             && 4 * self.credit / self.patience >= nodes as Work * self.columns * SIFTING
     }
 }
@@ -71,17 +81,9 @@ impl Supervisor for Warden<'_> {
         self.live = self.live.max(before);
         if before > SMALL && self.can_afford(before) {
             let credit = std::mem::take(&mut self.credit);
-            self.lengths = sift(manager, &self.lengths, self.meter, 2 * credit);
-            if std::env::var("SIFT").is_ok() {
-                eprintln!(
-                    "sift {before} -> {} credit {}ms at {}ms",
-                    manager.nodes().len(),
-                    credit / 1000000,
-                    self.meter.spent() / 1000000
-                );
-            } // TEMP
+            self.lengths = sift(manager, &self.lengths, self.meter, credit);
             self.patience =
-                if 10 * manager.nodes().len() > 7 * before { 2 * self.patience } else { 1 };
+                if 10 * manager.nodes().len() > 7 * before { 3 * self.patience } else { 1 };
         }
     }
 }

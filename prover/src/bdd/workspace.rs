@@ -13,6 +13,8 @@ use sctl_sets::images::{Images, Space};
 use sctl_spec::Numbered;
 use sctl_spec::formula::{FormulaId, Predicate, Term};
 use sctl_spec::model::Model;
+use std::cell::Cell;
+use std::rc::Rc;
 
 /// A position in the list of cones whose moves have been built.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -28,6 +30,12 @@ pub struct Workspace<'m> {
     pub model: &'m Model,
     pub meter: &'m Meter<'m>,
     pub space: Space<'m>,
+    /// While it is set, the order stays as it is.
+    pub frozen: Rc<Cell<bool>>,
+    /// The states that are reasoned about. No step leaves them.
+    pub universe: Bdd,
+    /// The deadlocks, after the universe that they were looked for in.
+    dead: Option<(Bdd, Bdd)>,
     deadlock_is_error: bool,
     wires: HashMap<Wire, Bdd>,
     cones: Numbered<Cone>,
@@ -55,7 +63,9 @@ impl Moves<'_, '_> {
     ) -> Result<Bdd, Stopped> {
         match (direction, group) {
             _ if set.is_false() => Ok(set.clone()),
-            (Direction::Forward, None) => self.images.after(self.manager, set),
+            (Direction::Forward, None) => {
+                self.images.after(self.manager, set, &Bdd::constant(false))
+            }
             (Direction::Backward, None) => self.images.before(self.manager, set),
             (Direction::Forward, Some(group)) => self.images.groups[group].after(self.manager, set),
             (Direction::Backward, Some(group)) => {
@@ -70,15 +80,19 @@ impl<'m> Workspace<'m> {
         let (model, (wires, cones, images)) = (translation.model, Default::default());
         let arity = model.atoms.iter().map(|atom| atom.arity).max().unwrap_or(0);
         let columns = Columns::new(circuit, model.longest_binding().max(arity.saturating_sub(1)));
+        let frozen = Rc::<Cell<bool>>::default();
         let space = Space::new(
             circuit.clone(),
             columns,
-            Warden::manager(meter, columns, translation.order(circuit)),
+            Warden::manager(meter, columns, translation.order(circuit), frozen.clone()),
         );
         Self {
             model,
             meter,
             space,
+            frozen,
+            universe: Bdd::constant(true),
+            dead: None,
             deadlock_is_error: translation.deadlock_is_error(),
             wires,
             cones,
@@ -102,8 +116,13 @@ impl<'m> Workspace<'m> {
         self.diagram(self.space.circuit.initial.holds)
     }
 
+    /// The deadlocks among the states that matter.
     pub fn dead(&mut self) -> Result<Bdd, Stopped> {
-        self.diagram(self.space.circuit.dead)
+        if self.dead.as_ref().is_none_or(|(among, _)| *among != self.universe) {
+            self.dead =
+                Some((self.universe.clone(), self.space.dead_among(self.universe.clone())?));
+        }
+        self.dead.as_ref().map(|(_, dead)| dead.clone()).ok_or(Stopped)
     }
 
     /// The states that no rule may take a step from.
@@ -119,15 +138,13 @@ impl<'m> Workspace<'m> {
         positive: bool,
         arguments: &[Term],
     ) -> Result<Bdd, Stopped> {
-        let here = [Term::Here];
-        let is_deadlock = predicate == Predicate::Deadlock;
-        let wire = self
-            .space
-            .circuit
-            .literal(predicate, positive, if is_deadlock { &here } else { arguments })
-            .ok_or(Stopped)?;
-        let set = self.diagram(wire)?;
-        if is_deadlock { self.instance(&set, arguments[0], &[]) } else { Ok(set) }
+        if predicate != Predicate::Deadlock {
+            let wire = self.space.circuit.literal(predicate, positive, arguments).ok_or(Stopped)?;
+            return self.diagram(wire);
+        }
+        let (dead, faulty) = (self.dead()?, self.diagram(self.space.circuit.faulty)?);
+        let set = if positive { dead } else { self.space.manager.minus(&self.universe, &dead)? };
+        self.manager().minus(&set, &faulty).and_then(|set| self.instance(&set, arguments[0], &[]))
     }
 
     /// A set over the current and the outer states, applied to `at` and `binding`.

@@ -19,6 +19,8 @@ pub use solver::{Literal, Solver, Time};
 pub use stepper::{Code, Cube, Stepper};
 pub use witness::{Bounds, Point, Route, Writer};
 
+use crate::control::Stop;
+use crate::engine::{Meter, Work};
 use crate::error::Error;
 use crate::options::{Deadlock, Engine, Options};
 use order_file::OrderFile;
@@ -27,6 +29,9 @@ use sctl_sets::translate::translate;
 use sctl_spec::model::Model;
 use std::sync::OnceLock;
 
+/// Each engine's work in translating one node of an expression, and in taking its copy.
+const EXPRESSION: Work = 2500;
+
 /// A model's circuit, made when an engine first asks for it.
 pub struct Translation<'a> {
     pub model: &'a Model,
@@ -34,19 +39,34 @@ pub struct Translation<'a> {
     order_file: Option<OrderFile>,
     circuit: OnceLock<Result<Circuit, String>>,
     order: OnceLock<Order>,
+    fee: OnceLock<Work>,
 }
 
 impl<'a> Translation<'a> {
     pub fn new(model: &'a Model, options: &'a Options) -> Result<Self, Error> {
         let order_file =
             options.order.as_deref().map(|path| OrderFile::read(path, model)).transpose()?;
-        Ok(Self { model, options, order_file, circuit: OnceLock::new(), order: OnceLock::new() })
+        Ok(Self {
+            model,
+            options,
+            order_file,
+            circuit: OnceLock::new(),
+            order: OnceLock::new(),
+            fee: OnceLock::new(),
+        })
     }
 
     /// The circuit, or why there is none. Use it within `Limits::with_stack`.
     pub fn circuit(&self) -> Result<&Circuit, String> {
         let circuit = self.circuit.get_or_init(|| translate(self.model));
         circuit.as_ref().map_err(|why| format!("the model has no circuit: {why}"))
+    }
+
+    /// Holds an engine back before it first asks for the circuit. The translation cannot be interrupted, so
+    /// its work is paid in advance, and a large model leaves the explicit engine more time.
+    pub fn wait(&self, meter: &Meter<'_>) -> Result<(), Stop> {
+        let fee = *self.fee.get_or_init(|| EXPRESSION * crate::model::size(self.model) as Work);
+        meter.spend(fee.saturating_sub(meter.spent()))
     }
 
     pub fn order(&self, circuit: &Circuit) -> &Order {

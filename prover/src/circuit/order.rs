@@ -1,7 +1,7 @@
 //! A first order for the bits of decision diagrams, from the model's structure.
 //!
-//! The order of declaration is kept, since people declare related things together, with two
-//! changes. Wide numbers that are copied to or compared with each other have their bits
+//! The order of declaration is kept, since people declare related things together, with three
+//! changes. Program counters come first. Wide numbers that are copied to or compared with each other have their bits
 //! interleaved. And if moving each field to the centre of those that it interacts with (FORCE, by
 //! Aloul, Markov and Sakallah) brings them much closer, that order is taken.
 
@@ -15,6 +15,8 @@ use std::collections::{BTreeMap, BTreeSet};
 const WIDE: usize = 5;
 /// An interaction among more fields than this says nothing of which belong together.
 const WIDEST_INTERACTION: usize = 24;
+/// Nor does a field that is in more interactions than this, and in a quarter of them all.
+const HUB: usize = 8;
 const ROUNDS: usize = 40;
 /// FORCE must shorten the interactions to this many tenths.
 const WORTHWHILE: usize = 6;
@@ -54,8 +56,13 @@ impl Order {
         let mut roots =
             force(classes.keys().copied().collect(), &fields.interactions(), fields.columns.len());
         // Control comes before the data that it steers, and the choice of process before all.
+        let steering = fields.steering();
         roots.sort_by_key(|root| {
-            (fields.columns[*root][0] != circuit.state.bits, classes[root].len() > 1)
+            (
+                fields.columns[*root][0] != circuit.state.bits,
+                !steering.contains(root),
+                classes[root].len() > 1,
+            )
         });
         let blocks = |root: usize| {
             let members = || classes[&root].iter().map(|&field| &fields.columns[field]);
@@ -171,6 +178,22 @@ impl<'c> Fields<'c> {
         }
     }
 
+    /// The classes that decide, for a good part of many moves, whether they are enabled.
+    fn steering(&self) -> BTreeSet<usize> {
+        let (Circuit { gates, moves, .. }, mut counts) =
+            (self.circuit, vec![0; self.columns.len()]);
+        for step in moves.iter().filter(|_| moves.len() > HUB) {
+            let bits = gates.conjuncts(&step.guards).into_iter().filter_map(|guard| {
+                if let Gate::Leaf(leaf) = gates.get(guard) { self.column(leaf) } else { None }
+            });
+            bits.map(|column| self.root(self.owner[column]))
+                .collect::<BTreeSet<_>>()
+                .into_iter()
+                .for_each(|field| counts[field] += 1);
+        }
+        (0..counts.len()).filter(|&field| 4 * counts[field] > moves.len()).collect()
+    }
+
     /// Sets of classes that one effect or one guard ties together.
     fn interactions(&self) -> Vec<Vec<usize>> {
         let (gates, mut visits, mut found) = (&self.circuit.gates, 0, BTreeSet::new());
@@ -199,11 +222,16 @@ impl<'c> Fields<'c> {
                 );
             }
         }
-        found
-            .into_iter()
-            .filter(|set| (2..=WIDEST_INTERACTION).contains(&set.len()))
-            .map(Vec::from_iter)
-            .collect()
+        let mut degrees = vec![0; self.columns.len()];
+        found.retain(|set| (2..=WIDEST_INTERACTION).contains(&set.len()));
+        found.iter().flatten().for_each(|&field| degrees[field] += 1);
+        let without_hubs = |set: &BTreeSet<usize>| {
+            set.iter()
+                .copied()
+                .filter(|&field| degrees[field] <= HUB.max(found.len() / 4))
+                .collect::<Vec<_>>()
+        };
+        found.iter().map(without_hubs).filter(|set| set.len() > 1).collect()
     }
 }
 

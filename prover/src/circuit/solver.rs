@@ -7,11 +7,12 @@ use sctl_sets::gates::{Gate, Gates, Leaf, Slot, Wire};
 
 /// Conflicts between two looks at the meter.
 const CONFLICTS: i32 = 500;
-/// The work in a call, a propagation, a conflict and a new gate.
-const CALL: Work = 3000;
-const PROPAGATION: Work = 70;
-const CONFLICT: Work = 4000;
-const GATE: Work = 900;
+/// The work in a call, a propagation, a conflict, a new gate and a new clause.
+const CALL: Work = 8000;
+const PROPAGATION: Work = 170;
+const CONFLICT: Work = 10_000;
+const GATE: Work = 1500;
+const CLAUSE: Work = 1500;
 
 /// The number of steps since the start of a path. The next state at one is the current at the next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -137,7 +138,7 @@ impl<'m> Solver<'m> {
     pub fn add(&mut self, clause: &[Literal]) {
         clause.iter().for_each(|literal| self.cadical.add(literal.0));
         self.cadical.add(0);
-        self.owed += GATE / 4;
+        self.owed += CLAUSE;
     }
 
     /// Adds a clause of wires, with some literals besides.
@@ -152,9 +153,20 @@ impl<'m> Solver<'m> {
         }
     }
 
-    /// The value to try first.
-    pub fn prefer(&mut self, literal: Literal) {
-        self.cadical.phase(literal.0);
+    /// Solves under `required`, and meets those of `preferred` that do not stand in the way. The two
+    /// must have no literal in common.
+    pub fn solve_preferring(
+        &mut self,
+        required: &[Literal],
+        mut preferred: Vec<Literal>,
+    ) -> Result<bool, Stop> {
+        while !self.solve(&[required, &preferred].concat())? {
+            let Some(last) = preferred.iter().rposition(|&literal| self.is_needed(literal)) else {
+                return Ok(false);
+            };
+            preferred.remove(last);
+        }
+        Ok(true)
     }
 
     pub fn solve(&mut self, assumptions: &[Literal]) -> Result<bool, Stop> {

@@ -9,6 +9,9 @@ use sctl_sets::gates::{Gates, Leaf, Slot, Wire};
 use sctl_sets::layout::Layout;
 use sctl_spec::state::State;
 
+/// Keeping a bit as it is may cost a call. A step that changes more bits than this is taken as it comes.
+const MOST_RETRIES: usize = 64;
+
 /// The bits of a state.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Code(pub Vec<bool>);
@@ -52,20 +55,30 @@ impl<'m> Stepper<'m> {
 
     /// A successor in the cube, as like `from` as it comes, and the inputs that lead to it.
     pub fn step(&mut self, from: &Code, into: &Cube) -> Result<Option<(Code, Vec<bool>)>, Stop> {
-        let (solver, mut assumptions) = (&mut self.solver, Vec::new());
-        for (bit, &value) in from.0.iter().enumerate() {
-            assumptions.push(solver.bit(Time::NOW, bit).negated_if(!value));
-            let same = solver.bit(Time::NEXT, bit).negated_if(!value);
-            solver.prefer(same);
-        }
-        assumptions.extend(
-            into.0.iter().map(|&(bit, value)| solver.bit(Time::NEXT, bit).negated_if(!value)),
+        let solver = &mut self.solver;
+        let mut literals = |time, cube: &Cube| {
+            cube.0
+                .iter()
+                .map(|&(bit, value)| solver.bit(time, bit).negated_if(!value))
+                .collect::<Vec<_>>()
+        };
+        let (required, mut same) = (
+            [literals(Time::NOW, &from.cube()), literals(Time::NEXT, into)].concat(),
+            literals(Time::NEXT, &from.cube()),
         );
-        Ok(solver.solve(&assumptions)?.then(|| {
-            let mut values = |leaves: &[Wire]| {
-                leaves.iter().map(|&leaf| solver.value(&self.gates, Time::NOW, leaf)).collect()
-            };
-            (Code(values(&self.next)), values(&self.inputs))
-        }))
+        let given: foldhash::HashSet<_> =
+            required.iter().flat_map(|&literal| [literal, !literal]).collect();
+        same.retain(|literal| !given.contains(literal));
+        if !solver.solve(&required)? {
+            return Ok(None);
+        }
+        let changed = same.iter().filter(|&&literal| !solver.is_true(literal)).count();
+        Ok((changed == 0 || changed > MOST_RETRIES || solver.solve_preferring(&required, same)?)
+            .then(|| {
+                let mut values = |leaves: &[Wire]| {
+                    leaves.iter().map(|&leaf| solver.value(&self.gates, Time::NOW, leaf)).collect()
+                };
+                (Code(values(&self.next)), values(&self.inputs))
+            }))
     }
 }

@@ -20,6 +20,8 @@ pub type Entrant<'a> = Box<dyn Fn(&Meter<'_>, &mut dyn FnMut(&mut dyn Engine)) +
 pub struct Portfolio<'a, P> {
     /// Earlier ones win ties.
     pub entrants: Vec<Entrant<'a>>,
+    /// The first is the explicit engine.
+    pub favours_first: bool,
     pub goals: &'a [Goal<'a>],
     pub control: &'a Control,
     pub threads: Option<NonZeroUsize>,
@@ -86,22 +88,6 @@ impl<P: Send> Portfolio<'_, P> {
         let (meter, mut proofs) = (seat.meter(self.control), None);
         self.entrants[rank.0](&meter, &mut |engine| {
             let won = seat.work(engine, &meter, self.goals);
-            if std::env::var("TRACE").is_ok() {
-                eprintln!(
-                    "rank {} work {}ms cpu {}ms won {:?}",
-                    rank.0,
-                    meter.spent() / 1000000,
-                    std::fs::read_to_string("/proc/thread-self/schedstat")
-                        .unwrap()
-                        .split(' ')
-                        .next()
-                        .unwrap()
-                        .parse::<u64>()
-                        .unwrap()
-                        / 1000000,
-                    won.as_ref().map(Vec::len)
-                );
-            } // TEMP
             proofs = won.map(|won| ((self.collect)(engine, &won), meter.spent()));
         });
         proofs
@@ -110,7 +96,7 @@ impl<P: Send> Portfolio<'_, P> {
     pub fn run(&self) -> Result<Results<P>, Error> {
         let dismissed: Vec<_> = self.entrants.iter().map(|_| AtomicBool::new(false)).collect();
         let (mut rounds, (sender, reports)) =
-            (Rounds::new(self.entrants.len(), self.goals.len()), channel());
+            (Rounds::new(self.entrants.len(), self.goals.len(), self.favours_first), channel());
         std::thread::scope(|scope| {
             let mut threads = Threads {
                 portfolio: self,

@@ -11,13 +11,13 @@ use std::num::NonZeroUsize;
 use std::sync::mpsc::Receiver;
 
 /// The first engine has this much to itself, so that an easy problem never pays for a circuit.
-const HEAD_START: Work = 8 * MILLISECOND;
+const HEAD_START: Work = 12 * MILLISECOND;
 /// A round is this fraction of all before it, and so at most that is lost in waiting for its end.
 const GROWTH: Work = 6;
 const SHORTEST_ROUND: Work = 4 * MILLISECOND;
-/// Up to here the first engine works as much as all the others together. What the state-by-state
-/// search has not found by then, it seldom finds first.
-const FAVOUR: Work = 1000 * MILLISECOND;
+/// The state-by-state search mostly answers early or not at all. Up to the first of these it works
+/// three times as much as all others together, up to the second as much, and then as much as each.
+const FAVOUR: [Work; 2] = [300 * MILLISECOND, 3000 * MILLISECOND];
 
 /// The threads that the engines run on.
 pub trait Players {
@@ -40,10 +40,11 @@ pub struct Rounds {
     pub answers: BTreeMap<GoalId, (Rank, Answer)>,
     pub stop: Option<Stop>,
     elapsed: Work,
+    favours_first: bool,
 }
 
 impl Rounds {
-    pub fn new(players: usize, goals: usize) -> Self {
+    pub fn new(players: usize, goals: usize, favours_first: bool) -> Self {
         let players = std::iter::repeat_with(Player::default).take(players).collect();
         Self {
             players,
@@ -51,6 +52,7 @@ impl Rounds {
             answers: BTreeMap::new(),
             stop: None,
             elapsed: 0,
+            favours_first,
         }
     }
 
@@ -126,11 +128,14 @@ impl Rounds {
         self.elapsed += length;
         active.truncate(if is_first { 1 } else { usize::MAX });
         let turn = |(rank, open): (Rank, _)| {
+            let has_won = !self.won_by(rank).is_empty();
             let given = &mut self.players[rank.0].given;
-            *given += if rank == Rank(0) && self.elapsed < FAVOUR {
-                length
-            } else {
-                length / rivals.max(1)
+            *given += match rank {
+                Rank(0) if self.elapsed < FAVOUR[1] && self.favours_first => length,
+                // An engine over sets that has decided one spec of a model is likely to decide the next.
+                _ if has_won && (rank != Rank(0) || !self.favours_first) => length,
+                _ if self.elapsed < FAVOUR[0] && self.favours_first => length / rivals.max(1) / 3,
+                _ => length / rivals.max(1),
             };
             (rank, Order::Work { open, until: (rivals > 0).then_some(*given) })
         };

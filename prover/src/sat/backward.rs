@@ -3,12 +3,15 @@
 //! A short cube is a large set. Where steps merge variables, a few hundred of them often cover
 //! every state, while the decision diagram of their union is far too large.
 
-use super::facts::{Facts, Piece};
-use super::safety::{Risk, Safety};
-use super::system::{StepSolver, System};
-use super::widen::{Widener, widen};
-use crate::circuit::{Point, Time};
+use super::candidate::Knowledge;
+use super::direct::{Direct, as_term};
+use super::facts::Piece;
+use super::safety::Risk;
+use super::system::{StepSolver, System, Term};
+use super::widen::{Widened, widen};
+use crate::circuit::{Point, Solver, Time};
 use crate::control::Stop;
+use crate::engine::Work;
 use sctl_sets::gates::Wire;
 use sctl_spec::formula::OperatorId;
 use std::cmp::Reverse;
@@ -16,33 +19,54 @@ use std::collections::BinaryHeap;
 
 /// A cube goes back in the queue by one literal's worth for each this many predecessors.
 const PREDECESSORS_PER_LITERAL: usize = 4;
+/// The work in taking one literal a step back.
+const LITERAL: Work = 15;
 
-/// What to look for predecessors of.
+/// Where to look for a new layer.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Source {
-    /// The target's own states.
+    /// Among the target's own states.
     Target,
+    /// Before this layer, by this one of the relation's steps. The later layer is tried first.
+    Step(Reverse<usize>, usize),
+    /// Before this layer, by any step.
     Layer(usize),
 }
 
 pub struct Backward<'m> {
-    step: StepSolver<'m>,
+    direct: Option<Direct>,
+    /// Both solvers know the layers. The one without steps is much faster.
+    plain: Solver<'m>,
+    stepping: Option<StepSolver<'m>>,
     queue: BinaryHeap<Reverse<(usize, Source)>>,
-    /// The layers that the solver and the queue have heard of.
+    /// The layers that the solvers and the queue have heard of.
     known: usize,
-    /// The operands' sets when the queue was filled.
+    /// The operands' sets when the queue was filled, and the first as a cube if it is one.
     operands: [Wire; 2],
-    widener: Widener,
+    hold: Option<Term>,
+}
+
+fn exclude(solver: &mut Solver<'_>, system: &System<'_>, layers: &[Piece]) {
+    for layer in layers {
+        solver.add_wires(
+            system.gates(),
+            Time::NOW,
+            &layer.term.iter().map(|&wire| !wire).collect::<Vec<_>>(),
+            &[],
+        );
+    }
 }
 
 impl<'m> Backward<'m> {
-    pub fn new(system: &System<'m>) -> Self {
+    pub fn new(system: &mut System<'m>) -> Self {
         Self {
-            step: system.step_solver(),
+            direct: Direct::new(system),
+            plain: system.solver(),
+            stepping: None,
             queue: BinaryHeap::new(),
             known: 0,
             operands: [Wire::FALSE; 2],
-            widener: Widener::default(),
+            hold: None,
         }
     }
 
@@ -51,83 +75,124 @@ impl<'m> Backward<'m> {
         self.queue.is_empty() && self.operands == operands && self.known == layers
     }
 
-    fn catch_up(&mut self, system: &System<'_>, layers: &[Piece], [hold, target]: [Wire; 2]) {
-        let [old_hold, old_target] = std::mem::replace(&mut self.operands, [hold, target]);
+    fn catch_up(
+        &mut self,
+        system: &System<'_>,
+        layers: &[Piece],
+        [hold, target]: [Wire; 2],
+    ) -> Work {
+        let ([old_hold, old_target], mut work) =
+            (std::mem::replace(&mut self.operands, [hold, target]), 0);
         if hold != old_hold || target != old_target {
+            self.hold = as_term(system.gates(), &[hold]);
             self.queue.retain(|Reverse((_, source))| *source != Source::Target && hold == old_hold);
             self.queue.push(Reverse((0, Source::Target)));
         }
-        for (position, layer) in
+        for (position, Piece { term, .. }) in
             layers.iter().enumerate().skip(if hold == old_hold { self.known } else { 0 })
         {
-            self.queue.push(Reverse((
-                PREDECESSORS_PER_LITERAL * layer.term.len(),
-                Source::Layer(position),
-            )));
+            let Some((direct, hold)) = self.direct.as_ref().zip(self.hold.as_ref()) else {
+                self.queue.push(Reverse((
+                    PREDECESSORS_PER_LITERAL * term.len(),
+                    Source::Layer(position),
+                )));
+                continue;
+            };
+            let entry = |step| {
+                Some(Reverse((
+                    PREDECESSORS_PER_LITERAL * direct.before(step, term, hold)?.len(),
+                    Source::Step(Reverse(position), step),
+                )))
+            };
+            self.queue.extend(direct.steps().filter_map(entry));
+            work += LITERAL * (direct.steps().len() * (10 + term.len())) as Work;
         }
-        for layer in &layers[std::mem::replace(&mut self.known, layers.len())..] {
-            self.step.solver.add_wires(
-                system.gates(),
-                Time::NOW,
-                &layer.term.iter().map(|&wire| !wire).collect::<Vec<_>>(),
-                &[],
-            );
-        }
+        let new = &layers[std::mem::replace(&mut self.known, layers.len())..];
+        self.stepping
+            .iter_mut()
+            .map(|own| &mut own.solver)
+            .chain([&mut self.plain])
+            .for_each(|solver| exclude(solver, system, new));
+        work
     }
 
-    /// Adds layers until one has the point, or none is left to add.
+    /// Adds layers until none is left to add, or the meter stops it.
     pub fn search(
         &mut self,
-        system: &mut System<'m>,
-        facts: &mut Facts,
-        safety: &mut Safety<'m>,
+        known: &mut Knowledge<'m>,
         operator: OperatorId,
         operands: [Wire; 2],
-        wanted: &Point,
+        outer: usize,
     ) -> Result<(), Stop> {
-        let wanted_term = system.only(wanted);
         loop {
-            self.catch_up(system, facts.layers(operator), operands);
+            known.system.meter.spend(self.catch_up(
+                &known.system,
+                known.facts.layers(operator),
+                operands,
+            ))?;
             let Some(&Reverse((priority, source))) = self.queue.peek() else { return Ok(()) };
-            let found =
-                self.extend(system, facts.layers(operator), safety, source, wanted.outer.len())?;
-            self.queue.pop();
-            if let Some(piece) = found {
-                let priority = if source == Source::Target {
-                    priority.max(PREDECESSORS_PER_LITERAL * piece.term.len().saturating_sub(1))
-                } else {
-                    priority
-                };
-                self.queue.push(Reverse((priority + 1, source)));
-                let is_enough =
-                    piece.term.iter().all(|wire| wanted_term.binary_search(wire).is_ok());
-                facts.add_layer(system, operator, piece);
-                if is_enough {
-                    return Ok(());
+            let found = match source {
+                Source::Target => self.in_target(&known.system, outer)?,
+                Source::Step(Reverse(layer), step) => {
+                    self.by_step(&known.system, known.facts.layers(operator), layer, step)?
                 }
+                Source::Layer(layer) => self.by_any_step(known, operator, layer, outer)?,
+            };
+            self.queue.pop();
+            let Some(piece) = found else { continue };
+            match source {
+                Source::Target => self.queue.push(Reverse((
+                    1 + priority.max(PREDECESSORS_PER_LITERAL * piece.term.len().saturating_sub(1)),
+                    source,
+                ))),
+                Source::Layer(_) => self.queue.push(Reverse((priority + 1, source))),
+                Source::Step(..) => {}
             }
+            known.facts.add_layer(&mut known.system, operator, piece);
         }
     }
 
-    /// A cube around a state that is in no layer, and is in the target or steps into the source.
-    fn extend(
+    fn in_target(&mut self, system: &System<'_>, outer: usize) -> Result<Option<Piece>, Stop> {
+        let (solver, [_, target]) = (&mut self.plain, self.operands);
+        let inside = solver.literal(system.gates(), Time::NOW, target);
+        let point: Option<Point> =
+            solver.solve(&[inside])?.then(|| system.point(solver, Time::NOW, outer));
+        point.map(|point| widen(system, &point, &[target], |_| false).map(Piece::plain)).transpose()
+    }
+
+    fn by_step(
         &mut self,
-        system: &System<'m>,
+        system: &System<'_>,
         layers: &[Piece],
-        safety: &mut Safety<'m>,
-        source: Source,
+        layer: usize,
+        step: usize,
+    ) -> Result<Option<Piece>, Stop> {
+        let term = self
+            .direct
+            .as_ref()
+            .zip(self.hold.as_ref())
+            .and_then(|(direct, hold)| direct.before(step, &layers[layer].term, hold));
+        let Some(term) = term else { return Ok(None) };
+        let inside = self.plain.literals(system.gates(), Time::NOW, &term);
+        let widened = Widened { term, step: system.relation.steps[step].0, choices: Vec::new() };
+        Ok(self.plain.solve(&inside)?.then(|| Piece::stepping(widened, Some(layer))))
+    }
+
+    fn by_any_step(
+        &mut self,
+        known: &mut Knowledge<'m>,
+        operator: OperatorId,
+        layer: usize,
         outer: usize,
     ) -> Result<Option<Piece>, Stop> {
-        let (gates, StepSolver { solver, stepping }, [hold, target]) =
-            (system.gates(), &mut self.step, self.operands);
-        let Source::Layer(position) = source else {
-            let assumptions = [!*stepping, solver.literal(gates, Time::NOW, target)];
-            let point = solver.solve(&assumptions)?.then(|| system.point(solver, Time::NOW, outer));
-            return point
-                .map(|point| widen(system, &point, &[target], |_| false).map(Piece::plain))
-                .transpose();
-        };
-        let into = &layers[position].term;
+        let Knowledge { system, facts, safety, widener, .. } = known;
+        let (gates, layers, [hold, _]) = (system.gates(), facts.layers(operator), self.operands);
+        let StepSolver { solver, stepping } = self.stepping.get_or_insert_with(|| {
+            let mut step = system.step_solver();
+            exclude(&mut step.solver, system, layers);
+            step
+        });
+        let into = &layers[layer].term;
         let assumptions = [
             vec![*stepping, solver.literal(gates, Time::NOW, hold)],
             solver.literals(gates, Time::NEXT, into),
@@ -138,7 +203,7 @@ impl<'m> Backward<'m> {
                 (system.point(solver, Time::NOW, outer), system.transition(solver, Time::NOW));
             match safety.around(system, &from)? {
                 Risk::Safe(safe) => {
-                    let widened = self.widener.step(
+                    let widened = widener.step(
                         system,
                         &from,
                         &transition,
@@ -146,14 +211,9 @@ impl<'m> Backward<'m> {
                         &[safe.as_slice(), &[hold]].concat(),
                         false,
                     )?;
-                    return Ok(Some(Piece::stepping(widened, Some(position))));
+                    return Ok(Some(Piece::stepping(widened, Some(layer))));
                 }
-                Risk::Faulty(faulty) => solver.add_wires(
-                    gates,
-                    Time::NOW,
-                    &faulty.iter().map(|&wire| !wire).collect::<Vec<_>>(),
-                    &[!*stepping],
-                ),
+                Risk::Faulty(faulty) => exclude(solver, system, &[Piece::plain(faulty)]),
             }
         }
         Ok(None)

@@ -4,6 +4,7 @@ mod backward;
 mod borrow;
 mod bounded;
 mod candidate;
+mod direct;
 mod facts;
 mod ic3;
 mod next;
@@ -132,6 +133,7 @@ impl Engine for Clauses<'_> {
     fn attempt(&mut self, goal: Goal<'_>, budget: Budget) -> Result<Answer, Stop> {
         let (translation, meter) = (self.translation, self.meter);
         if self.refiner.is_none() {
+            translation.wait(meter)?;
             let circuit = match translation.circuit() {
                 Ok(circuit) => circuit,
                 Err(why) => return Ok(Answer::GaveUp(why)),

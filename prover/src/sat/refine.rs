@@ -19,6 +19,7 @@ use crate::engine::{MILLISECOND, Work};
 use foldhash::HashMap;
 use sctl_sets::gates::Wire;
 use sctl_spec::formula::{Formula, FormulaId, Modality, OperatorId, Term};
+use sctl_spec::model::Model;
 
 /// A method's slice is this much, or this fraction of all that it has had.
 const SLICE: Work = MILLISECOND;
@@ -34,6 +35,9 @@ enum Method {
     Backward,
     Bounded,
     Diagrams,
+    /// Searches backward for an operand, unasked. A set that covers everything ends the need to
+    /// find out whether the rest is reachable.
+    Ahead(OperatorId),
 }
 
 /// Whether the engine can go on.
@@ -73,7 +77,7 @@ impl Method {
     /// How many times its work counts. Bounded search seldom beats IC3, and diagrams have engines of their own.
     fn weight(self) -> Work {
         match self {
-            Self::Review | Self::Ic3 | Self::Backward => 1,
+            Self::Review | Self::Ic3 | Self::Backward | Self::Ahead(_) => 1,
             Self::Bounded => 3,
             Self::Diagrams => 6,
         }
@@ -125,11 +129,7 @@ impl<'m> Refiner<'m> {
                     }
                 };
                 let point = Point { here: state(at), outer: binding.iter().map(state).collect() };
-                let is_existential = matches!(
-                    model.formulas.modality(*operator),
-                    Modality::Ex(_) | Modality::Eu(..) | Modality::Eg(_) | Modality::FairEg(_)
-                );
-                let operator = if is_existential { *operator } else { !*operator };
+                let operator = existential(model, *operator);
                 let mut table = self.tables.remove(&operator).unwrap_or_default();
                 let progress = self.operator(
                     &mut table,
@@ -189,17 +189,23 @@ impl<'m> Refiner<'m> {
             Modality::Eu(..) => vec![Method::Ic3, Method::Bounded],
             _ => vec![Method::Bounded],
         };
-        if let Modality::Eu(left, right) = modality {
-            let (operands, layers) = (
-                [left, right].map(|operand| self.known.lower(operand)),
-                self.known.facts.layers(operator).len(),
+        methods.extend(
+            self.has_backward_work(table.backward.as_ref(), operator).then_some(Method::Backward),
+        );
+        for inner in self
+            .known
+            .model
+            .formulas
+            .operators_in(modality.operands())
+            .into_iter()
+            .map(|inner| existential(self.known.model, inner))
+        {
+            let inner_table = self.tables.remove(&inner).unwrap_or_default();
+            methods.extend(
+                self.has_backward_work(inner_table.backward.as_ref(), inner)
+                    .then_some(Method::Ahead(inner)),
             );
-            let has_work = operands[1] != Wire::FALSE
-                && table
-                    .backward
-                    .as_ref()
-                    .is_none_or(|backward| !backward.is_exhausted(operands, layers));
-            methods.extend(has_work.then_some(Method::Backward));
+            self.tables.insert(inner, inner_table);
         }
         methods.push(Method::Diagrams);
         let spent = |method: &Method| table.spent.get(method).copied().unwrap_or(0);
@@ -218,6 +224,18 @@ impl<'m> Refiner<'m> {
         *table.spent.entry(method).or_default() +=
             (meter.spent() - before).max(if method == Method::Diagrams { slice } else { 1 });
         progress
+    }
+
+    fn has_backward_work(&mut self, backward: Option<&Backward<'_>>, operator: OperatorId) -> bool {
+        let Modality::Eu(left, right) = self.known.model.formulas.modality(operator) else {
+            return false;
+        };
+        let (operands, layers) = (
+            [left, right].map(|operand| self.known.lower(operand)),
+            self.known.facts.layers(operator).len(),
+        );
+        operands[1] != Wire::FALSE
+            && backward.is_none_or(|backward| !backward.is_exhausted(operands, layers))
     }
 
     fn review(
@@ -262,17 +280,9 @@ impl<'m> Refiner<'m> {
                     self.lender.get_or_insert_with(|| Lender::new(self.translation, &known.system));
                 lender.lend(&mut known.system, &mut known.facts, operator, point)?;
             }
-            (Method::Backward, Modality::Eu(left, right)) => {
-                let operands = [left, right].map(|operand| known.lower(operand));
-                let backward = table.backward.get_or_insert_with(|| Backward::new(&known.system));
-                backward.search(
-                    &mut known.system,
-                    &mut known.facts,
-                    &mut known.safety,
-                    operator,
-                    operands,
-                    point,
-                )?;
+            (Method::Backward, _) => go_backward(known, &mut table.backward, operator)?,
+            (Method::Ahead(inner), _) => {
+                go_backward(known, &mut self.tables.entry(inner).or_default().backward, inner)?
             }
             (_, Modality::Eu(left, right)) => {
                 return until(known, searches, method, operator, [left, right], &start);
@@ -365,4 +375,27 @@ fn until<'m>(
         }
     }
     Ok(Progress::Made)
+}
+
+/// The existential one of an operator and its dual.
+fn existential(model: &Model, operator: OperatorId) -> OperatorId {
+    match model.formulas.modality(operator) {
+        Modality::Ex(_) | Modality::Eu(..) | Modality::Eg(_) | Modality::FairEg(_) => operator,
+        _ => !operator,
+    }
+}
+
+fn go_backward<'m>(
+    known: &mut Knowledge<'m>,
+    backward: &mut Option<Backward<'m>>,
+    operator: OperatorId,
+) -> Result<(), Stop> {
+    let Modality::Eu(left, right) = known.model.formulas.modality(operator) else { return Ok(()) };
+    let operands = [left, right].map(|operand| known.lower(operand));
+    backward.get_or_insert_with(|| Backward::new(&mut known.system)).search(
+        known,
+        operator,
+        operands,
+        crate::model::arity(known.model, operator),
+    )
 }

@@ -12,7 +12,7 @@ use sctl_sets::circuit::Move;
 use sctl_sets::gates::{Gate, Gates, Leaf, Slot, Wire};
 
 /// The work in visiting a gate.
-const GATE: Work = 60;
+const GATE: Work = 150;
 
 /// A cube from all of which one move leads on, and values for what that move leaves open: bits of
 /// the next state, and after them the inputs.

@@ -2,7 +2,7 @@
 
 use super::formula::print_operator;
 use super::sets::{SetBlockId, SetReading, rule_and_layers};
-use super::summary::arity;
+use crate::model::arity;
 use sctl_spec::Numbered;
 use sctl_spec::formula::{Formula, FormulaId, Modality};
 use sctl_spec::model::Model;

@@ -3,13 +3,13 @@
 use super::predicate::Speller;
 use super::sets::{SetBlockId, SetReading, rule_and_layers};
 use crate::error::Error;
+use crate::model::arity;
 use crate::population::population;
 use foldhash::HashMap;
 use sctl_sets::bdd::{Advice, Bdd, Manager, Stopped, Supervisor};
 use sctl_sets::diagrams::{Columns, Known};
 use sctl_sets::gates::{Leaf, Slot, Wire};
 use sctl_spec::Numbered;
-use sctl_spec::formula::{Formula, OperatorId};
 use sctl_spec::model::Model;
 use serde::Serialize;
 use std::cell::Cell;
@@ -84,15 +84,6 @@ impl SetSummary {
             .chain(rest)
             .collect()
     }
-}
-
-/// The outer variables that an operator has.
-pub fn arity(model: &Model, wanted: OperatorId) -> usize {
-    let own = |id| match model.formulas.get(id) {
-        Formula::Modal { operator, binding, .. } if *operator == wanted => Some(binding.len()),
-        _ => None,
-    };
-    model.formulas.ids().find_map(own).unwrap_or(0)
 }
 
 impl<'m> Summariser<'m> {

@@ -12,8 +12,12 @@ use std::rc::{Rc, Weak};
 
 /// Steps between two reports to the supervisor.
 const REPORT_EVERY: u64 = 1 << 12;
+/// Starting an operation and keeping its result take about as long as this many steps.
+const OVERHEAD: u64 = 8;
 /// No collection is worth its while below this many nodes.
 const FIRST_COLLECTION: usize = 1 << 12;
+/// Nor are more dead nodes than this worth keeping for the cache's sake.
+const MOST_EARNED: usize = 1 << 18;
 /// An edge has one bit for negation, and the cache takes another.
 const MOST_NODES: usize = 1 << 30;
 /// Beyond this many entries, the cache misses the processor's own more than it saves.
@@ -75,6 +79,8 @@ pub struct Manager<'s> {
     variables: Vec<Variable>,
     next_collection: usize,
     substitutions: u32,
+    /// Goes up whenever edges change.
+    pub generation: u64,
     steps: u64,
     restart: bool,
     supervisor: Option<Box<dyn Supervisor + 's>>,
@@ -84,14 +90,17 @@ impl Edge {
     pub const FALSE: Self = Self(0);
     pub const TRUE: Self = Self(1);
 
+    #[inline]
     pub fn node(self) -> usize {
         (self.0 / 2) as usize
     }
 
+    #[inline]
     pub fn is_negated(self) -> bool {
         self.0 % 2 == 1
     }
 
+    #[inline]
     pub fn negated_if(self, negate: bool) -> Self {
         Self(self.0 ^ u32::from(negate))
     }
@@ -99,6 +108,7 @@ impl Edge {
 
 impl std::ops::Not for Edge {
     type Output = Self;
+    #[inline]
     fn not(self) -> Self {
         Self(self.0 ^ 1)
     }
@@ -144,6 +154,7 @@ impl<'s> Manager<'s> {
             variables,
             next_collection: 0,
             substitutions: 0,
+            generation: 0,
             steps: 0,
             restart: false,
             supervisor,
@@ -274,9 +285,9 @@ impl<'s> Manager<'s> {
             .zip(0..)
             .for_each(|(variable, level)| self.levels[variable.0 as usize] = level);
         // A collection empties the cache, so they are spaced out more as a run goes on.
-        let earned = usize::try_from(self.steps / 8).unwrap_or(usize::MAX).min(1 << 20);
+        let earned = usize::try_from(self.steps / 8).unwrap_or(usize::MAX).min(MOST_EARNED);
         self.next_collection = FIRST_COLLECTION.max(3 * new.len()).max(new.len() + earned);
-        (self.nodes, self.variables) = (new, order);
+        (self.nodes, self.variables, self.generation) = (new, order, self.generation + 1);
         self.cache.fill([0; 4]);
         self.index((2 * self.next_collection).next_power_of_two());
     }
@@ -315,7 +326,7 @@ impl<'s> Manager<'s> {
             if std::mem::take(&mut self.restart) || self.nodes.len() > self.next_collection {
                 self.collect();
             }
-            match self.step().and_then(|()| operation(self)) {
+            match (0..OVERHEAD).try_for_each(|_| self.step()).and_then(|()| operation(self)) {
                 Err(Stopped) if self.restart => {}
                 result => return result.map(|edge| self.handle(edge)),
             }

@@ -23,8 +23,8 @@ pub struct Space<'s> {
     pub circuit: Circuit,
     pub columns: Columns,
     pub manager: Manager<'s>,
-    /// The diagrams of the two leaves, once they are needed.
-    dead: Option<Bdd>,
+    /// What the two leaves take, once they are needed: the moves without their effects, and a diagram.
+    enabling: Option<Images>,
     faulty: Option<Bdd>,
 }
 
@@ -37,19 +37,49 @@ pub struct Images {
 
 impl<'s> Space<'s> {
     pub fn new(circuit: Circuit, columns: Columns, manager: Manager<'s>) -> Self {
-        Self { circuit, columns, manager, dead: None, faulty: None }
+        Self { circuit, columns, manager, enabling: None, faulty: None }
     }
 
     /// The diagram of a wire. `known` has those of gates met before, and gains more.
     pub fn diagram(&mut self, wire: Wire, known: &mut Known) -> Result<Bdd, Stopped> {
-        for gate in self.circuit.gates.cone([wire], |wire| known.contains_key(&wire)) {
-            match self.circuit.gates.get(gate) {
-                Gate::Leaf(Leaf::Dead) => _ = known.insert(gate, self.dead()?),
-                Gate::Leaf(Leaf::Faulty) => _ = known.insert(gate, self.faulty()?),
-                _ => {}
-            }
+        let cone = self.circuit.gates.cone([wire], |wire| known.contains_key(&wire));
+        let find = |leaf| {
+            cone.iter().copied().find(|&gate| self.circuit.gates.get(gate) == Gate::Leaf(leaf))
+        };
+        let (dead, faulty) = (find(Leaf::Dead), find(Leaf::Faulty));
+        if let Some(faulty) = faulty {
+            known.insert(faulty, self.faulty()?);
         }
-        self.columns.diagram(&mut self.manager, &self.circuit.gates, wire, known)
+        if dead.is_none() {
+            return self.columns.diagram(&mut self.manager, &self.circuit.gates, wire, known);
+        }
+        // The diagram of all dead ends can be huge, so they are looked for only where they matter.
+        let [if_live, if_dead] = [Wire::FALSE, Wire::TRUE].map(|value| {
+            self.circuit.gates.substitute(&[wire], |_, leaf| (leaf == Leaf::Dead).then_some(value))
+                [0]
+        });
+        let matters = !self.circuit.gates.same(if_live, if_dead);
+        let (matters, if_dead, if_live) = (
+            self.diagram(matters, known)?,
+            self.diagram(if_dead, known)?,
+            self.diagram(if_live, known)?,
+        );
+        self.dead_among(matters).and_then(|dead| self.manager.mux(&dead, &if_dead, &if_live))
+    }
+
+    /// The states of `set` that have no successor.
+    pub fn dead_among(&mut self, set: Bdd) -> Result<Bdd, Stopped> {
+        if self.circuit.dead == Wire::FALSE || set.is_false() {
+            return Ok(Bdd::constant(false));
+        }
+        if self.enabling.is_none() {
+            self.enabling = Some(self.enabling(&self.circuit.moves.clone())?);
+        }
+        self.enabling.as_mut().ok_or(Stopped)?.without_step(
+            &mut self.manager,
+            set,
+            &Bdd::constant(true),
+        )
     }
 
     pub fn images(&mut self, cone: &Cone) -> Result<Images, Stopped> {
@@ -60,7 +90,8 @@ impl<'s> Space<'s> {
         self.group(self.circuit.moves.iter().map(within).collect())
     }
 
-    fn group(&mut self, moves: Vec<Move>) -> Result<Images, Stopped> {
+    /// Any moves, in groups that write the same bits.
+    pub fn group(&mut self, moves: Vec<Move>) -> Result<Images, Stopped> {
         let (mut keys, mut members, mut group_of) = (Numbered::default(), Vec::new(), Vec::new());
         for (position, step) in moves.into_iter().enumerate() {
             let written = step.written();
@@ -82,19 +113,9 @@ impl<'s> Space<'s> {
         Ok(Images { groups: members.iter().map(group).collect::<Result<_, _>>()?, group_of })
     }
 
-    /// The states that can take one of these moves.
-    fn enabled(&mut self, moves: &[Move]) -> Result<Bdd, Stopped> {
-        let mut images =
-            self.group(moves.iter().map(|step| step.enabling(&self.circuit.gates)).collect())?;
-        images.before(&mut self.manager, &Bdd::constant(true))
-    }
-
-    fn dead(&mut self) -> Result<Bdd, Stopped> {
-        if self.dead.is_none() {
-            let live = self.enabled(&self.circuit.moves.clone())?;
-            self.dead = Some(self.manager.not(&live));
-        }
-        self.dead.clone().ok_or(Stopped)
+    /// As much of these moves as decides whether a state can take them.
+    fn enabling(&mut self, moves: &[Move]) -> Result<Images, Stopped> {
+        self.group(moves.iter().map(|step| step.enabling(&self.circuit.gates)).collect())
     }
 
     fn faulty(&mut self) -> Result<Bdd, Stopped> {
@@ -127,7 +148,8 @@ impl<'s> Space<'s> {
                 }
             }
             drop(known);
-            self.faulty = Some(self.enabled(&moves)?);
+            self.faulty =
+                Some(self.enabling(&moves)?.before(&mut self.manager, &Bdd::constant(true))?);
         }
         self.faulty.clone().ok_or(Stopped)
     }
@@ -139,9 +161,33 @@ impl Images {
         self.union(manager, |group, manager| group.before(manager, target))
     }
 
-    /// The states that a step from `source` leads to, as far as the cone goes.
-    pub fn after(&mut self, manager: &mut Manager<'_>, source: &Bdd) -> Result<Bdd, Stopped> {
-        self.union(manager, |group, manager| group.after(manager, source))
+    /// The states of `set` with no step into `target`.
+    pub fn without_step(
+        &mut self,
+        manager: &mut Manager<'_>,
+        mut set: Bdd,
+        target: &Bdd,
+    ) -> Result<Bdd, Stopped> {
+        for group in &mut self.groups {
+            if set.is_false() || target.is_false() {
+                break;
+            }
+            set =
+                group.before(manager, target).and_then(|leading| manager.minus(&set, &leading))?;
+        }
+        Ok(set)
+    }
+
+    /// The states outside `known` that a step from `source` leads to, as far as the cone goes.
+    pub fn after(
+        &mut self,
+        manager: &mut Manager<'_>,
+        source: &Bdd,
+        known: &Bdd,
+    ) -> Result<Bdd, Stopped> {
+        self.union(manager, |group, manager| {
+            group.after(manager, source).and_then(|after| manager.minus(&after, known))
+        })
     }
 
     fn union(

@@ -7,8 +7,9 @@ use std::collections::BTreeSet;
 #[test]
 fn archived_certificates_check_and_use_every_rule() {
     let mut rules = BTreeSet::new();
-    for model in files("tests/archive/v1", &["model", "smv"])
+    for model in ["tests/archive/v1", "tests/archive/v2"]
         .into_iter()
+        .flat_map(|folder| files(folder, &["model", "smv"]))
         .filter(|model| !model.ends_with("library.model"))
     {
         let report = check_files(&model, &model.with_extension("cert"), &Options::default())
@@ -30,7 +31,7 @@ fn archived_certificates_check_and_use_every_rule() {
     let calculus = std::fs::read_to_string(repository("docs/calculus.md")).unwrap();
     assert_eq!(
         rules.iter().filter(|rule| calculus.contains(&format!("`{rule}`"))).count(),
-        18,
+        30,
         "{rules:?}"
     );
 }

@@ -63,18 +63,18 @@ impl Diagrams {
         let (Question::Inside(set, target)
         | Question::All(set, target)
         | Question::Some(set, target, _)) = question;
+        if let Question::Inside(..) = question {
+            let outside = self.space.circuit.gates.and(set, !target);
+            return self
+                .space
+                .diagram(outside, &mut self.known)
+                .and_then(|outside| self.breach(outside, false));
+        }
         let set = self.diagram(set)?;
         if set.is_false() {
             return Ok(None);
         }
         let target = self.diagram(target)?;
-        if let Question::Inside(..) = question {
-            return self
-                .space
-                .manager
-                .minus(&set, &target)
-                .and_then(|outside| self.breach(outside, false));
-        }
         let faulty = self
             .diagram(self.space.circuit.faulty)
             .and_then(|faulty| self.space.manager.and(&set, &faulty))?;
@@ -88,24 +88,25 @@ impl Diagrams {
     }
 
     fn all(&mut self, set: &Bdd, target: &Bdd, forward: bool) -> Result<Option<Breach>, Stopped> {
-        let outside = self.space.manager.minus(set, target)?;
-        if !outside.is_false() {
-            let stuck = self
-                .diagram(self.space.circuit.dead)
-                .and_then(|dead| self.space.manager.and(&outside, &dead))?;
-            if let Some(breach) = self.breach(stuck, false)? {
-                return Ok(Some(breach));
-            }
+        let stuck = self
+            .space
+            .manager
+            .minus(set, target)
+            .and_then(|outside| self.space.dead_among(outside))?;
+        if let Some(breach) = self.breach(stuck, false)? {
+            return Ok(Some(breach));
         }
-        let mut forbidden = self.space.manager.not(target);
-        if forward {
-            // Invalid codes in the set can only add to this, and the step back below sorts them out.
-            let reached = self.image(set, &|images, manager, set| images.after(manager, set))?;
-            forbidden = self.space.manager.and(&reached, &forbidden)?;
-        }
-        let leaving =
-            self.image(&forbidden, &|images, manager, set| images.before(manager, set))?;
-        self.space.manager.and(set, &leaving).and_then(|leaving| self.breach(leaving, false))
+        // Invalid codes in the set can only add to what it reaches, and the step back sorts them out.
+        let forbidden = match forward {
+            true => self.image(set, &|images, manager, set| images.after(manager, set, target))?,
+            false => self.space.manager.not(target),
+        };
+        let staying = self.without_step(set.clone(), &forbidden)?;
+        self.space.manager.minus(set, &staying).and_then(|leaving| self.breach(leaving, false))
+    }
+
+    fn without_step(&mut self, set: Bdd, target: &Bdd) -> Result<Bdd, Stopped> {
+        self.image(&set, &|images, manager, set| images.without_step(manager, set.clone(), target))
     }
 
     fn some(
@@ -131,15 +132,14 @@ impl Diagrams {
             );
         }
         while let Some(part) = parts.pop().filter(|_| !set.is_false()) {
-            let leading = self.image(&part, &|images, manager, set| images.before(manager, set))?;
-            set = self.space.manager.minus(&set, &leading)?;
+            set = self.without_step(set, &part)?;
         }
-        if !set.is_false() {
-            let looping = self
-                .diagram(self.space.circuit.dead)
-                .and_then(|dead| self.space.manager.and(&dead, target))?;
-            set = self.space.manager.minus(&set, &looping)?;
-        }
+        let looping = self
+            .space
+            .manager
+            .and(&set, target)
+            .and_then(|inside| self.space.dead_among(inside))?;
+        set = self.space.manager.minus(&set, &looping)?;
         self.breach(set, false)
     }
 

@@ -115,7 +115,13 @@ impl Clauses {
             .filter(|(_, wires)| !wires.contains(&Wire::FALSE))
         {
             wires.push(valid);
-            if let Some(values) = self.satisfy(&circuit.gates, &wires)? {
+            // A layer's own step needs few clauses, and those of all earlier layers would only slow it.
+            let is_narrow = meaning == Meaning::Nothing
+                && matches!(question, Question::Some(_, _, Some(Guide { narrow: Some(_), .. })));
+            let shared = is_narrow.then(|| std::mem::take(&mut self.encoding));
+            let found = self.satisfy(&circuit.gates, &wires)?;
+            shared.into_iter().for_each(|shared| self.encoding = shared);
+            if let Some(values) = found {
                 let is_exact = !circuit
                     .gates
                     .leaves(wires)

@@ -1,6 +1,7 @@
 //! Blocks over sets. Each case is checked by every method, since none may change its fate.
 
 mod given;
+mod kernel;
 mod rules;
 
 use crate::Case;

@@ -8,11 +8,11 @@ use sctl_spec::model::Dynamics;
 /// While other engines wait, one list may take this many steps at first, and then four times more.
 const FIRST_ALLOWANCE: usize = 1 << 14;
 /// Storing or finding a state, which mostly misses the cache, and each word of it.
-const STATE: Work = 25;
-const WORD: Work = 6;
+const STATE: Work = 60;
+const WORD: Work = 8;
 /// One step of a machine, and one step of the search.
-const MACHINE_STEP: Work = 12;
-pub const SEARCH_STEP: Work = 120;
+const MACHINE_STEP: Work = 40;
+pub const SEARCH_STEP: Work = 350;
 
 pub struct Pace {
     /// What a list costs however short it is, and each of its entries.
@@ -28,8 +28,8 @@ impl Pace {
     pub fn new(compiled: &Compiled<'_>) -> Self {
         let (model, entry) = (compiled.model, STATE + WORD * compiled.width as Work);
         let list = match model.dynamics {
-            Dynamics::Rules { .. } => model.rules().count(),
-            Dynamics::Relation(_) => model.expressions().into_iter().map(size).sum::<usize>() * 4,
+            Dynamics::Rules { .. } => 100 + model.rules().count() / 4,
+            Dynamics::Relation(_) => crate::model::size(model) * 10,
         };
         Self {
             list: list as Work,
@@ -67,8 +67,4 @@ impl Pace {
         }
         Ok(true)
     }
-}
-
-fn size(expr: &sctl_spec::program::Expr) -> usize {
-    1 + expr.children().into_iter().map(size).sum::<usize>()
 }
