@@ -86,6 +86,7 @@ impl Bench<'_> {
                     "scaled.model",
                     "--spec",
                     "invariant",
+                    "--engine=explicit",
                     "--threads",
                     "1",
                 ]),
@@ -131,12 +132,14 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     }
     for threads in [1, 2] {
         bench.prove(
-            &format!("sctl, {threads} thread(s)"),
-            &format!("--spec invariant --threads {threads}"),
+            &format!("sctl explicit, {threads} thread(s)"),
+            &format!("--engine explicit --spec invariant --threads {threads}"),
         )?;
         bench.prove(
-            &format!("sctl --cert, {threads} thread(s)"),
-            &format!("--spec invariant --threads {threads} --cert {threads}.cert"),
+            &format!("sctl explicit --cert, {threads} thread(s)"),
+            &format!(
+                "--engine explicit --spec invariant --threads {threads} --cert {threads}.cert"
+            ),
         )?;
     }
     // A child's peak memory starts from this process's, so the files are not read here.
@@ -154,10 +157,16 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     )?;
     for threads in [1, 2] {
         bench.prove(
-            &format!("sctl, AG EF, {threads} thread(s)"),
-            &format!("--spec recovers --threads {threads}"),
+            &format!("sctl explicit, AG EF, {threads} thread(s)"),
+            &format!("--engine explicit --spec recovers --threads {threads}"),
         )?;
     }
+    bench.prove("sctl --cert, both specs", "--threads 1 --cert auto.cert")?;
+    bench.row(
+        "sctl-check, both specs",
+        tool("sctl-check")?.args(["turns.model", "auto.cert"]),
+        1,
+    )?;
     let sats = Path::new(env!("CARGO_MANIFEST_DIR")).join("../examples/sats.model");
     bench.row(
         "SATS: sctl --cert",

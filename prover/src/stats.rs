@@ -32,7 +32,12 @@ pub fn stats(model: &Model, options: &Options) -> Result<Counted, Error> {
             _ => by_turns(&meter, [&mut singly, &mut bdd::Counter::new(&translation, &meter)]),
         });
         counted.unwrap_or_else(|stop| {
-            Counted::Unfinished(format!("{} after {} states", stop.reason(), singly.found()))
+            let so_far = if options.engine == Engine::Bdd {
+                String::new()
+            } else {
+                format!(" after {} states", singly.found())
+            };
+            Counted::Unfinished(format!("{}{so_far}", stop.reason()))
         })
     })?)
 }

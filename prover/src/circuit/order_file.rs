@@ -5,6 +5,7 @@ use crate::error::{Error, suggestion};
 use foldhash::HashMap;
 use sctl_sets::circuit::Circuit;
 use sctl_spec::model::Model;
+use sctl_spec::source::{self, Sources};
 use std::path::Path;
 
 /// What NuSMV calls the input that picks a process.
@@ -27,7 +28,8 @@ pub struct OrderFile {
 impl OrderFile {
     /// A name that the model lacks is left out with a warning, as NuSMV does.
     pub fn read(path: &Path, model: &Model) -> Result<Self, Error> {
-        let bytes = sctl_spec::source::read(path, &model.limits)?;
+        let mut file = Sources::default();
+        file.add(path, &source::read(path, &model.limits)?)?;
         let mut names: HashMap<&str, usize> = model
             .variables
             .iter()
@@ -37,7 +39,7 @@ impl OrderFile {
             .collect();
         names.extend(model.inputs().first().map(|_| (SELECTOR, model.variables.len())));
         let (mut entries, mut warnings) = (Vec::new(), Vec::new());
-        for (line, number) in String::from_utf8_lossy(&bytes).lines().zip(1..) {
+        for (line, number) in file.texts().flat_map(|text| text.split(['\n', '\r'])).zip(1..) {
             let name: String =
                 line.split_whitespace().take_while(|word| !word.starts_with("--")).collect();
             let whole = names.get(name.as_str()).map(|&variable| Entry { variable, bit: None });

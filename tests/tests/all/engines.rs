@@ -157,7 +157,7 @@ fn a_fault_among_vast_sets_is_explained_with_a_path() {
 
 #[test]
 fn deadlocks_and_vacuity_are_reported_over_sets() {
-    let text = digits("a := AG small;").replace("when true", "when d[i] < 1");
+    let text = digits("a := AG small;").replace("(0 .. 19)) when true", "(0 .. 3)) when d[i] < 1");
     let mut options = with_engine(Engine::Bdd);
     let proved = certify(&load(&text), &options);
     assert!(
@@ -246,7 +246,7 @@ fn every_view_shows_the_sets() {
 fn obligations_are_written_for_other_solvers() {
     let sandbox = Sandbox::default();
     sandbox
-        .write("m.smv", mirrored("INVARSPEC agree"))
+        .write("m.smv", "MODULE main VAR a : 0..16777215; b : 0..16777215; p : boolean; ASSIGN init(p) := FALSE; next(p) := p & a * b = 1234567; INVARSPEC !p")
         .run("sctl prove m.smv --engine sat --cert c")
         .expect(0, "true");
     sandbox.run("sctl-check m.smv c --obligations out").expect(0, "certified");

@@ -2,6 +2,7 @@
 
 mod given;
 mod kernel;
+mod methods;
 mod rules;
 
 use crate::Case;

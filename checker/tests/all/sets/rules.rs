@@ -1,6 +1,9 @@
 use super::{LEAVES, layers, set};
 use crate::{Case, steps};
-use sctl_cert_format::{Block, FairLayer, Gate, Hint, OperatorRef, Proof, SetProof, SetRef};
+use sctl_cert_format::{
+    Block, FairLayer, Gate, Hint, Layer, Method, OperatorRef, Proof, SetBlock, SetProof, SetRef,
+    Sets,
+};
 
 fn one(spec: &str, proof: SetProof) -> Case {
     Case::over_sets("", spec, [proof])
@@ -155,7 +158,7 @@ fn blocks_lean_only_on_earlier_ones() {
     case.with_sets(|sets| sets.blocks.reverse()).fails("AX-set fails at {n = 0}");
     let halved = case.with_sets(|sets| sets.blocks[0].proof = SetProof::Ax(set(&[1])));
     halved.fails("AX-set fails at {n = 0}");
-    let other = sctl_cert_format::SetBlock {
+    let other = SetBlock {
         proof: SetProof::Ax(set(&[2])),
         ..case.certificate.parts[0].sets.as_ref().unwrap().blocks[0].clone()
     };
@@ -187,10 +190,7 @@ fn a_fault_is_in_no_set() {
 fn a_step_moves_only_the_current_state() {
     // The current state is 0 or 1, and the outer one is 0 or 1, or with `wide` up to 3.
     let case = |wide| {
-        let inner = SetProof::Ex(vec![sctl_cert_format::Layer {
-            set: SetRef(2 * (LEAVES + 277)),
-            hint: None,
-        }]);
+        let inner = SetProof::Ex(vec![Layer { set: SetRef(2 * (LEAVES + 277)), hint: None }]);
         Case::over_sets("", "AX(x, EX(y, above(y, x), ini), ini)", [inner, SetProof::Ax(set(&[]))])
             .with_sets(|sets| {
                 sets.gates.push(Gate([
@@ -239,4 +239,23 @@ fn no_hint_changes_a_meaning() {
         hinted(&[&[3], &[0], &[1]]).fails("EU-layer fails at {n = 0}");
         hinted(&[&[3], &[0, 1]]).fails("EU-layer fails at {n = 0}");
     }
+}
+
+/// No operand reads `b`, so only the sets bring it into the cone of influence.
+#[test]
+fn a_set_may_read_any_bit() {
+    let case = |rest: &str, proof| {
+        let text = format!(
+            "Model m() {{ Var {{ b : Bool; }} Init {{ b := false; }} Transition {{ true : {{ b := !b; }}; }} {rest} }}"
+        );
+        let block =
+            SetBlock { operator: OperatorRef(0), method: Method::Backward, proof, concludes: None };
+        Case::of_text(&text, [])
+            .with(|part| part.sets = Some(Sets { bits: 1, blocks: vec![block], ..Sets::default() }))
+    };
+    let [all, on, off] = [1, 2, 3].map(SetRef);
+    case("Spec { s := AG TRUE; }", SetProof::Ar(off)).fails("a successor is outside the set");
+    let layers = vec![Layer { set: on, hint: None }];
+    case("Fairness { TRUE; } Spec { s := EG TRUE; }", SetProof::FairEg(all, vec![layers]))
+        .fails("EG-fair-set fails at {b = true}");
 }
