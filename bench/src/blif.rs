@@ -83,12 +83,7 @@ fn step(Circuit { gates, moves, state, inputs, .. }: &mut Circuit) -> (Wire, Vec
             })
         });
         let written: std::collections::BTreeMap<_, _> = written.collect();
-        let conditions: Vec<_> = own
-            .guards
-            .iter()
-            .copied()
-            .chain(own.effects.iter().map(|effect| effect.condition))
-            .collect();
+        let conditions = own.conditions();
         let mut wires: Vec<_> =
             written.keys().map(|&bit| gates.leaf(Leaf::Bit(Slot::Next, bit))).collect();
         wires.push(gates.all(&conditions));

@@ -50,6 +50,7 @@ mod checkable;
 mod components;
 mod control;
 mod error;
+mod hash;
 mod options;
 mod population;
 mod prove;

@@ -2,7 +2,7 @@
 
 use crate::error::Error;
 use crate::typing;
-use sctl_spec::formula::{Formula, OperatorId};
+use sctl_spec::formula::{FormulaId, Formulas, OperatorId};
 use sctl_spec::limits::Limits;
 use sctl_spec::model::Dynamics;
 use sctl_spec::program::Program;
@@ -87,11 +87,15 @@ fn is_fixed(program: &Program, ty: &Type, datatypes: &[bool]) -> bool {
 
 /// The outer variables that an operator has.
 pub fn arity(model: &sctl_spec::model::Model, wanted: OperatorId) -> usize {
-    let own = |id| match model.formulas.get(id) {
-        Formula::Modal { operator, binding, .. } if *operator == wanted => Some(binding.len()),
-        _ => None,
-    };
-    model.formulas.ids().find_map(own).unwrap_or(0)
+    let mut uses = model.formulas.applications();
+    uses.find(|(operator, _)| *operator == wanted).map_or(0, |(_, arity)| arity)
+}
+
+/// The operands, those without operators first: they need no search and no block.
+pub fn cheapest_first(formulas: &Formulas, operands: &[FormulaId]) -> Vec<FormulaId> {
+    let mut operands = operands.to_vec();
+    operands.sort_by_cached_key(|&operand| !formulas.operators_in([operand]).is_empty());
+    operands
 }
 
 /// The nodes in all of a model's expressions.

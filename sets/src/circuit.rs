@@ -100,6 +100,21 @@ impl Move {
         self.effects.iter().flat_map(|effect| &effect.bits).copied().collect()
     }
 
+    /// Its guards, and the conditions of its effects.
+    pub fn conditions(&self) -> Vec<Wire> {
+        self.guards
+            .iter()
+            .copied()
+            .chain(self.effects.iter().map(|effect| effect.condition))
+            .collect()
+    }
+
+    /// The same move, as far as it bears on a cone.
+    pub fn within(&self, cone: &Cone) -> Self {
+        let effects = self.effects.iter().filter(|effect| effect.is_in(cone)).cloned().collect();
+        Self { guards: self.guards.clone(), effects }
+    }
+
     /// The same move without the effects that only its successors depend on.
     pub fn enabling(&self, gates: &Gates) -> Self {
         let mut needed = Cone(vec![false; self.written().last().map_or(0, |last| last + 1)]);

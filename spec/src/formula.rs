@@ -161,6 +161,14 @@ impl Formulas {
         (0..self.formulas.len()).map(FormulaId)
     }
 
+    /// Each use of an operator, with its number of outer variables.
+    pub fn applications(&self) -> impl Iterator<Item = (OperatorId, usize)> {
+        self.formulas.iter().filter_map(|formula| match formula {
+            Formula::Modal { operator, binding, .. } => Some((*operator, binding.len())),
+            _ => None,
+        })
+    }
+
     /// Stores a formula and its negation.
     pub fn add(&mut self, formula: Formula) -> FormulaId {
         let negated = |operands: &[FormulaId]| operands.iter().map(|&f| !f).collect();

@@ -1,7 +1,7 @@
 //! A model after reading: variables, dynamics, atoms and specs, whatever its language.
 
 use crate::Numbered;
-use crate::formula::{Formula, FormulaId, Formulas, OperatorId};
+use crate::formula::{FormulaId, Formulas, Modality, OperatorId};
 use crate::limits::Limits;
 use crate::program::{Expr, Program, Selector, VariableId};
 use crate::source::{Sources, Span};
@@ -129,14 +129,18 @@ impl Model {
 
     /// The most outer variables that an operator has.
     pub fn longest_binding(&self) -> usize {
-        let length = |id| {
-            if let Formula::Modal { binding, .. } = self.formulas.get(id) {
-                binding.len()
-            } else {
-                0
-            }
-        };
-        self.formulas.ids().map(length).max().unwrap_or(0)
+        self.formulas.applications().map(|(_, arity)| arity).max().unwrap_or(0)
+    }
+
+    /// What an operator's rules need of the constraints: each under `EG_fair`, and the negation of
+    /// each under `AF_fair`.
+    pub fn constraints_for(&self, modality: Modality) -> Vec<FormulaId> {
+        let all = self.fairness.iter().map(|constraint| constraint.formula);
+        match modality {
+            Modality::FairEg(_) => all.collect(),
+            Modality::FairAf(_) => all.map(|constraint| !constraint).collect(),
+            _ => Vec::new(),
+        }
     }
 
     /// The rules of all components.

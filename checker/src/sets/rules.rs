@@ -204,7 +204,8 @@ impl Block<'_, '_> {
     ) -> Result<(), Error> {
         self.sets.apply("EG-fair-set");
         self.inside("EG-fair-set", set, body, "the body is not proved")?;
-        if layers.len() != constraints.len() {
+        // Without a constraint, nothing below would take a step.
+        if layers.len() != constraints.len() || constraints.is_empty() {
             let (given, needed) = (layers.len(), constraints.len());
             return Err(Error::rejected(format!(
                 "EG-fair-set fails: there are layers for {given} of {needed} constraints"
@@ -259,16 +260,8 @@ impl Block<'_, '_> {
 
     /// ⟦C⟧ for each constraint under `EG_fair`, and ⟦¬C⟧ under `AF_fair`.
     fn constraints(&mut self, modality: Modality) -> Result<Vec<Wire>, Error> {
-        let all = self.sets.model.fairness.iter().map(|constraint| constraint.formula);
-        match modality {
-            Modality::FairEg(_) => {
-                all.map(|constraint| self.sets.established(constraint)).collect()
-            }
-            Modality::FairAf(_) => {
-                all.map(|constraint| self.sets.established(!constraint)).collect()
-            }
-            _ => Ok(Vec::new()),
-        }
+        let formulas = self.sets.model.constraints_for(modality);
+        formulas.into_iter().map(|formula| self.sets.established(formula)).collect()
     }
 
     /// The states of a layer where `AF` is not proved yet, and all that it is proved at afterwards.

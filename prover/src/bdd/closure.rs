@@ -66,6 +66,10 @@ impl Closure {
         let groups = if self.style == Style::Chained { moves.images.groups.len() } else { 1 };
         while self.idle < groups {
             let (reached, group) = (self.reached().clone(), (groups > 1).then_some(self.group));
+            // People write moves in the order in which they happen.
+            let group = group.map(|own| {
+                if self.direction == Direction::Forward { own } else { groups - 1 - own }
+            });
             let from = if groups > 1 { &reached } else { &self.frontier };
             let image = match self.direction {
                 Direction::Forward => moves

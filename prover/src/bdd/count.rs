@@ -17,7 +17,7 @@ pub struct Counter<'m> {
     translation: &'m Translation<'m>,
     meter: &'m Meter<'m>,
     solver: Option<Solver<'m>>,
-    search: Option<Reachable>,
+    search: Option<Reachable<'m>>,
 }
 
 impl<'m> Counter<'m> {
@@ -39,7 +39,10 @@ impl Census for Counter<'_> {
     }
 }
 
-fn count(solver: &mut Solver<'_>, search: &mut Option<Reachable>) -> Result<Counted, Stopped> {
+fn count<'m>(
+    solver: &mut Solver<'m>,
+    search: &mut Option<Reachable<'m>>,
+) -> Result<Counted, Stopped> {
     let work = &mut solver.work;
     if let Some(fault) = initial_fault(work)? {
         return Ok(Counted::Fault(fault));

@@ -7,6 +7,7 @@ mod blocks;
 mod closure;
 mod core;
 mod count;
+mod forest;
 mod reach;
 mod route;
 mod saturation;
@@ -46,7 +47,7 @@ pub struct Diagrams<'m> {
     universe: Universe,
     goals: &'m [Goal<'m>],
     solver: Option<Solver<'m>>,
-    search: Option<Reachable>,
+    search: Option<Reachable<'m>>,
     /// The truth of each decided goal, and the cone that it was decided in.
     decided: HashMap<GoalId, (bool, ConeId)>,
 }

@@ -12,7 +12,7 @@ use sctl_sets::bdd::{Bdd, Stopped};
 use sctl_sets::circuit::Cone;
 use sctl_spec::formula::{Predicate, Term};
 
-const FIRST_TURN: Work = 100 * MILLISECOND;
+const FIRST_TURN: Work = 400 * MILLISECOND;
 
 /// The initial states, and with `named` those that formulas name.
 fn roots(work: &mut Workspace<'_>, named: bool) -> Result<Bdd, Stopped> {
@@ -31,17 +31,17 @@ fn roots(work: &mut Workspace<'_>, named: bool) -> Result<Bdd, Stopped> {
 
 /// The search for the reachable states. It takes no step from a state that faults.
 ///
-/// Saturation and chaining take turns. The first is far faster where it works, and the second
+/// Saturation and chaining take turns. The first finishes soon if at all, and the second
 /// always makes progress, and lets sifting improve the order for both.
-pub struct Reachable {
+pub struct Reachable<'m> {
     pub cone: ConeId,
     closure: Closure,
-    saturation: Option<Saturation>,
+    saturation: Option<Saturation<'m>>,
     turn: Work,
     result: Option<Bdd>,
 }
 
-impl Reachable {
+impl<'m> Reachable<'m> {
     pub fn new(work: &mut Workspace<'_>, bits: &Cone, named: bool) -> Result<Self, Stopped> {
         let cone = work.enter(bits)?;
         let (seed, faulty) =
@@ -52,14 +52,14 @@ impl Reachable {
         Ok(Self {
             cone,
             closure,
-            saturation: Saturation::new(work, bits)?,
+            saturation: Saturation::new(&work.space.circuit, bits),
             turn: FIRST_TURN,
             result: None,
         })
     }
 
     /// With `until_fault`, it may stop once it has a state that faults.
-    pub fn finish(&mut self, work: &mut Workspace<'_>, until_fault: bool) -> Result<Bdd, Stopped> {
+    pub fn finish(&mut self, work: &mut Workspace<'m>, until_fault: bool) -> Result<Bdd, Stopped> {
         let (meter, faulty) =
             (work.meter, if until_fault { work.faulty()? } else { Bdd::constant(false) });
         loop {
@@ -75,13 +75,14 @@ impl Reachable {
             {
                 (self.result, self.saturation) = (result, None);
             }
-            let end = meter.spent() + self.turn / 2;
+            let end = meter.spent() + 2 * self.turn;
             while self.result.is_none() && meter.spent() < end {
                 let is_over = work.meets(self.closure.reached(), &faulty)?
                     || !self.closure.grow(&mut work.moves(self.cone))?;
                 self.result = is_over.then(|| self.closure.reached().clone());
             }
             self.turn = self.turn.saturating_mul(3).min(1 << 60);
+            self.saturation.take_if(|_| self.result.is_some());
         }
     }
 }

@@ -10,6 +10,8 @@ use sctl_spec::formula::{Formula, FormulaId, Modality, OperatorId, Term};
 
 /// A search for a shorter path may always take this long, and else twice what the verdict took.
 const LEAST_ALLOWANCE: Work = 50 * MILLISECOND;
+/// Likewise a walk, without which there may be no path to show.
+const WALKING: Work = 200 * MILLISECOND;
 /// A walk that closes a loop within this many steps is short enough, and beyond that it is given up.
 const SHORT_WALK: usize = 24;
 const LONGEST_WALK: usize = 1000;
@@ -196,7 +198,7 @@ impl Solver<'_> {
                 }
                 Some(Walk { path, merge: None })
             }
-            _ => self.lasso(operator, from, matches!(modality, Modality::FairEg(_)))?,
+            _ => self.lasso(operator, from)?,
         };
         Ok(walk.map(|Walk { path, merge }| {
             let mut stem: Vec<_> =
@@ -205,21 +207,18 @@ impl Solver<'_> {
         }))
     }
 
-    fn lasso(
-        &mut self,
-        operator: OperatorId,
-        from: &Point,
-        is_fair: bool,
-    ) -> Result<Option<Walk>, Stopped> {
+    fn lasso(&mut self, operator: OperatorId, from: &Point) -> Result<Option<Walk>, Stopped> {
         let (set, mut goals) =
             (self.proved(operator).and_then(|set| self.work.bound(&set, &from.outer))?, Vec::new());
-        for constraint in self.work.model.fairness.iter().filter(|_| is_fair) {
+        let model = self.work.model;
+        for constraint in model.constraints_for(model.formulas.modality(operator)) {
             goals.push(
-                self.established(constraint.formula)
-                    .and_then(|met| self.work.manager().and(&met, &set))?,
+                self.established(constraint).and_then(|met| self.work.manager().and(&met, &set))?,
             );
         }
-        let walked = self.wander(&set, &goals, &from.here)?;
+        let meter = self.work.meter;
+        let walk = || self.wander(&set, &goals, &from.here).map_err(|Stopped| reason(meter));
+        let walked = meter.within(WALKING.max(2 * meter.spent()), walk).or(Err(Stopped))?.flatten();
         let length = |walk: &Option<Walk>| walk.as_ref().map_or(usize::MAX, |walk| walk.path.len());
         if length(&walked) <= SHORT_WALK {
             return Ok(walked);

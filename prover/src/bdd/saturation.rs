@@ -1,114 +1,228 @@
-//! Ciardo's saturation: the reachable states of processes that each touch only a few variables.
-//!
-//! The moves low in the order run to their fixpoint, on each part of the diagram separately, before
-//! any higher one is applied. Parts are shared and finished early, so the diagram seldom grows
-//! beyond its final size.
+//! The reachable states of processes that each touch only a few variables: takes the moves to a
+//! [`Forest`], and its fixpoint back.
 
+use super::forest::{Depth, Event, Forest, Set};
+use super::warden::Warden;
 use super::workspace::Workspace;
+use crate::circuit::Order;
 use foldhash::HashMap;
-use sctl_sets::bdd::{Bdd, Edge, Level, Manager, Stopped, Variable};
-use sctl_sets::circuit::{Cone, Move};
+use sctl_sets::bdd::{Bdd, Edge, Manager, Stopped, Variable};
+use sctl_sets::circuit::{Circuit, Cone, Effect, Move};
+use sctl_sets::diagrams::{Columns, Known};
 use sctl_sets::gates::{Leaf, Slot, Wire};
-use sctl_sets::images::Group;
+use sctl_sets::images::{Schedule, Space};
+use std::collections::{BTreeMap, BTreeSet};
 
 /// With fewer groups than this there is nothing to gain.
 const FEWEST_GROUPS: usize = 4;
-/// Remembered parts are forgotten beyond this many, since they keep their nodes alive.
-const MOST_PARTS: usize = 1 << 21;
 
-pub struct Saturation {
-    /// With the variables of the current state that each reads or writes.
-    groups: Vec<(Group, Vec<Variable>)>,
-    /// Guards that were left out, since they make every move read the whole state.
+/// A bit is a hub if at least this many groups touch it, and half as many again as touch most.
+const HUB: usize = 8;
+
+pub struct Saturation<'m> {
+    moves: Vec<Move>,
+    /// Guards that were left out, since they make every move read much of the state.
     assumed: Vec<Wire>,
-    /// The order that the rest is for, and the groups by their topmost level.
-    order: Vec<Variable>,
-    tiers: Vec<(Level, Vec<usize>)>,
-    /// For a part and a first tier: that part, and its fixpoint.
-    parts: HashMap<(Edge, usize), (Bdd, Bdd)>,
-    generation: u64,
+    /// By bit.
+    is_hub: Vec<bool>,
+    /// The order of columns that the forest is for, and the seed in it.
+    order: Vec<usize>,
+    forest: Option<(Forest<'m>, Set)>,
 }
 
-impl Saturation {
+/// Copies diagrams into a forest. A column's place in the order is its depth there.
+struct Copier<'c, 'm> {
+    manager: &'c Manager<'m>,
+    columns: Columns,
+    forest: Forest<'m>,
+    sets: HashMap<Edge, Set>,
+    /// For the relation at hand, by its part and the number of written bits that are left.
+    events: HashMap<(Edge, usize), Event>,
+}
+
+impl Copier<'_, '_> {
+    fn depth(&self, edge: Edge) -> Depth {
+        self.manager.open(edge).level / self.columns.depth as u32
+    }
+
+    /// `row` is 0 for the current state, and 1 for the next.
+    fn parts(&self, edge: Edge, depth: Depth, row: u32) -> [Edge; 2] {
+        let node = self.manager.open(edge);
+        if node.level == depth * self.columns.depth as u32 + row {
+            [node.low, node.high]
+        } else {
+            [edge; 2]
+        }
+    }
+
+    fn set(&mut self, edge: Edge) -> Set {
+        if let Some(&set) = self.sets.get(&edge) {
+            return set;
+        }
+        let depth = self.depth(edge);
+        let parts = self.parts(edge, depth, 0).map(|part| self.set(part));
+        *self.sets.entry(edge).or_insert(self.forest.set(depth, parts))
+    }
+
+    /// `written` has the depths of the bits that the relation writes from here down.
+    fn event(&mut self, edge: Edge, written: &[Depth]) -> Event {
+        match (edge, written, self.events.get(&(edge, written.len()))) {
+            (Edge::FALSE, ..) => return Event::NEVER,
+            (Edge::TRUE, [], _) => return Event::KEEP,
+            (.., Some(&event)) => return event,
+            _ => {}
+        }
+        let depth = written.iter().take(1).copied().fold(self.depth(edge), Depth::min);
+        let (rest, old) = (written.strip_prefix(&[depth]), self.parts(edge, depth, 0));
+        let parts = [0, 1].map(|from| {
+            [0, 1].map(|to| match rest {
+                Some(rest) => self.event(self.parts(old[from], depth, 1)[to], rest),
+                None if from == to => self.event(old[from], written),
+                None => Event::NEVER,
+            })
+        });
+        *self.events.entry((edge, written.len())).or_insert(self.forest.event(depth, parts))
+    }
+}
+
+/// The set as a diagram.
+fn diagram(
+    forest: &Forest<'_>,
+    order: &[usize],
+    work: &mut Workspace<'_>,
+    set: Set,
+    copies: &mut HashMap<Set, Bdd>,
+) -> Result<Bdd, Stopped> {
+    if let Some(copy) = copies.get(&set) {
+        return Ok(copy.clone());
+    }
+    let (depth, [low, high]) = forest.open(set);
+    let (low, high) =
+        (diagram(forest, order, work, low, copies)?, diagram(forest, order, work, high, copies)?);
+    let variable = work.space.columns.bit(Slot::Current, order[depth as usize]);
+    let copy = work
+        .manager()
+        .variable(variable)
+        .and_then(|test| work.manager().mux(&test, &high, &low))?;
+    Ok(copies.entry(set).or_insert(copy).clone())
+}
+
+impl<'m> Saturation<'m> {
     /// `None` if it does not suit the model.
-    pub fn new(work: &mut Workspace<'_>, cone: &Cone) -> Result<Option<Self>, Stopped> {
-        let circuit = &work.space.circuit;
+    pub fn new(circuit: &Circuit, cone: &Cone) -> Option<Self> {
         let guards: Vec<_> =
             circuit.moves.iter().map(|step| circuit.gates.conjuncts(&step.guards)).collect();
-        let mut uses = std::collections::BTreeMap::<Wire, usize>::new();
+        let mut uses = BTreeMap::<Wire, usize>::new();
         guards.iter().flatten().for_each(|&guard| *uses.entry(guard).or_default() += 1);
-        let is_about_now = |guard: &Wire| {
-            circuit
-                .gates
-                .leaves([*guard])
-                .iter()
-                .all(|leaf| matches!(leaf, Leaf::Bit(Slot::Current, _)))
+        let width = cone.0.iter().filter(|&&inside| inside).count();
+        let is_broad = |guard: &Wire| {
+            let leaves = circuit.gates.leaves([*guard]);
+            4 * leaves.len() > width
+                && leaves.iter().all(|leaf| matches!(leaf, Leaf::Bit(Slot::Current, _)))
         };
         let assumed: Vec<_> = uses
             .into_iter()
             .filter(|(_, uses)| 2 * uses > guards.len())
             .map(|(guard, _)| guard)
-            .filter(is_about_now)
+            .filter(is_broad)
             .collect();
         let relaxed = circuit.moves.iter().zip(guards).map(|(step, mut guards)| {
             guards.retain(|guard| assumed.binary_search(guard).is_err());
-            Move {
-                guards,
-                effects: step.effects.iter().filter(|effect| effect.is_in(cone)).cloned().collect(),
-            }
+            Move { guards, ..step.within(cone) }
         });
-        let relaxed: Vec<_> = relaxed.filter(|step| !step.effects.is_empty()).collect();
-        if relaxed.len() < FEWEST_GROUPS {
-            return Ok(None);
+        let moves: Vec<_> = relaxed.filter(|step| !step.effects.is_empty()).collect();
+        let mut groups = BTreeMap::<_, Vec<Wire>>::new();
+        for step in &moves {
+            groups.entry(step.written()).or_default().extend(
+                step.guards.iter().copied().chain(step.effects.iter().flat_map(Effect::wires)),
+            );
         }
-        let (images, columns) = (work.space.group(relaxed)?, work.space.columns);
-        let touched = |group: Group| {
-            let (conjuncts, written) = group.relation();
-            let read = conjuncts
-                .iter()
-                .flat_map(|conjunct| work.space.manager.support(conjunct))
-                .filter(|&variable| matches!(columns.leaf(variable), Leaf::Bit(Slot::Current, _)));
-            let variables =
-                read.chain(written.iter().map(|&bit| columns.bit(Slot::Current, bit))).collect();
-            (group, variables)
-        };
-        let (groups, (order, tiers, parts)) =
-            (images.groups.into_iter().map(touched).collect::<Vec<_>>(), Default::default());
-        Ok((groups.len() >= FEWEST_GROUPS).then_some(Self {
-            groups,
-            assumed,
-            order,
-            tiers,
-            parts,
-            generation: 0,
-        }))
+        if groups.len() < FEWEST_GROUPS {
+            return None;
+        }
+        let mut hubs = vec![0; circuit.state.bits];
+        for (written, wires) in groups {
+            let read = circuit
+                .gates
+                .leaves(wires)
+                .into_iter()
+                .filter_map(|leaf| if let Leaf::Bit(_, bit) = leaf { Some(bit) } else { None });
+            read.chain(written).collect::<BTreeSet<_>>().into_iter().for_each(|bit| hubs[bit] += 1);
+        }
+        let mut touched: Vec<_> = hubs.iter().copied().filter(|&count| count > 0).collect();
+        touched.sort_unstable();
+        let least = HUB.max(touched[touched.len() / 2] * 3 / 2);
+        let is_hub = hubs.into_iter().map(|count| count >= least).collect();
+        Some(Self { moves, assumed, is_hub, order: Vec::new(), forest: None })
     }
 
-    /// All that the seed leads to. `None` if that includes a fault, or a state where a guard that
-    /// was left out is false.
-    pub fn run(&mut self, work: &mut Workspace<'_>, seed: &Bdd) -> Result<Option<Bdd>, Stopped> {
-        let manager = &mut work.space.manager;
-        if self.order != manager.order() {
-            let mut tiers = std::collections::BTreeMap::<Level, Vec<usize>>::new();
-            for (position, (_, variables)) in self.groups.iter().enumerate() {
-                tiers
-                    .entry(
-                        variables
-                            .iter()
-                            .map(|&variable| manager.level(variable))
-                            .min()
-                            .unwrap_or(0),
-                    )
-                    .or_default()
-                    .push(position);
-            }
-            (self.order, self.tiers) = (manager.order().to_vec(), tiers.into_iter().collect());
+    /// The workspace's order, which sifting improves, with the hubs last. A move then begins at its
+    /// own process, and not where all others do.
+    fn wanted_order(&self, work: &Workspace<'_>) -> Vec<usize> {
+        let mut order = work.order();
+        order.sort_by_key(|&column| self.is_hub.get(column) == Some(&true));
+        order
+    }
+
+    fn plant(&self, work: &Workspace<'m>, seed: Wire) -> Result<(Forest<'m>, Set), Stopped> {
+        let columns = work.space.columns;
+        // An order of one block is never sifted.
+        let manager = Warden::manager(work.meter, columns, &Order(vec![self.order.clone()]));
+        let mut space = Space::new(work.space.circuit.clone(), columns, manager);
+        let (groups, seed) =
+            (space.group(self.moves.clone())?.groups, space.diagram(seed, &mut Known::default())?);
+        let manager = &mut space.manager;
+        let is_input = |variable: &Variable| matches!(columns.leaf(*variable), Leaf::Input(_));
+        let (inputs, mut relations) =
+            (manager.order().iter().copied().filter(is_input).collect(), Vec::new());
+        for group in &groups {
+            relations.push(
+                Schedule::new(manager, group.relation().0, &inputs)?
+                    .apply(manager, &Bdd::constant(true))?,
+            );
         }
-        work.frozen.set(true);
-        let reached = self.saturate(manager, seed.clone(), 0);
-        work.frozen.set(false);
-        self.parts = HashMap::default();
-        let (reached, mut excluded) = (reached?, vec![work.faulty()?]);
+        let sets = [(Edge::FALSE, Set::EMPTY), (Edge::TRUE, Set::ALL)].into_iter().collect();
+        let mut copier = Copier {
+            manager,
+            columns,
+            forest: Forest::new(work.meter),
+            sets,
+            events: HashMap::default(),
+        };
+        for (group, relation) in groups.iter().zip(&relations) {
+            let depth = |&bit: &usize| {
+                copier.manager.level(columns.bit(Slot::Current, bit)) / columns.depth as u32
+            };
+            let mut written: Vec<_> = group.relation().1.iter().map(depth).collect();
+            written.sort_unstable();
+            copier.events.clear();
+            let event = copier.event(relation.edge(), &written);
+            copier.forest.add(event);
+        }
+        let seed = copier.set(seed.edge());
+
+        Ok((copier.forest, seed))
+    }
+
+    /// All that the seed leads to. `None` if that includes a fault or a state where a guard that
+    /// was left out is false, or if it takes too many nodes.
+    pub fn run(&mut self, work: &mut Workspace<'m>, seed: &Bdd) -> Result<Option<Bdd>, Stopped> {
+        let order = self.wanted_order(work);
+        if self.order != order || self.forest.is_none() {
+            (self.order, self.forest) = (order, None);
+            let seed = work.wire(seed);
+            self.forest = Some(self.plant(work, seed)?);
+        }
+        let (forest, seed) = self.forest.as_mut().ok_or(Stopped)?;
+        let set = match forest.saturate(*seed) {
+            Err(_) if forest.is_full() => return Ok(None),
+            set => set.or(Err(Stopped))?,
+        };
+        let constants =
+            [(Set::EMPTY, false), (Set::ALL, true)].map(|(set, truth)| (set, Bdd::constant(truth)));
+        let reached =
+            diagram(forest, &self.order, work, set, &mut constants.into_iter().collect())?;
+        let mut excluded = vec![work.faulty()?];
         for &guard in &self.assumed {
             excluded.push(work.diagram(!guard)?);
         }
@@ -116,61 +230,5 @@ impl Saturation {
             .iter()
             .try_fold(true, |clear, set| Ok(clear && !work.meets(&reached, set)?))
             .map(|clear| clear.then_some(reached))
-    }
-
-    fn remembered(&mut self, manager: &Manager<'_>) -> &mut HashMap<(Edge, usize), (Bdd, Bdd)> {
-        if std::mem::replace(&mut self.generation, manager.generation) != manager.generation {
-            let kept = if self.parts.len() > MOST_PARTS { 0 } else { usize::MAX };
-            self.parts = std::mem::take(&mut self.parts)
-                .into_iter()
-                .take(kept)
-                .map(|((_, tier), entry)| ((entry.0.edge(), tier), entry))
-                .collect();
-        }
-        &mut self.parts
-    }
-
-    /// The fixpoint of the tiers from `tier` on.
-    fn saturate(
-        &mut self,
-        manager: &mut Manager<'_>,
-        part: Bdd,
-        tier: usize,
-    ) -> Result<Bdd, Stopped> {
-        if part.edge().node() == 0 || tier == self.tiers.len() {
-            return Ok(part);
-        }
-        if let Some((_, known)) = self.remembered(manager).get(&(part.edge(), tier)) {
-            return Ok(known.clone());
-        }
-        let node = manager.open(part.edge());
-        let result = if node.level < self.tiers[tier].0 {
-            let [low, high] = [node.low, node.high].map(|edge| manager.handle(edge));
-            let (low, high) =
-                (self.saturate(manager, low, tier)?, self.saturate(manager, high, tier)?);
-            manager
-                .variable(self.order[node.level as usize])
-                .and_then(|test| manager.mux(&test, &high, &low))?
-        } else {
-            let mut set = part.clone();
-            loop {
-                let before = self.saturate(manager, set, tier + 1)?;
-                set = before.clone();
-                for &group in &self.tiers[tier].1 {
-                    set = self.groups[group]
-                        .0
-                        .after(manager, &set)
-                        .and_then(|after| manager.or(&set, &after))?;
-                }
-                if set == before {
-                    break set;
-                }
-            }
-        };
-        let parts = self.remembered(manager);
-        parts.extend(
-            [&part, &result].map(|key| ((key.edge(), tier), (key.clone(), result.clone()))),
-        );
-        Ok(result)
     }
 }

@@ -6,6 +6,7 @@
 use super::closure::{Closure, Ring, Style};
 use super::core::{Core, Peel};
 use super::workspace::{ConeId, Direction, Workspace};
+use crate::model::cheapest_first;
 use foldhash::HashMap;
 use sctl_sets::bdd::{Bdd, Stopped};
 use sctl_spec::formula::{Formula, FormulaId, Modality, OperatorId, Term};
@@ -147,18 +148,11 @@ impl<'m> Solver<'m> {
         }
     }
 
-    /// The operands without operators come first, since they cost nothing.
-    fn cheapest_first(&self, operands: &[FormulaId]) -> Vec<FormulaId> {
-        let mut operands = operands.to_vec();
-        operands.sort_by_cached_key(|&operand| {
-            !self.work.model.formulas.operators_in([operand]).is_empty()
-        });
-        operands
-    }
-
     fn conjunction(&mut self, operands: &[FormulaId], need: &Need) -> Result<(), Stopped> {
         let mut possible = self.universe();
-        for (position, operand) in self.cheapest_first(operands).into_iter().enumerate() {
+        for (position, operand) in
+            cheapest_first(&self.work.model.formulas, operands).into_iter().enumerate()
+        {
             let own = match need {
                 Need::Any(wanted) if position + 1 == operands.len() => {
                     Need::Any(self.work.manager().and(wanted, &possible)?)
@@ -184,7 +178,7 @@ impl<'m> Solver<'m> {
         need: &Need,
         mut known: Bdd,
     ) -> Result<(), Stopped> {
-        let mut operands = self.cheapest_first(operands);
+        let mut operands = cheapest_first(&self.work.model.formulas, operands);
         operands.retain(|&operand| !self.is_hopeful || Some(!operand) != self.work.model.fair);
         for (position, &operand) in operands.iter().enumerate() {
             let own = match need {
@@ -224,16 +218,17 @@ impl<'m> Solver<'m> {
             return Ok(());
         }
         let modality = self.work.model.formulas.modality(operator);
+        let constraints = self.work.model.constraints_for(modality);
         let (lemma, is_whole) = match modality {
             Modality::Ex(body) => (self.next(body, true)?, true),
             Modality::Ax(body) => (self.next(body, false)?, true),
             Modality::Eu(left, right) => self.until(left, right, need)?,
             Modality::Ar(left, right) => self.release(left, right, need)?,
             Modality::Eg(body) | Modality::FairEg(body) => {
-                self.globally(body, matches!(modality, Modality::FairEg(_)), need)?
+                self.globally(body, &constraints, need)?
             }
             Modality::Af(body) | Modality::FairAf(body) => {
-                self.finally(body, matches!(modality, Modality::FairAf(_)), need)?
+                self.finally(body, &constraints, need)?
             }
         };
         self.learn(operator, lemma)?;
@@ -394,28 +389,17 @@ impl<'m> Solver<'m> {
         }
     }
 
-    fn constraints(&self, is_fair: bool) -> Vec<FormulaId> {
-        self.work
-            .model
-            .fairness
-            .iter()
-            .filter(|_| is_fair)
-            .map(|constraint| constraint.formula)
-            .collect()
-    }
-
     fn globally(
         &mut self,
         body: FormulaId,
-        is_fair: bool,
+        constraints: &[FormulaId],
         need: &Need,
     ) -> Result<(Lemma, bool), Stopped> {
         let (hold, dead, faulty, cone) =
             (self.operand(body, true)?, self.work.dead()?, self.work.faulty()?, self.cone);
-        let constraints = self
-            .constraints(is_fair)
-            .into_iter()
-            .map(|constraint| self.operand(constraint, true))
+        let constraints = constraints
+            .iter()
+            .map(|&constraint| self.operand(constraint, true))
             .collect::<Result<_, _>>()?;
         let (universe, manager) = (self.universe(), self.work.manager());
         let exempt =
@@ -430,16 +414,16 @@ impl<'m> Solver<'m> {
     fn finally(
         &mut self,
         body: FormulaId,
-        is_fair: bool,
+        negations: &[FormulaId],
         need: &Need,
     ) -> Result<(Lemma, bool), Stopped> {
         let (hold, dead, faulty) =
             (self.operand(body, false)?, self.work.dead()?, self.work.faulty()?);
         let (faulty, mut constraints) =
             (self.work.space.manager.and(&faulty, &self.work.universe)?, Vec::new());
-        for constraint in self.constraints(is_fair) {
+        for &negation in negations {
             constraints.push(
-                self.operand(!constraint, false)
+                self.operand(negation, false)
                     .and_then(|possible| self.work.manager().or(&possible, &faulty))?,
             );
         }

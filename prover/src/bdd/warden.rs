@@ -5,8 +5,6 @@ use crate::circuit::Order;
 use crate::engine::{Meter, Work};
 use sctl_sets::bdd::{Advice, Manager, Supervisor};
 use sctl_sets::diagrams::Columns;
-use std::cell::Cell;
-use std::rc::Rc;
 
 /// The work in a step while the tables fit the processor's cache, and more for each doubling.
 const STEP: Work = 90;
@@ -19,6 +17,11 @@ const SIFTING: Work = 250;
 /// An operation that has made this many times the live nodes is suspected of a bad order.
 const SUSPECT: usize = 16;
 
+/// The work in one step of an operation, among tables of so many bytes.
+pub fn step_work(bytes: usize) -> Work {
+    STEP + DOUBLING * Work::from((bytes / CACHED_BYTES + 1).ilog2())
+}
+
 pub struct Warden<'m> {
     meter: &'m Meter<'m>,
     /// The variables in each block, in the present order.
@@ -29,16 +32,10 @@ pub struct Warden<'m> {
     /// How many times its cost the next sifting has to wait. It triples whenever one gains little.
     patience: Work,
     live: usize,
-    frozen: Rc<Cell<bool>>,
 }
 
 impl<'m> Warden<'m> {
-    pub fn manager(
-        meter: &'m Meter<'m>,
-        columns: Columns,
-        order: &Order,
-        frozen: Rc<Cell<bool>>,
-    ) -> Manager<'m> {
+    pub fn manager(meter: &'m Meter<'m>, columns: Columns, order: &Order) -> Manager<'m> {
         let lengths = order.0.iter().map(|block| block.len() * columns.depth).collect();
         let warden = Self {
             meter,
@@ -47,22 +44,20 @@ impl<'m> Warden<'m> {
             credit: 0,
             patience: 1,
             live: 0,
-            frozen,
         };
         columns.manager(&order.0.concat(), Box::new(warden))
     }
 
     fn can_afford(&self, nodes: usize) -> bool {
         self.meter.is_armed()
-            && !self.frozen.get()
+            && self.lengths.len() > 1
             && 4 * self.credit / self.patience >= nodes as Work * self.columns * SIFTING
     }
 }
 
 impl Supervisor for Warden<'_> {
     fn advise(&mut self, steps: u64, manager: &Manager<'_>) -> Advice {
-        let work =
-            steps * (STEP + DOUBLING * Work::from((manager.bytes() / CACHED_BYTES + 1).ilog2()));
+        let work = steps * step_work(manager.bytes());
         self.credit += work;
         if self.meter.spend(work).is_err() {
             return Advice::Stop;

@@ -3,18 +3,19 @@
 use super::warden::Warden;
 use crate::circuit::{Code, Cube, Point, Translation, wires_in};
 use crate::control::Stop;
-use crate::engine::Meter;
+use crate::engine::{Meter, Work};
 use foldhash::HashMap;
 use sctl_sets::bdd::{Bdd, Edge, Manager, Stopped, Variable};
 use sctl_sets::circuit::{Circuit, Cone};
 use sctl_sets::diagrams::{Columns, Known};
-use sctl_sets::gates::{Leaf, Slot, Wire};
+use sctl_sets::gates::{Gates, Leaf, Slot, Wire};
 use sctl_sets::images::{Images, Space};
 use sctl_spec::Numbered;
 use sctl_spec::formula::{FormulaId, Predicate, Term};
 use sctl_spec::model::Model;
-use std::cell::Cell;
-use std::rc::Rc;
+
+/// The work in making a gate of a node.
+const COPYING: Work = 300;
 
 /// A position in the list of cones whose moves have been built.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -30,8 +31,6 @@ pub struct Workspace<'m> {
     pub model: &'m Model,
     pub meter: &'m Meter<'m>,
     pub space: Space<'m>,
-    /// While it is set, the order stays as it is.
-    pub frozen: Rc<Cell<bool>>,
     /// The states that are reasoned about. No step leaves them.
     pub universe: Bdd,
     /// The deadlocks, after the universe that they were looked for in.
@@ -80,17 +79,17 @@ impl<'m> Workspace<'m> {
         let (model, (wires, cones, images)) = (translation.model, Default::default());
         let arity = model.atoms.iter().map(|atom| atom.arity).max().unwrap_or(0);
         let columns = Columns::new(circuit, model.longest_binding().max(arity.saturating_sub(1)));
-        let frozen = Rc::<Cell<bool>>::default();
+
         let space = Space::new(
             circuit.clone(),
             columns,
-            Warden::manager(meter, columns, translation.order(circuit), frozen.clone()),
+            Warden::manager(meter, columns, translation.order(circuit)),
         );
         Self {
             model,
             meter,
             space,
-            frozen,
+
             universe: Bdd::constant(true),
             dead: None,
             deadlock_is_error: translation.deadlock_is_error(),
@@ -110,6 +109,28 @@ impl<'m> Workspace<'m> {
             self.wires.insert(wire, diagram);
         }
         Ok(self.wires[&wire].clone())
+    }
+
+    /// A diagram as gates of this workspace's circuit.
+    pub fn wire(&mut self, set: &Bdd) -> Wire {
+        let mut gates = std::mem::take(&mut self.space.circuit.gates);
+        let wire = self.wire_in(&mut gates, set);
+        self.space.circuit.gates = gates;
+        wire
+    }
+
+    pub fn wire_in(&self, gates: &mut Gates, set: &Bdd) -> Wire {
+        let (manager, mut wires) = (&self.space.manager, HashMap::from_iter([(0, Wire::FALSE)]));
+        let of = |wires: &HashMap<usize, Wire>, edge: Edge| {
+            wires[&edge.node()].negated_if(edge.is_negated())
+        };
+        for number in manager.nodes_of(&[set]) {
+            let node = manager.nodes()[number];
+            let test = gates.leaf(self.space.columns.leaf(manager.order()[node.level as usize]));
+            wires.insert(number, gates.mux(test, of(&wires, node.high), of(&wires, node.low)));
+        }
+        _ = self.meter.spend(COPYING * wires.len() as Work);
+        of(&wires, set.edge())
     }
 
     pub fn initial(&mut self) -> Result<Bdd, Stopped> {

@@ -24,15 +24,11 @@ pub struct Relation {
 impl Relation {
     /// It takes one leaf for each step, from the inputs beyond the model's own.
     pub fn new(circuit: &mut Circuit, cone: &Cone) -> Self {
-        let within = |step: &Move| Move {
-            guards: step.guards.clone(),
-            effects: step.effects.iter().filter(|effect| effect.is_in(cone)).cloned().collect(),
-        };
         let mut moves: Vec<_> = circuit
             .moves
             .iter()
             .enumerate()
-            .map(|(position, step)| (Step::Move(position), within(step)))
+            .map(|(position, step)| (Step::Move(position), step.within(cone)))
             .collect();
         let Circuit { gates, dead, inputs, .. } = circuit;
         if *dead != Wire::FALSE && *dead != gates.leaf(Leaf::Dead) {
@@ -48,12 +44,7 @@ impl Relation {
             };
             clauses.push(vec![!picked, !earlier]);
             earlier = gates.or(earlier, picked);
-            let conditions: Vec<_> = own
-                .guards
-                .iter()
-                .copied()
-                .chain(own.effects.iter().map(|effect| effect.condition))
-                .collect();
+            let conditions = own.conditions();
             for condition in gates.conjuncts(&conditions) {
                 clauses.push(
                     gates

@@ -13,6 +13,8 @@ const PROPAGATION: Work = 170;
 const CONFLICT: Work = 10_000;
 const GATE: Work = 1500;
 const CLAUSE: Work = 1500;
+/// Beyond this many variables, each doubling adds half to the work of search, as caches fail.
+const CACHED: i32 = 1 << 13;
 
 /// The number of steps since the start of a path. The next state at one is the current at the next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -190,7 +192,8 @@ impl<'m> Solver<'m> {
             let status = self.cadical.solve();
             let figure = |name: &str| self.cadical.get_statistic_value(name).unsigned_abs();
             let total = figure("propagations") * PROPAGATION + figure("conflicts") * CONFLICT;
-            self.owed = CALL + total.saturating_sub(std::mem::replace(&mut self.counted, total));
+            let fresh = total.saturating_sub(std::mem::replace(&mut self.counted, total));
+            self.owed = CALL + fresh * (2 + Work::from((self.count / CACHED + 1).ilog2())) / 2;
             if status != Status::UNKNOWN {
                 return Ok(status == Status::SATISFIABLE);
             }

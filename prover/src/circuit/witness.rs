@@ -8,6 +8,7 @@ use crate::control::Stop;
 use crate::engine::fault::{deadlock_warning, internal};
 use crate::engine::{Evidence, Goal, Meter};
 use crate::error::Error;
+use crate::model::cheapest_first;
 use foldhash::HashSet;
 use sctl_cert_format::{
     Block, Claim, Lasso, LassoEnd, Method, OperatorRef, Part, Proof, StateRef, States, Step,
@@ -132,16 +133,9 @@ impl<'a> Writer<'a> {
     fn cover(&mut self, formula: FormulaId) {
         let formulas = &self.model.formulas;
         let operators = formulas.operators_in([formula]);
-        let constraints = operators.iter().flat_map(|&operator| {
-            let each = self.model.fairness.iter().map(move |constraint| {
-                match formulas.modality(operator) {
-                    Modality::FairEg(_) => Some(constraint.formula),
-                    Modality::FairAf(_) => Some(!constraint.formula),
-                    _ => None,
-                }
-            });
-            each.flatten()
-        });
+        let constraints = operators
+            .iter()
+            .flat_map(|&operator| self.model.constraints_for(formulas.modality(operator)));
         self.covered.extend(
             formulas.operators_in(constraints).into_iter().chain(operators.iter().copied()),
         );
@@ -171,11 +165,7 @@ impl<'a> Writer<'a> {
                     .try_for_each(|&operand| self.show(bounds, operand, binding, here));
             }
             Formula::Or(operands) => {
-                // An operand without operators needs no block, so it is the better choice.
-                let mut operands = operands.clone();
-                operands
-                    .sort_by_cached_key(|&operand| !formulas.operators_in([operand]).is_empty());
-                for operand in operands {
+                for operand in cheapest_first(formulas, operands) {
                     if bounds.holds(operand, &self.point(binding, here))? {
                         return self.show(bounds, operand, binding, here);
                     }
@@ -221,17 +211,15 @@ impl<'a> Writer<'a> {
         let (operands, last) = (modality.operands(), path[path.len() - 1]);
         let (mut steps, mut witnesses) =
             (path.windows(2).map(|pair| Step { from: pair[0], to: pair[1] }), Vec::new());
-        for constraint in
-            self.model.fairness.iter().filter(|_| matches!(modality, Modality::FairEg(_)))
-        {
+        for constraint in self.model.constraints_for(modality) {
             let mut positions = merge..path.len() - 1;
             let position = loop {
                 let Some(position) = positions.next() else { return Ok(false) };
-                if bounds.holds(constraint.formula, &self.point(&[], path[position]))? {
+                if bounds.holds(constraint, &self.point(&[], path[position]))? {
                     break position;
                 }
             };
-            self.show(bounds, constraint.formula, &[], path[position])?;
+            self.show(bounds, constraint, &[], path[position])?;
             witnesses.push(position as u32);
         }
         match self.blocks.entry((operator, binding.to_vec())).or_insert(empty) {

@@ -10,7 +10,6 @@ mod search;
 mod extract;
 
 mod count;
-mod hash;
 mod vacuity;
 
 pub use compiled::Compiled;

@@ -1,13 +1,15 @@
-//! Proves `EU` for whole sets: cubes that lead to the target, the shortest first.
+//! Proves `EU` for whole sets: cubes that lead to the target, the lightest first.
 //!
 //! A short cube is a large set. Where steps merge variables, a few hundred of them often cover
 //! every state, while the decision diagram of their union is far too large.
 
 use super::candidate::Knowledge;
-use super::direct::{Direct, as_term};
+use super::consensus::{Consensus, DATA};
+use super::direct::as_term;
 use super::facts::Piece;
 use super::safety::Risk;
-use super::system::{StepSolver, System, Term};
+use super::system::{StepSolver, System};
+use super::term::{Term, negation};
 use super::widen::{Widened, widen};
 use crate::circuit::{Point, Solver, Time};
 use crate::control::Stop;
@@ -17,14 +19,17 @@ use sctl_spec::formula::OperatorId;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-/// A cube goes back in the queue by one literal's worth for each this many predecessors.
-const PREDECESSORS_PER_LITERAL: usize = 4;
-/// The work in taking one literal a step back.
-const LITERAL: Work = 15;
+/// A source goes back in the queue by a data bit's weight for each four cubes that it has given.
+const AGEING: usize = DATA / 4;
+/// The work in taking one literal a step back, and in trying it for a consensus.
+const LITERAL: Work = 40;
+const JOINING: Work = 500;
 
 /// Where to look for a new layer.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 enum Source {
+    /// This cube, which earlier layers cover between them.
+    Joined(Term),
     /// Among the target's own states.
     Target,
     /// Before this layer, by this one of the relation's steps. The later layer is tried first.
@@ -34,13 +39,15 @@ enum Source {
 }
 
 pub struct Backward<'m> {
-    direct: Option<Direct>,
+    consensus: Consensus,
     /// Both solvers know the layers. The one without steps is much faster.
     plain: Solver<'m>,
     stepping: Option<StepSolver<'m>>,
     queue: BinaryHeap<Reverse<(usize, Source)>>,
     /// The layers that the solvers and the queue have heard of.
     known: usize,
+    /// How many there were when they were last seen not to cover everything.
+    incomplete: usize,
     /// The operands' sets when the queue was filled, and the first as a cube if it is one.
     operands: [Wire; 2],
     hold: Option<Term>,
@@ -48,23 +55,19 @@ pub struct Backward<'m> {
 
 fn exclude(solver: &mut Solver<'_>, system: &System<'_>, layers: &[Piece]) {
     for layer in layers {
-        solver.add_wires(
-            system.gates(),
-            Time::NOW,
-            &layer.term.iter().map(|&wire| !wire).collect::<Vec<_>>(),
-            &[],
-        );
+        solver.add_wires(system.gates(), Time::NOW, &negation(&layer.term), &[]);
     }
 }
 
 impl<'m> Backward<'m> {
-    pub fn new(system: &mut System<'m>) -> Self {
+    pub fn new(system: &System<'m>) -> Self {
         Self {
-            direct: Direct::new(system),
+            consensus: Consensus::new(system),
             plain: system.solver(),
             stepping: None,
             queue: BinaryHeap::new(),
             known: 0,
+            incomplete: 0,
             operands: [Wire::FALSE; 2],
             hold: None,
         }
@@ -91,21 +94,26 @@ impl<'m> Backward<'m> {
         for (position, Piece { term, .. }) in
             layers.iter().enumerate().skip(if hold == old_hold { self.known } else { 0 })
         {
-            let Some((direct, hold)) = self.direct.as_ref().zip(self.hold.as_ref()) else {
-                self.queue.push(Reverse((
-                    PREDECESSORS_PER_LITERAL * term.len(),
-                    Source::Layer(position),
-                )));
+            let consensus = &mut self.consensus;
+            for joined in consensus.add(term) {
+                self.queue.push(Reverse((consensus.weight(&joined), Source::Joined(joined))));
+            }
+            work += JOINING * term.len().min(DATA) as Work;
+            let Some((direct, hold)) = system.direct.as_ref().zip(self.hold.as_ref()) else {
+                self.queue.push(Reverse((consensus.weight(term), Source::Layer(position))));
                 continue;
             };
+            let mut entries = direct.entries();
+            term.iter().for_each(|&literal| direct.narrow(&mut entries, literal));
+            let steps: Vec<_> = entries.steps().collect();
+            work += LITERAL * ((4 + steps.len()) * (10 + term.len())) as Work;
             let entry = |step| {
                 Some(Reverse((
-                    PREDECESSORS_PER_LITERAL * direct.before(step, term, hold)?.len(),
+                    consensus.weight(&direct.before(step, term, hold)?),
                     Source::Step(Reverse(position), step),
                 )))
             };
-            self.queue.extend(direct.steps().filter_map(entry));
-            work += LITERAL * (direct.steps().len() * (10 + term.len())) as Work;
+            self.queue.extend(steps.into_iter().filter_map(entry));
         }
         let new = &layers[std::mem::replace(&mut self.known, layers.len())..];
         self.stepping
@@ -130,24 +138,39 @@ impl<'m> Backward<'m> {
                 known.facts.layers(operator),
                 operands,
             ))?;
-            let Some(&Reverse((priority, source))) = self.queue.peek() else { return Ok(()) };
-            let found = match source {
-                Source::Target => self.in_target(&known.system, outer)?,
-                Source::Step(Reverse(layer), step) => {
-                    self.by_step(&known.system, known.facts.layers(operator), layer, step)?
-                }
-                Source::Layer(layer) => self.by_any_step(known, operator, layer, outer)?,
-            };
-            self.queue.pop();
-            let Some(piece) = found else { continue };
-            match source {
-                Source::Target => self.queue.push(Reverse((
-                    1 + priority.max(PREDECESSORS_PER_LITERAL * piece.term.len().saturating_sub(1)),
-                    source,
-                ))),
-                Source::Layer(_) => self.queue.push(Reverse((priority + 1, source))),
-                Source::Step(..) => {}
+            let layers = known.facts.layers(operator);
+            if layers.last().is_some_and(|layer| layer.term.is_empty()) {
+                self.queue.clear();
             }
+            let Some(Reverse((priority, source))) = self.queue.peek().cloned() else {
+                return Ok(());
+            };
+            let count = layers.len();
+            let found = match &source {
+                Source::Joined(term) => {
+                    (!self.consensus.knows(term)).then(|| Piece::joined(term.clone()))
+                }
+                Source::Target => self.in_target(&known.system, outer)?,
+                &Source::Step(Reverse(layer), step) => {
+                    self.by_step(&known.system, layers, layer, step)?
+                }
+                &Source::Layer(layer) => self.by_any_step(known, operator, layer, outer)?,
+            };
+            // A set that is plainly everything makes the operators around it trivial.
+            let is_whole = found.is_none() && self.incomplete < count && !self.plain.solve(&[])?;
+            self.incomplete = if found.is_none() { count } else { self.incomplete };
+            self.queue.pop();
+            let Some(piece) = found.or(is_whole.then(|| Piece::joined(Term::new()))) else {
+                continue;
+            };
+            let again = match source {
+                Source::Target => {
+                    Some(priority.max(self.consensus.weight(&piece.term).saturating_sub(DATA)))
+                }
+                Source::Layer(_) => Some(priority),
+                Source::Step(..) | Source::Joined(_) => None,
+            };
+            self.queue.extend(again.map(|priority| Reverse((priority + AGEING, source))));
             known.facts.add_layer(&mut known.system, operator, piece);
         }
     }
@@ -167,12 +190,12 @@ impl<'m> Backward<'m> {
         layer: usize,
         step: usize,
     ) -> Result<Option<Piece>, Stop> {
-        let term = self
+        let term = system
             .direct
             .as_ref()
             .zip(self.hold.as_ref())
             .and_then(|(direct, hold)| direct.before(step, &layers[layer].term, hold));
-        let Some(term) = term else { return Ok(None) };
+        let Some(term) = term.filter(|term| !self.consensus.knows(term)) else { return Ok(None) };
         let inside = self.plain.literals(system.gates(), Time::NOW, &term);
         let widened = Widened { term, step: system.relation.steps[step].0, choices: Vec::new() };
         Ok(self.plain.solve(&inside)?.then(|| Piece::stepping(widened, Some(layer))))

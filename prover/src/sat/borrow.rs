@@ -6,11 +6,16 @@ use super::system::System;
 use crate::bdd::{Lemma, Need, Reason, Solver, Workspace, reason};
 use crate::circuit::{Point, Translation};
 use crate::control::Stop;
-use foldhash::HashMap;
-use sctl_sets::bdd::{Edge, Stopped};
+use sctl_cert_format::Method;
+use sctl_sets::bdd::{Bdd, Stopped};
 use sctl_sets::diagrams::Known;
-use sctl_sets::gates::{Gates, Wire};
+use sctl_sets::gates::Wire;
+use sctl_sets::images::Space;
 use sctl_spec::formula::OperatorId;
+
+/// Below either of these, the checker's solver takes well under a second.
+const MANY_MOVES: usize = 32;
+const MANY_CUBES: usize = 100;
 
 pub struct Lender<'m> {
     pub solver: Solver<'m>,
@@ -88,11 +93,27 @@ impl<'m> Lender<'m> {
         operator: OperatorId,
     ) -> Result<(), Stopped> {
         let proved = self.solver.proved(operator)?;
-        facts.borrow(
-            operator,
-            self.wire(&mut system.circuit.gates, proved.edge(), &mut HashMap::default()),
-        );
+        facts.borrow(operator, self.solver.work.wire_in(&mut system.circuit.gates, &proved));
         Ok(())
+    }
+
+    /// How the checker should decide a block about the union of these sets. Its solver goes
+    /// through every move for every cube, so with many of both, a diagram is better if there is one.
+    pub fn method_for(&mut self, system: &System<'_>, sets: &[Wire]) -> Result<Method, Stop> {
+        let (meter, Self { solver, known }) = (system.meter, self);
+        let cubes = sets.len().max(system.gates().conjuncts(sets).len() / sets.len().max(1));
+        if system.relation.steps.len() < MANY_MOVES || cubes < MANY_CUBES {
+            return Ok(Method::Sat);
+        }
+        let Space { manager, columns, .. } = &mut solver.work.space;
+        let unite = |all, &set| {
+            columns
+                .diagram(manager, system.gates(), set, known)
+                .and_then(|own| manager.or(&all, &own))
+        };
+        let union =
+            || sets.iter().try_fold(Bdd::constant(false), unite).map_err(|Stopped| reason(meter));
+        Ok(meter.within(meter.spent(), union)?.map_or(Method::Sat, |_| Method::Backward))
     }
 
     /// Passes on whatever an attempt that was stopped may have kept to itself.
@@ -103,22 +124,5 @@ impl<'m> Lender<'m> {
             .into_iter()
             .try_for_each(|operator| self.pass_on(system, facts, operator))
             .map_err(|Stopped| reason(system.meter))
-    }
-
-    fn wire(&self, gates: &mut Gates, edge: Edge, copies: &mut HashMap<usize, Wire>) -> Wire {
-        let space = &self.solver.work.space;
-        let wire = match copies.get(&edge.node()) {
-            _ if edge.node() == 0 => Wire::FALSE,
-            Some(&wire) => wire,
-            None => {
-                let node = space.manager.nodes()[edge.node()];
-                let test =
-                    gates.leaf(space.columns.leaf(space.manager.order()[node.level as usize]));
-                let (yes, no) =
-                    (self.wire(gates, node.high, copies), self.wire(gates, node.low, copies));
-                *copies.entry(edge.node()).or_insert(gates.mux(test, yes, no))
-            }
-        };
-        wire.negated_if(edge.is_negated())
     }
 }

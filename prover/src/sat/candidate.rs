@@ -4,7 +4,8 @@
 use super::facts::{Facts, Lasso, Piece};
 use super::question::Path;
 use super::safety::{Risk, Safety};
-use super::system::{System, Term};
+use super::system::System;
+use super::term::Term;
 use super::widen::{Widener, widen};
 use crate::circuit::Point;
 use crate::control::Stop;
@@ -46,15 +47,6 @@ impl Knowledge<'_> {
         })
     }
 
-    pub fn constraints(&self, modality: Modality) -> Vec<FormulaId> {
-        self.model
-            .fairness
-            .iter()
-            .filter(|_| matches!(modality, Modality::FairEg(_)))
-            .map(|constraint| constraint.formula)
-            .collect()
-    }
-
     pub fn review(&mut self, operator: OperatorId, path: &Path) -> Result<Review, Stop> {
         let (modality, last) = (self.model.formulas.modality(operator), path.points.len() - 1);
         let (operands, mut witnesses) = (modality.operands(), Vec::new());
@@ -70,7 +62,7 @@ impl Knowledge<'_> {
             }
             _ => (0..last).map(|position| (operands[0], position)).collect(),
         };
-        for constraint in self.constraints(modality) {
+        for constraint in self.model.constraints_for(modality) {
             let Some(position) = (path.merge.unwrap_or(0)..last)
                 .find(|&position| self.truth(constraint, &path.points[position]) != Some(false))
             else {

@@ -1,19 +1,42 @@
 //! Steps back from a cube without a solver, where each move's guard is a cube and its values are
 //! bits or constants. The states before a cube are then a cube again.
 
-use super::system::{System, Term};
+use super::term::{Term, consistent};
+use crate::circuit::Relation;
+use fixedbitset::FixedBitSet;
 use foldhash::HashMap;
 use sctl_sets::circuit::Move;
 use sctl_sets::gates::{Gate, Gates, Leaf, Slot, Wire};
+use std::collections::BTreeMap;
 
 struct Copying {
     guard: Term,
     /// For the leaf of each written bit, its value.
-    values: HashMap<Wire, Wire>,
+    values: BTreeMap<Wire, Wire>,
 }
 
-/// One entry for each of the relation's steps; none for a step that changes nothing.
-pub struct Direct(Vec<Option<Copying>>);
+pub struct Direct {
+    /// One for each of the relation's steps; none for a step that changes nothing.
+    steps: Vec<Option<Copying>>,
+    /// For a bit or its negation: the steps that may make it true, and those that make it false.
+    writers: HashMap<Wire, [FixedBitSet; 2]>,
+}
+
+/// The steps that may lead into a cube from outside it.
+pub struct Entries {
+    helping: FixedBitSet,
+    excluded: FixedBitSet,
+}
+
+impl Entries {
+    pub fn steps(&self) -> impl Iterator<Item = usize> {
+        self.helping.difference(&self.excluded)
+    }
+
+    pub fn exclude(&mut self, step: usize) {
+        self.excluded.insert(step);
+    }
+}
 
 /// The wire as a cube over the current state, if it is one.
 pub fn as_term(gates: &Gates, wires: &[Wire]) -> Option<Term> {
@@ -30,13 +53,8 @@ fn is_bit(gates: &Gates, wire: Wire) -> bool {
 
 impl Copying {
     fn new(gates: &mut Gates, step: &Move) -> Option<Self> {
-        let conditions: Vec<_> = step
-            .guards
-            .iter()
-            .copied()
-            .chain(step.effects.iter().map(|effect| effect.condition))
-            .collect();
-        let mut values = HashMap::default();
+        let conditions = step.conditions();
+        let mut values = BTreeMap::new();
         for effect in &step.effects {
             for (&bit, &value) in effect.bits.iter().zip(effect.values.as_ref()?) {
                 values.insert(
@@ -50,22 +68,63 @@ impl Copying {
 }
 
 impl Direct {
-    /// `None` unless all moves are of this kind, and nothing faults.
-    pub fn new(system: &mut System<'_>) -> Option<Self> {
-        let (gates, steps) = (&mut system.circuit.gates, &system.relation.steps);
-        let each = steps.iter().map(|(_, _, step)| {
+    /// `None` unless all moves are of this kind.
+    pub fn new(gates: &mut Gates, relation: &Relation) -> Option<Self> {
+        let each = relation.steps.iter().map(|(_, _, step)| {
             if step.effects.is_empty() { Some(None) } else { Copying::new(gates, step).map(Some) }
         });
-        each.collect::<Option<_>>().filter(|_| system.risk == Wire::FALSE).map(Self)
+        let steps: Vec<_> = each.collect::<Option<_>>()?;
+        let (mut writers, none) = (HashMap::default(), FixedBitSet::with_capacity(steps.len()));
+        for (position, step) in steps.iter().enumerate() {
+            for (&bit, &value) in step.iter().flat_map(|step| &step.values) {
+                for (literal, value) in [(bit, value), (!bit, !value)] {
+                    let sets =
+                        writers.entry(literal).or_insert_with(|| [none.clone(), none.clone()]);
+                    sets[usize::from(value == Wire::FALSE)].insert(position);
+                }
+            }
+        }
+        Some(Self { steps, writers })
     }
 
-    pub fn steps(&self) -> std::ops::Range<usize> {
-        0..self.0.len()
+    /// The steps that matter to a cube without literals: none.
+    pub fn entries(&self) -> Entries {
+        let none = FixedBitSet::with_capacity(self.steps.len());
+        Entries { helping: none.clone(), excluded: none }
+    }
+
+    /// Makes them those of a cube with one more literal.
+    pub fn narrow(&self, entries: &mut Entries, literal: Wire) {
+        if let Some([may_help, spoil]) = self.writers.get(&literal) {
+            entries.helping.union_with(may_help);
+            entries.excluded.union_with(spoil);
+        }
+    }
+
+    /// What must hold before a step, for its guard and for those literals of `target` that it
+    /// writes. Each comes with that literal, if it is for one.
+    pub fn demands(&self, step: usize, target: &[Wire]) -> Vec<(Wire, Option<Wire>)> {
+        let Some(Copying { guard, values }) = &self.steps[step] else {
+            return vec![(Wire::FALSE, None)];
+        };
+        let written = values.iter().flat_map(|(&bit, &value)| [(value, bit), (!value, !bit)]);
+        let wanted = written.filter(|(value, literal)| {
+            *value != Wire::TRUE && target.binary_search(literal).is_ok()
+        });
+        guard
+            .iter()
+            .map(|&wire| (wire, None))
+            .chain(wanted.map(|(value, literal)| (value, Some(literal))))
+            .collect()
+    }
+
+    pub fn writes(&self, step: usize, literal: Wire) -> bool {
+        self.writers.get(&literal).is_some_and(|sets| sets.iter().any(|set| set.contains(step)))
     }
 
     /// The states of `hold` that this step takes into `target`, if there are any.
     pub fn before(&self, step: usize, target: &[Wire], hold: &[Wire]) -> Option<Term> {
-        let Copying { guard, values } = self.0[step].as_ref()?;
+        let Copying { guard, values } = self.steps[step].as_ref()?;
         let mut term = [guard, hold].concat();
         for &wire in target {
             match values
@@ -77,9 +136,6 @@ impl Direct {
                 wire => term.push(wire),
             }
         }
-        term.sort_unstable();
-        term.dedup();
-        (term.first() != Some(&Wire::FALSE) && term.windows(2).all(|pair| pair[0] != !pair[1]))
-            .then_some(term)
+        consistent(term)
     }
 }

@@ -1,13 +1,16 @@
 //! What the SAT engine has proved: for each operator a set, and the reasons for it.
 
-use super::system::{System, Term};
+use super::system::System;
+use super::term::{Term, negation};
 use super::widen::Widened;
-use crate::circuit::{Cube, Notebook, Point, Route, Step};
+use crate::circuit::{Cube, Notebook, Point, Route, Step, Stepper, Time};
+use crate::control::Stop;
 use foldhash::HashMap;
 use sctl_cert_format::{Hint, Layer, Method, SetProof, SetRef};
 use sctl_sets::gates::{Gate, Leaf, Slot, Wire};
 use sctl_spec::formula::{self, Formula, FormulaId, Modality, OperatorId};
 use sctl_spec::model::Model;
+use std::collections::BTreeSet;
 
 /// A cube, and how its states go on.
 #[derive(Clone)]
@@ -16,6 +19,8 @@ pub struct Piece {
     way: Option<(Step, Vec<(usize, bool)>)>,
     /// For a layer of `EU`, the one that it steps into.
     into: Option<usize>,
+    /// Each of its states is in an earlier layer, which says how it goes on.
+    is_joined: bool,
 }
 
 /// One piece for each state of a lasso.
@@ -50,11 +55,15 @@ pub struct Facts {
 
 impl Piece {
     pub fn plain(term: Term) -> Self {
-        Self { term, way: None, into: None }
+        Self { term, way: None, into: None, is_joined: false }
+    }
+
+    pub fn joined(term: Term) -> Self {
+        Self { is_joined: true, ..Self::plain(term) }
     }
 
     pub fn stepping(Widened { term, step, choices }: Widened, into: Option<usize>) -> Self {
-        Self { term, way: Some((step, choices)), into }
+        Self { term, way: Some((step, choices)), into, is_joined: false }
     }
 
     fn layer(
@@ -87,6 +96,35 @@ fn cube(system: &System<'_>, term: &[Wire]) -> Cube {
         }
     };
     Cube(term.iter().filter_map(bit).collect())
+}
+
+/// The positions of the layers that a proof must have. If one is the set of all states, those are the ones that it rests on.
+fn needed(system: &System<'_>, layers: &[Piece]) -> Result<Vec<usize>, Stop> {
+    let Some(whole) = layers.iter().position(|layer| layer.is_joined && layer.term.is_empty())
+    else {
+        return Ok((0..layers.len()).collect());
+    };
+    let (mut solver, mut outside) = (system.solver(), Vec::new());
+    for layer in &layers[..whole] {
+        let active = solver.fresh();
+        solver.add_wires(system.gates(), Time::NOW, &negation(&layer.term), &[!active]);
+        outside.push(active);
+    }
+    let (mut pending, mut found) = (BTreeSet::from([whole]), Vec::new());
+    while let Some(position) = pending.pop_last() {
+        let layer = &layers[position];
+        pending.extend(layer.into);
+        if layer.is_joined {
+            let inside = solver.literals(system.gates(), Time::NOW, &layer.term);
+            let is_covered = !solver.solve(&[&inside, &outside[..position]].concat())?;
+            pending.extend(
+                (0..position).filter(|&earlier| !is_covered || solver.is_needed(outside[earlier])),
+            );
+        }
+        found.push(position);
+    }
+    found.reverse();
+    Ok(found)
 }
 
 impl Facts {
@@ -189,6 +227,13 @@ impl Facts {
         self.add(system, operator, set).sets.push(set);
     }
 
+    /// The states outside all these cubes.
+    pub fn add_invariant(&mut self, system: &mut System<'_>, operator: OperatorId, terms: &[Term]) {
+        let clauses: Vec<_> = terms.iter().map(|term| !system.circuit.gates.all(term)).collect();
+        let invariant = system.circuit.gates.all(&clauses);
+        self.add_set(system, operator, invariant);
+    }
+
     pub fn add_lasso(&mut self, system: &mut System<'_>, operator: OperatorId, lasso: Lasso) {
         let each: Vec<_> =
             lasso.pieces.iter().map(|piece| system.circuit.gates.all(&piece.term)).collect();
@@ -209,26 +254,56 @@ impl Facts {
             .position(|piece| piece.term.iter().all(|wire| only.binary_search(wire).is_ok()))
     }
 
+    /// The cubes after the point on a way through the layers of `EX` or `EU`, if one has the point.
+    fn stem(
+        &self,
+        system: &System<'_>,
+        operator: OperatorId,
+        point: &Point,
+    ) -> Result<Option<Vec<Cube>>, Stop> {
+        let (Some(Reasons { pieces, targets, .. }), Some(mut layer)) =
+            (self.reasons.get(&operator), self.layer_with(system, operator, point))
+        else {
+            return Ok(None);
+        };
+        let mut stem = Vec::from_iter(targets.get(layer).map(|term| cube(system, term)));
+        let (mut stepper, mut here, mut walked) = (None, point.clone(), 0);
+        while let Some(next) = pieces[layer].into {
+            stem.push(cube(system, &pieces[next].term));
+            layer = next;
+            // Which way a joined layer goes on depends on the state, so the path up to it is made definite.
+            if pieces[layer].is_joined {
+                let stepper =
+                    stepper.get_or_insert_with(|| Stepper::new(&system.circuit, system.meter));
+                for cube in &mut stem[walked..] {
+                    let Some((state, _)) = stepper.step(&here.here, cube)? else { return Ok(None) };
+                    (*cube, here.here) = (state.cube(), state);
+                }
+                let Some(first) = self.layer_with(system, operator, &here) else { return Ok(None) };
+                (layer, walked) = (first, stem.len());
+            }
+        }
+        Ok(Some(stem))
+    }
+
     /// A path for an existential operator, if this engine's own reasons have the point.
-    pub fn route(&self, system: &System<'_>, operator: OperatorId, point: &Point) -> Option<Route> {
-        let (Reasons { pieces, targets, lassos, .. }, only) =
-            (self.reasons.get(&operator)?, system.only(point));
+    pub fn route(
+        &self,
+        system: &System<'_>,
+        operator: OperatorId,
+        point: &Point,
+    ) -> Result<Option<Route>, Stop> {
+        let stem = self.stem(system, operator, point)?;
+        Ok(stem
+            .map(|stem| Route { stem, cycle: Vec::new() })
+            .or_else(|| self.lasso(system, operator, point)))
+    }
+
+    fn lasso(&self, system: &System<'_>, operator: OperatorId, point: &Point) -> Option<Route> {
+        let (Reasons { lassos, .. }, only) = (self.reasons.get(&operator)?, system.only(point));
         let cubes = |pieces: &[Piece]| {
             pieces.iter().map(|piece| cube(system, &piece.term)).collect::<Vec<_>>()
         };
-        if let Some(first) = self.layer_with(system, operator, point) {
-            let layers = std::iter::successors(pieces[first].into, |&layer| pieces[layer].into)
-                .map(|layer| &pieces[layer].term);
-            return Some(Route {
-                stem: targets
-                    .get(first)
-                    .into_iter()
-                    .chain(layers)
-                    .map(|term| cube(system, term))
-                    .collect(),
-                cycle: Vec::new(),
-            });
-        }
         let (lasso, position) = lassos.iter().find_map(|lasso| {
             Some((lasso, lasso.pieces.iter().position(|piece| piece.term == only)?))
         })?;
@@ -238,33 +313,56 @@ impl Facts {
         Some(Route { stem: cubes(&lasso.pieces[position + 1..entry + 1]), cycle })
     }
 
+    /// `method_for` gives the checker's method for a block about the union of some sets.
     pub fn write(
         &self,
         system: &mut System<'_>,
         operator: OperatorId,
         modality: Modality,
         notebook: &mut Notebook,
-    ) {
+        mut method_for: impl FnMut(&System<'_>, &[Wire]) -> Result<Method, Stop>,
+    ) -> Result<(), Stop> {
         let Some(Reasons { pieces, sets, lassos, .. }) = self.reasons.get(&operator) else {
-            return;
+            return Ok(());
         };
-        let layers: Vec<_> =
-            pieces.iter().map(|piece| piece.layer(system, notebook, piece.into)).collect();
-        let mut proofs = Vec::from_iter((!layers.is_empty()).then_some({
-            if let Modality::Ex(_) = modality { SetProof::Ex(layers) } else { SetProof::Eu(layers) }
-        }));
-        if let (Modality::Ax(_), [_, ..]) = (modality, sets.as_slice()) {
-            let union = self.own(operator);
-            proofs.push(SetProof::Ax(notebook.wire(system.gates(), union)));
-        } else {
-            proofs.extend(sets.iter().map(|&set| SetProof::Ar(notebook.wire(system.gates(), set))));
+        let kept = needed(system, pieces)?;
+        if !kept.is_empty() {
+            let position = |layer| kept.binary_search(&layer).ok();
+            let layers = kept
+                .iter()
+                .map(|&layer| {
+                    pieces[layer].layer(system, notebook, pieces[layer].into.and_then(position))
+                })
+                .collect();
+            let proof = if let Modality::Ex(_) = modality {
+                SetProof::Ex(layers)
+            } else {
+                SetProof::Eu(layers)
+            };
+            // Only a joined layer is compared with all before it.
+            let cubes: Vec<_> =
+                kept.iter().map(|&layer| system.circuit.gates.all(&pieces[layer].term)).collect();
+            let joined = kept.iter().filter(|&&layer| pieces[layer].is_joined).count();
+            notebook.block(
+                operator,
+                method_for(system, if 10 * joined > kept.len() { &cubes } else { &[] })?,
+                proof,
+            );
         }
-        proofs.extend(
-            lassos.iter().map(|lasso| {
-                lasso.proof(system, matches!(modality, Modality::FairEg(_)), notebook)
-            }),
-        );
-        proofs.into_iter().for_each(|proof| notebook.block(operator, Method::Sat, proof));
+        if let (Modality::Ax(_), [_, ..]) = (modality, sets.as_slice()) {
+            let union = notebook.wire(system.gates(), self.own(operator));
+            notebook.block(operator, Method::Sat, SetProof::Ax(union));
+        } else {
+            for &set in sets {
+                let proof = SetProof::Ar(notebook.wire(system.gates(), set));
+                notebook.block(operator, method_for(system, &[set])?, proof);
+            }
+        }
+        for lasso in lassos {
+            let proof = lasso.proof(system, matches!(modality, Modality::FairEg(_)), notebook);
+            notebook.block(operator, Method::Sat, proof);
+        }
+        Ok(())
     }
 }
 

@@ -5,7 +5,8 @@
 
 use super::question::{Path, Start};
 use super::safety::faulty_around;
-use super::system::{StepSolver, System, Term, Transition};
+use super::system::{StepSolver, System, Transition};
+use super::term::{Term, negation};
 use super::widen::{Widener, widen};
 use crate::circuit::{Literal, Point, Time};
 use crate::control::Stop;
@@ -318,7 +319,7 @@ impl<'m> Ic3<'m> {
         self.frames[..=level]
             .iter_mut()
             .for_each(|frame| frame.terms.retain(|own| !includes(own, &term)));
-        let clause: Vec<_> = term.iter().map(|&wire| !wire).collect();
+        let clause = negation(&term);
         self.step.solver.add_wires(
             system.gates(),
             Time::NOW,

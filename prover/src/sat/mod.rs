@@ -4,6 +4,8 @@ mod backward;
 mod borrow;
 mod bounded;
 mod candidate;
+mod consensus;
+mod descent;
 mod direct;
 mod facts;
 mod ic3;
@@ -12,6 +14,7 @@ mod question;
 mod refine;
 mod safety;
 mod system;
+mod term;
 mod widen;
 
 use crate::circuit::{Bounds, Code, Notebook, Point, Route, Solver, Time, Translation, Writer};
@@ -19,6 +22,7 @@ use crate::control::Stop;
 use crate::engine::fault::{NO_INITIAL_STATE, Site, explain, internal};
 use crate::engine::{Answer, Budget, Engine, Evidence, Goal, GoalId, MILLISECOND, Meter, Work};
 use crate::error::Error;
+use borrow::Lender;
 use candidate::Knowledge;
 use foldhash::HashMap;
 use refine::{Progress, Refiner};
@@ -201,7 +205,7 @@ impl Bounds for Refiner<'_> {
 
     fn route(&mut self, operator: OperatorId, from: &Point) -> Result<Option<Route>, Stop> {
         let Knowledge { system, facts, .. } = &mut self.known;
-        match (facts.route(system, operator, from), &mut self.lender) {
+        match (facts.route(system, operator, from)?, &mut self.lender) {
             (None, Some(lender)) => Bounds::route(&mut lender.solver, operator, from),
             (route, _) => Ok(route),
         }
@@ -209,8 +213,14 @@ impl Bounds for Refiner<'_> {
 
     fn write(&mut self, operator: OperatorId, notebook: &mut Notebook) -> Result<(), Stop> {
         let Knowledge { model, system, facts, .. } = &mut self.known;
-        notebook.order = self.translation.order(&system.circuit).0.concat();
-        facts.write(system, operator, model.formulas.modality(operator), notebook);
-        self.lender.iter_mut().try_for_each(|lender| lender.solver.write(operator, notebook))
+        let lender = self.lender.get_or_insert_with(|| Lender::new(self.translation, system));
+        facts.write(
+            system,
+            operator,
+            model.formulas.modality(operator),
+            notebook,
+            |system, sets| lender.method_for(system, sets),
+        )?;
+        lender.solver.write(operator, notebook)
     }
 }

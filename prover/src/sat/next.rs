@@ -2,7 +2,8 @@
 
 use super::question::Path;
 use super::safety::{Risk, Safety};
-use super::system::{StepSolver, System, Term};
+use super::system::{StepSolver, System};
+use super::term::Term;
 use super::widen::Widener;
 use crate::circuit::{Point, Time};
 use crate::control::Stop;

@@ -8,6 +8,7 @@ use super::backward::Backward;
 use super::borrow::Lender;
 use super::bounded::Unrolling;
 use super::candidate::{Knowledge, Review};
+use super::descent::Descent;
 use super::facts::Piece;
 use super::ic3::{Finding, Ic3};
 use super::next::{Successor, successor};
@@ -33,6 +34,7 @@ enum Method {
     Review,
     Ic3,
     Backward,
+    Descent,
     Bounded,
     Diagrams,
     /// Searches backward for an operand, unasked. A set that covers everything ends the need to
@@ -53,6 +55,7 @@ struct Searches<'m> {
     point: Option<Point>,
     ic3: Option<Ic3<'m>>,
     unrolling: Option<Unrolling<'m>>,
+    descent: Option<Descent<'m>>,
     candidate: Option<Path>,
 }
 
@@ -77,7 +80,7 @@ impl Method {
     /// How many times its work counts. Bounded search seldom beats IC3, and diagrams have engines of their own.
     fn weight(self) -> Work {
         match self {
-            Self::Review | Self::Ic3 | Self::Backward | Self::Ahead(_) => 1,
+            Self::Review | Self::Ic3 | Self::Backward | Self::Descent | Self::Ahead(_) => 1,
             Self::Bounded => 3,
             Self::Diagrams => 6,
         }
@@ -169,7 +172,13 @@ impl<'m> Refiner<'m> {
         let (mut ic3, mut unrolling) = old.map_or((None, None), |old| (old.ic3, old.unrolling));
         ic3.iter_mut().for_each(Ic3::reset);
         unrolling.iter_mut().for_each(Unrolling::reset);
-        table.searches.push(Searches { point: point.cloned(), ic3, unrolling, candidate: None });
+        table.searches.push(Searches {
+            point: point.cloned(),
+            ic3,
+            unrolling,
+            descent: None,
+            candidate: None,
+        });
         table.searches.len() - 1
     }
 
@@ -186,7 +195,18 @@ impl<'m> Refiner<'m> {
         let position = self.searches(table, operator, region.is_none().then_some(point));
         let mut methods = match modality {
             _ if table.searches[position].candidate.is_some() => vec![Method::Review],
-            Modality::Eu(..) => vec![Method::Ic3, Method::Bounded],
+            Modality::Eu(left, right) => {
+                let operands = [left, right].map(|operand| self.known.upper(operand));
+                let (system, descent) = (&self.known.system, &mut table.searches[position].descent);
+                descent.take_if(|own| !own.is_for(system, point, operands));
+                let may_descend =
+                    system.direct.is_some() && !descent.as_ref().is_some_and(Descent::is_hopeless);
+                may_descend
+                    .then_some(Method::Descent)
+                    .into_iter()
+                    .chain([Method::Ic3, Method::Bounded])
+                    .collect()
+            }
             _ => vec![Method::Bounded],
         };
         methods.extend(
@@ -284,6 +304,16 @@ impl<'m> Refiner<'m> {
             (Method::Ahead(inner), _) => {
                 go_backward(known, &mut self.tables.entry(inner).or_default().backward, inner)?
             }
+            (Method::Descent, Modality::Eu(left, right)) => {
+                let operands = [left, right].map(|operand| known.upper(operand));
+                let descent = searches
+                    .descent
+                    .get_or_insert_with(|| Descent::new(&known.system, point, operands));
+                if let Some(terms) = descent.search(&known.system, point.outer.len())? {
+                    searches.descent = None;
+                    known.facts.add_invariant(&mut known.system, !operator, &terms);
+                }
+            }
             (_, Modality::Eu(left, right)) => {
                 return until(known, searches, method, operator, [left, right], &start);
             }
@@ -291,7 +321,8 @@ impl<'m> Refiner<'m> {
             _ => {
                 let hold = known.upper(modality.operands()[0]);
                 let constraints: Vec<_> = known
-                    .constraints(modality)
+                    .model
+                    .constraints_for(modality)
                     .into_iter()
                     .map(|constraint| known.upper(constraint))
                     .collect();
@@ -367,12 +398,7 @@ fn until<'m>(
     match finding {
         Finding::Fault => return Ok(Progress::Blocked),
         Finding::Path(path) => searches.candidate = Some(path),
-        Finding::Invariant(terms) => {
-            let clauses: Vec<_> =
-                terms.iter().map(|term| !system.circuit.gates.all(term)).collect();
-            let invariant = system.circuit.gates.all(&clauses);
-            facts.add_set(system, !operator, invariant);
-        }
+        Finding::Invariant(terms) => facts.add_invariant(system, !operator, &terms),
     }
     Ok(Progress::Made)
 }
@@ -392,7 +418,7 @@ fn go_backward<'m>(
 ) -> Result<(), Stop> {
     let Modality::Eu(left, right) = known.model.formulas.modality(operator) else { return Ok(()) };
     let operands = [left, right].map(|operand| known.lower(operand));
-    backward.get_or_insert_with(|| Backward::new(&mut known.system)).search(
+    backward.get_or_insert_with(|| Backward::new(&known.system)).search(
         known,
         operator,
         operands,

@@ -1,6 +1,7 @@
 //! Whether a state's successors fault, and a cube around it in which that is so throughout.
 
-use super::system::{System, Term};
+use super::system::System;
+use super::term::Term;
 use super::widen::widen;
 use crate::circuit::{Point, Solver, Time};
 use crate::control::Stop;

@@ -1,5 +1,7 @@
 //! The model as the SAT engine sees it. Outer states are more bits of the state, which no step changes.
 
+use super::direct::Direct;
+use super::term::Term;
 use crate::circuit::{Code, Literal, Point, Relation, Solver, Time, Translation, wires_in};
 use crate::control::Stop;
 use crate::engine::Meter;
@@ -7,14 +9,13 @@ use sctl_sets::circuit::{Circuit, Cone};
 use sctl_sets::gates::{Gates, Leaf, Slot, Wire};
 use sctl_spec::formula::FormulaId;
 
-/// A conjunction of wires, in ascending order. Nearly always they are leaves or their negations.
-pub type Term = Vec<Wire>;
-
 pub struct System<'m> {
     pub circuit: Circuit,
     pub meter: &'m Meter<'m>,
     pub cone: Cone,
     pub relation: Relation,
+    /// The same steps, if they only copy bits and nothing faults.
+    pub direct: Option<Direct>,
     /// The bits within the cone, and for the current and each outer state their leaves.
     pub bits: Vec<usize>,
     pub leaves: Vec<Vec<Wire>>,
@@ -84,7 +85,8 @@ impl<'m> System<'m> {
             .map(|&slot| bits.iter().map(|&bit| circuit.gates.leaf(Leaf::Bit(slot, bit))).collect())
             .collect();
         let valid = slots.iter().map(|&slot| circuit.moved(valid, slot)).collect();
-        Ok(Self { circuit, meter, cone, relation, bits, leaves, risk, valid })
+        let direct = Direct::new(&mut circuit.gates, &relation).filter(|_| risk == Wire::FALSE);
+        Ok(Self { circuit, meter, cone, relation, direct, bits, leaves, risk, valid })
     }
 
     pub fn gates(&self) -> &Gates {

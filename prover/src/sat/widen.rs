@@ -3,7 +3,8 @@
 //! It follows the gates back from the output. A false conjunction needs only one false operand,
 //! and a multiplexer only the branch that it takes.
 
-use super::system::{System, Term, Transition, value_at};
+use super::system::{System, Transition, value_at};
+use super::term::Term;
 use crate::circuit::{Point, Step};
 use crate::control::Stop;
 use crate::engine::Work;

@@ -17,9 +17,10 @@ mod tree;
 pub use explanation::Explanation;
 pub use trace::{STEPS, path_text};
 
+use crate::engine::Known;
 use crate::error::{Error, suggestion};
 use derivation::Derivation;
-use reading::{Known, Reading};
+use reading::Reading;
 use sctl_cert_format::{Part, Verdict};
 use sctl_spec::model::Model;
 use sctl_spec::text::{visible, visible_json};

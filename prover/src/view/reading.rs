@@ -2,6 +2,7 @@
 
 use super::sets::{SetBlockId, SetReading};
 use super::steps::{inputs_label, label};
+use crate::engine::Known;
 use crate::error::Error;
 use foldhash::HashMap;
 use sctl_cert_format::{Bits, Lasso, Part, Proof, StateRef, Verdict};
@@ -54,9 +55,6 @@ pub struct Member {
     pub at: StateRef,
     pub block: SetBlockId,
 }
-
-/// Gives a state without replaying the way to it, if it can.
-pub type Known<'a> = dyn Fn(StateRef) -> Option<State> + 'a;
 
 pub struct Reading<'c> {
     known: &'c Known<'c>,

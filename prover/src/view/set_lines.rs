@@ -4,7 +4,7 @@ use super::formula::print_operator;
 use super::sets::{SetBlockId, SetReading, rule_and_layers};
 use crate::model::arity;
 use sctl_spec::Numbered;
-use sctl_spec::formula::{Formula, FormulaId, Modality};
+use sctl_spec::formula::{Formula, FormulaId};
 use sctl_spec::model::Model;
 
 pub struct SetLine {
@@ -23,11 +23,7 @@ impl SetLine {
         let members =
             if outer.is_empty() { "s".into() } else { format!("(s, {})", outer.join(", ")) };
         let modality = model.formulas.modality(operator);
-        let constraints = model.fairness.iter().filter_map(|constraint| match modality {
-            Modality::FairEg(_) => Some(constraint.formula),
-            Modality::FairAf(_) => Some(!constraint.formula),
-            _ => None,
-        });
+        let constraints = model.constraints_for(modality);
         Self {
             formula: format!(
                 "{} for every {members} in {}",

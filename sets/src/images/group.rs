@@ -81,12 +81,7 @@ impl Group {
         step: &Move,
         known: &mut Known,
     ) -> Result<Option<(Bdd, Substitution)>, Stopped> {
-        let conditions: Vec<_> = step
-            .guards
-            .iter()
-            .copied()
-            .chain(step.effects.iter().map(|effect| effect.condition))
-            .collect();
+        let conditions = step.conditions();
         let leaves = gates.leaves(
             step.guards
                 .iter()

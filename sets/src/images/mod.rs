@@ -83,11 +83,7 @@ impl<'s> Space<'s> {
     }
 
     pub fn images(&mut self, cone: &Cone) -> Result<Images, Stopped> {
-        let within = |step: &Move| Move {
-            guards: step.guards.clone(),
-            effects: step.effects.iter().filter(|effect| effect.is_in(cone)).cloned().collect(),
-        };
-        self.group(self.circuit.moves.iter().map(within).collect())
+        self.group(self.circuit.moves.iter().map(|step| step.within(cone)).collect())
     }
 
     /// Any moves, in groups that write the same bits.

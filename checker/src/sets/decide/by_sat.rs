@@ -8,6 +8,7 @@ use foldhash::HashMap;
 use sctl_sets::bdd::Stopped;
 use sctl_sets::circuit::{Circuit, Move};
 use sctl_sets::gates::{Gates, Leaf, Slot, Wire};
+use sctl_sets::layout::width;
 
 pub enum Finding {
     Holds,
@@ -39,14 +40,37 @@ pub struct Clauses {
     possible: Option<Vec<bool>>,
 }
 
-/// The move's guards and effects, and that it keeps each of `bits` which it does not write.
-fn relation(gates: &mut Gates, step: &Move, bits: usize) -> Wire {
+/// The move's guards and effects.
+fn taking(gates: &mut Gates, step: &Move) -> Wire {
     let mut all = step.guards.clone();
     step.effects.iter().for_each(|effect| all.extend(effect.conjuncts(gates)));
-    let written = step.written();
-    for bit in (0..bits).filter(|bit| !written.contains(bit)) {
+    gates.all(&all)
+}
+
+/// That some move leads from the current state to the next, for some values of further inputs.
+/// Those spell the move's number. A bit keeps its value unless that move writes it.
+fn stepping(Circuit { gates, moves, state, inputs, .. }: &mut Circuit) -> Wire {
+    let (mut picks, mut all, mut writers) =
+        (vec![Wire::TRUE], Vec::new(), HashMap::<_, Vec<_>>::default());
+    for position in 0..width(moves.len().saturating_sub(1) as u128) {
+        let digit = gates.leaf(Leaf::Input(inputs.bits + position));
+        picks = picks
+            .into_iter()
+            .flat_map(|pick| [gates.and(pick, !digit), gates.and(pick, digit)])
+            .collect();
+    }
+    picks.truncate(moves.len());
+    for (step, &picked) in moves.iter().zip(&picks) {
+        let taken = taking(gates, step);
+        all.push(gates.or(!picked, taken));
+        step.written().into_iter().for_each(|bit| writers.entry(bit).or_default().push(picked));
+    }
+    all.push(gates.any(&picks));
+    for bit in 0..state.bits {
         let [now, next] = [Slot::Current, Slot::Next].map(|slot| gates.leaf(Leaf::Bit(slot, bit)));
-        all.push(gates.same(now, next));
+        let (kept, written) =
+            (gates.same(now, next), gates.any(&writers.remove(&bit).unwrap_or_default()));
+        all.push(gates.or(kept, written));
     }
     gates.all(&all)
 }
@@ -114,7 +138,7 @@ impl Clauses {
             .chain(conjunctions)
             .filter(|(_, wires)| !wires.contains(&Wire::FALSE))
         {
-            wires.push(valid);
+            wires.insert(0, valid);
             // A layer's own step needs few clauses, and those of all earlier layers would only slow it.
             let is_narrow = meaning == Meaning::Nothing
                 && matches!(question, Question::Some(_, _, Some(Guide { narrow: Some(_), .. })));
@@ -170,7 +194,7 @@ impl Clauses {
         let Circuit { gates, hazards, .. } = circuit;
         let mut met = |position: usize| {
             hazards.get(position).map_or(Vec::new(), |hazard| {
-                vec![gates.any(&hazard.triggers), relation(gates, &hazard.context, 0)]
+                vec![gates.any(&hazard.triggers), taking(gates, &hazard.context)]
             })
         };
         let possible = self.possible.clone().unwrap_or_else(|| vec![true; hazards.len()]);
@@ -204,11 +228,7 @@ impl Clauses {
         target: Wire,
     ) -> Vec<(Meaning, Conjunction)> {
         let mut all = vec![(Meaning::Breach, vec![set, circuit.dead, !target])];
-        let Circuit { gates, moves, state, .. } = circuit;
-        let step = *self.step.get_or_insert_with(|| {
-            let each: Vec<_> = moves.iter().map(|step| relation(gates, step, state.bits)).collect();
-            gates.any(&each)
-        });
+        let step = *self.step.get_or_insert_with(|| stepping(circuit));
         match after(circuit, target, |gates, bit| gates.leaf(Leaf::Bit(Slot::Next, bit))) {
             // One conjunct at a time is much easier than all at once.
             Some(next) => all.extend(
@@ -270,12 +290,7 @@ fn missing(circuit: &mut Circuit, target: Wire, guide: &Guide) -> Option<Conjunc
             (Leaf::Input(bit), choices.get(&(bits + bit)).copied().unwrap_or(Wire::FALSE))
         }),
     );
-    let needed: Vec<_> = step
-        .guards
-        .iter()
-        .copied()
-        .chain(step.effects.iter().map(|effect| effect.condition))
-        .collect();
+    let needed = step.conditions();
     // Each round puts values in the place of leaves. No effect reads itself, so this ends.
     let mut needed = gates.all(&needed);
     for _ in 0..step.effects.len() + 2 {

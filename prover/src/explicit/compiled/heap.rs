@@ -1,7 +1,7 @@
 //! Compound values, each stored once. Equal values have equal words, and states share their parts.
 
 use super::word::{Evaluated, Failed, NIL, Word};
-use crate::explicit::hash::hash_words;
+use crate::hash::hash_words;
 use hashbrown::HashTable;
 use sctl_spec::value::Tag;
 

@@ -312,6 +312,7 @@ impl Outline {
                 return None;
             }
             Self::Test(test, equations) => {
+                m.steps += 1;
                 match equations.iter().find(|(stage, _)| *stage == depth) {
                     Some((_, other)) => found.extend(field.encode(other.peek(m, depth)?)),
                     None if test.peek(m, depth) == Some(0) => {}

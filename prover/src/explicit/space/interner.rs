@@ -1,7 +1,7 @@
 //! Packed states in one arena, interned to dense ids.
 
 use super::memory::{prefetch, with_huge_pages};
-use crate::explicit::hash::hash_words;
+use crate::hash::hash_words;
 use wide::{CmpEq, u32x8};
 
 /// A state's number, in order of discovery.

@@ -1,0 +1,234 @@
+//! Ciardo's saturation, on nodes of its own.
+//!
+//! The events low in the order run to their fixpoint on each node as it is made, before any higher
+//! one is applied. Parts are shared and finished early, so a diagram seldom grows beyond its final
+//! size. No node is ever freed, which keeps every remembered result valid.
+
+use super::warden::step_work;
+use crate::control::Stop;
+use crate::engine::Meter;
+use crate::hash::hash_words;
+use hashbrown::HashTable;
+
+/// Steps between two looks at the meter.
+const STEPS: u64 = 1 << 10;
+/// Beyond this many nodes, some 700 MB, saturation does not suit the model in this order.
+const MOST_NODES: usize = 1 << 25;
+const LARGEST_CACHE: usize = 1 << 23;
+
+/// A position in the order of the state's bits.
+pub type Depth = u32;
+
+/// A set of states.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Set(u32);
+
+/// A relation. It keeps every bit that it has no node for.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Event(u32);
+
+/// The events whose topmost bit lies at one depth.
+struct Tier {
+    top: Depth,
+    events: Vec<Event>,
+}
+
+pub struct Forest<'m> {
+    meter: &'m Meter<'m>,
+    /// Each set's topmost bit, and its parts where that is false and true.
+    sets: Vec<(Depth, [Set; 2])>,
+    unique: HashTable<u32>,
+    /// Each event's topmost bit, and what is left for each old value and each new one.
+    events: sctl_spec::Numbered<(Depth, [[Event; 2]; 2])>,
+    /// From the top down.
+    tiers: Vec<Tier>,
+    /// Three operands and a result. A set that is first is never empty, so zeros match nothing.
+    cache: Vec<([u32; 3], Set)>,
+    steps: u64,
+}
+
+impl Set {
+    pub const EMPTY: Self = Self(0);
+    pub const ALL: Self = Self(1);
+}
+
+impl Event {
+    pub const NEVER: Self = Self(0);
+    pub const KEEP: Self = Self(1);
+}
+
+fn hash((depth, [low, high]): (Depth, [Set; 2])) -> u64 {
+    hash_words(depth.into(), [u64::from(low.0) << 32 | u64::from(high.0)])
+}
+
+impl<'m> Forest<'m> {
+    pub fn new(meter: &'m Meter<'m>) -> Self {
+        Self {
+            meter,
+            sets: [Set::EMPTY, Set::ALL].map(|set| (Depth::MAX, [set; 2])).into(),
+            unique: HashTable::new(),
+            events: [Event::NEVER, Event::KEEP]
+                .map(|event| (Depth::MAX, [[event; 2]; 2]))
+                .into_iter()
+                .collect(),
+            tiers: Vec::new(),
+            cache: vec![([0; 3], Set::EMPTY); 1 << 12],
+            steps: 0,
+        }
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.sets.len() > MOST_NODES
+    }
+
+    pub fn open(&self, set: Set) -> (Depth, [Set; 2]) {
+        self.sets[set.0 as usize]
+    }
+
+    pub fn set(&mut self, depth: Depth, parts: [Set; 2]) -> Set {
+        if parts[0] == parts[1] {
+            return parts[0];
+        }
+        let (node, sets) = ((depth, parts), &mut self.sets);
+        if let Some(&number) = self.unique.find(hash(node), |&own| sets[own as usize] == node) {
+            return Set(number);
+        }
+        sets.push(node);
+        self.unique
+            .insert_unique(hash(node), sets.len() as u32 - 1, |&own| hash(sets[own as usize]));
+        Set(sets.len() as u32 - 1)
+    }
+
+    pub fn event(&mut self, depth: Depth, parts: [[Event; 2]; 2]) -> Event {
+        match parts {
+            [[same, Event::NEVER], [Event::NEVER, other]] if same == other => same,
+            _ => Event(self.events.insert_full((depth, parts)).0 as u32),
+        }
+    }
+
+    /// All events must be added before any set is saturated.
+    pub fn add(&mut self, event: Event) {
+        let top = self.events[event.0 as usize].0;
+        match self.tiers.binary_search_by_key(&top, |tier| tier.top) {
+            _ if top == Depth::MAX => {}
+            Ok(tier) => self.tiers[tier].events.push(event),
+            Err(tier) => self.tiers.insert(tier, Tier { top, events: vec![event] }),
+        }
+    }
+
+    /// All that the events lead to from the set.
+    pub fn saturate(&mut self, set: Set) -> Result<Set, Stop> {
+        self.saturate_from(set, 0)
+    }
+
+    #[inline(always)]
+    fn remembered(
+        &mut self,
+        key: [u32; 3],
+        compute: impl FnOnce(&mut Self) -> Result<Set, Stop>,
+    ) -> Result<Set, Stop> {
+        let code = hash((key[2], [Set(key[0]), Set(key[1])])) as usize;
+        let (found, result) = self.cache[code & (self.cache.len() - 1)];
+        if found == key {
+            return Ok(result);
+        }
+        self.steps += 1;
+        if self.steps.is_multiple_of(STEPS) {
+            self.pause()?;
+        }
+        let (result, length) = (compute(self)?, self.cache.len());
+        self.cache[code & (length - 1)] = (key, result);
+        Ok(result)
+    }
+
+    #[cold]
+    fn pause(&mut self) -> Result<(), Stop> {
+        if self.steps > self.cache.len() as u64 && self.cache.len() < LARGEST_CACHE {
+            // An entry is then also at whichever of its two places the longer code picks.
+            self.cache.extend_from_within(..);
+        }
+        self.meter.spend(STEPS * step_work(size_of_val(self.cache.as_slice())))?;
+        if self.is_full() { Err(Stop::Enough) } else { Ok(()) }
+    }
+
+    fn parts_at(&self, set: Set, depth: Depth) -> [Set; 2] {
+        let (own, parts) = self.open(set);
+        if own == depth { parts } else { [set; 2] }
+    }
+
+    fn union(&mut self, a: Set, b: Set) -> Result<Set, Stop> {
+        match if a.0 < b.0 { (a, b) } else { (b, a) } {
+            (Set::EMPTY, other) => Ok(other),
+            (first, second) if first == Set::ALL || first == second => Ok(first),
+            (a, b) => self.remembered([a.0, b.0, u32::MAX], |this| {
+                let depth = this.open(a).0.min(this.open(b).0);
+                let (a, b) = (this.parts_at(a, depth), this.parts_at(b, depth));
+                let parts = [this.union(a[0], b[0])?, this.union(a[1], b[1])?];
+                Ok(this.set(depth, parts))
+            }),
+        }
+    }
+
+    /// The first tier from `tier` on that lies wholly below a depth.
+    fn below(&self, depth: Depth, tier: usize) -> usize {
+        tier + self.tiers[tier..].iter().take_while(|own| own.top <= depth).count()
+    }
+
+    /// The fixpoint of the tiers from `tier` on.
+    fn saturate_from(&mut self, set: Set, tier: usize) -> Result<Set, Stop> {
+        if set.0 <= Set::ALL.0 || tier == self.tiers.len() {
+            return Ok(set);
+        }
+        self.remembered([set.0, Event::NEVER.0, tier as u32], |this| {
+            let (depth, [low, high]) = this.open(set);
+            let lower = this.below(depth, tier);
+            let parts = [this.saturate_from(low, lower)?, this.saturate_from(high, lower)?];
+            let set = this.set(depth, parts);
+            (tier..lower).try_rfold(set, |set, tier| this.close(set, tier))
+        })
+    }
+
+    /// The fixpoint of the tiers from `tier` on, for a set that is one of all later tiers.
+    fn close(&mut self, start: Set, tier: usize) -> Result<Set, Stop> {
+        if start == Set::EMPTY {
+            return Ok(start);
+        }
+        self.remembered([start.0, Event::KEEP.0, tier as u32], |this| {
+            let (mut set, mut idle, count) = (start, 0, this.tiers[tier].events.len());
+            for position in (0..count).cycle() {
+                let after = this.fire(set, this.tiers[tier].events[position], tier + 1)?;
+                let more = this.union(set, after)?;
+                idle = if std::mem::replace(&mut set, more) == more { idle + 1 } else { 0 };
+                if idle == count {
+                    break;
+                }
+            }
+            Ok(set)
+        })
+    }
+
+    /// One step of the event, from a fixpoint of the tiers from `tier` on to another.
+    fn fire(&mut self, set: Set, event: Event, tier: usize) -> Result<Set, Stop> {
+        if set == Set::EMPTY || event == Event::NEVER {
+            return Ok(Set::EMPTY);
+        }
+        if event == Event::KEEP {
+            return Ok(set);
+        }
+        self.remembered([set.0, event.0, tier as u32], |this| {
+            let (own, steps) = this.events[event.0 as usize];
+            let depth = own.min(this.open(set).0);
+            let steps =
+                if own == depth { steps } else { [[event, Event::NEVER], [Event::NEVER, event]] };
+            let (lower, mut parts) = (this.below(depth, tier), [Set::EMPTY; 2]);
+            for (old, steps) in this.parts_at(set, depth).into_iter().zip(steps) {
+                for (part, step) in parts.iter_mut().zip(steps) {
+                    *part =
+                        this.fire(old, step, lower).and_then(|after| this.union(*part, after))?;
+                }
+            }
+            let set = this.set(depth, parts);
+            (tier..lower).try_rfold(set, |set, tier| this.close(set, tier))
+        })
+    }
+}
