@@ -11,8 +11,7 @@ use sctl_spec::model::Model;
 /// `None` unless the model has a circuit, and all its specs are invariants.
 pub fn invariants(model: &Model) -> Option<String> {
     let mut circuit = sctl_sets::translate::translate(model).ok()?;
-    let each =
-        model.specs.iter().map(|spec| invariant(model, &mut circuit, *spec.formula.as_ref().ok()?));
+    let each = model.specs.iter().map(|spec| invariant(model, &mut circuit, spec.formula()?));
     let each = each.collect::<Option<Vec<_>>>().filter(|each| !each.is_empty())?;
     let (holds, bits) = (circuit.gates.all(&each), circuit.state.bits);
     let (legal, mut next) = step(&mut circuit);

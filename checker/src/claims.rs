@@ -9,10 +9,10 @@ use crate::sets::Sets;
 use foldhash::HashMap;
 use sctl_cert_format::{Certificate, Claim, Digest, Header, OperatorRef, Part, Verdict};
 use sctl_spec::formula::{FormulaId, OperatorId};
-use sctl_spec::model::Model;
+use sctl_spec::model::{Meaning, Model, Spec};
 
-/// The formula of each spec that has no claim yet.
-type Unclaimed<'m> = HashMap<&'m String, &'m Result<FormulaId, String>>;
+/// The specs that have no claim yet, by name.
+type Unclaimed<'m> = HashMap<&'m String, &'m Spec>;
 
 /// Checks a decoded certificate against a model that was read with its parameters.
 pub fn check_decoded(
@@ -29,12 +29,19 @@ pub fn check_decoded(
     {
         return Err(Error::rejected("a part of the certificate makes no claim"));
     }
-    let mut unclaimed = model.specs.iter().map(|spec| (&spec.name, &spec.formula)).collect();
+    let mut unclaimed = model.specs.iter().map(|spec| (&spec.name, spec)).collect();
     model.limits.with_stack(|| {
         let mut tally = Tally::default();
         for (number, part) in certificate.parts.iter().enumerate() {
-            let goals = goals(&mut unclaimed, &part.claims)?;
-            check_part(model, (number, part), &goals, options, &mut tally)?;
+            let product = product_for(model, part)?;
+            let goals = goals(&mut unclaimed, &part.claims, product.as_ref())?;
+            check_part(
+                product.as_ref().unwrap_or(model),
+                (number, part),
+                &goals,
+                options,
+                &mut tally,
+            )?;
         }
         Ok(Report::new(model, certificate, digest, tally))
     })?
@@ -120,18 +127,37 @@ fn same_model(model: &Model, header: &Header, options: &Options) -> Result<(), E
     Ok(())
 }
 
+/// The model that a part is about, if it claims one spec and that has a product of its own.
+pub fn product_for(model: &Model, part: &Part) -> Result<Option<Model>, Error> {
+    let [only] = part.claims.as_slice() else { return Ok(None) };
+    let spec = model.specs.iter().find(|spec| spec.name == only.spec);
+    Ok(spec.map(|spec| model.product(spec)).transpose()?.flatten())
+}
+
 /// The formula that each claim must prove: its spec's, or the negation.
-fn goals(unclaimed: &mut Unclaimed<'_>, claims: &[Claim]) -> Result<Vec<FormulaId>, Error> {
-    let goal = |Claim { spec, verdict }: &Claim| match (unclaimed.remove(spec), verdict) {
-        (Some(&Ok(formula)), Verdict::True) => Ok(formula),
-        (Some(&Ok(formula)), Verdict::False(_)) => Ok(!formula),
-        (Some(Err(reason)), _) => {
-            Err(Error::rejected(format!("spec {spec} cannot be certified: {reason}")))
+fn goals(
+    unclaimed: &mut Unclaimed<'_>,
+    claims: &[Claim],
+    product: Option<&Model>,
+) -> Result<Vec<FormulaId>, Error> {
+    let goal = |Claim { spec: name, verdict }: &Claim| {
+        let Some(spec) = unclaimed.remove(name) else {
+            return Err(Error::rejected(format!(
+                "spec {} is not in the model, or is claimed twice",
+                name.escape_debug()
+            )));
+        };
+        match &product.and_then(|product| product.specs.first()).unwrap_or(spec).meaning {
+            &Meaning::Formula(formula) => {
+                Ok(if *verdict == Verdict::True { formula } else { !formula })
+            }
+            Meaning::Product(_) => {
+                Err(Error::rejected(format!("spec {name} needs a part of its own")))
+            }
+            Meaning::Unchecked(reason) => {
+                Err(Error::rejected(format!("spec {name} cannot be certified: {reason}")))
+            }
         }
-        (None, _) => Err(Error::rejected(format!(
-            "spec {} is not in the model, or is claimed twice",
-            spec.escape_debug()
-        ))),
     };
     claims.iter().map(goal).collect()
 }

@@ -38,7 +38,7 @@ mod sets;
 mod state_set;
 
 #[doc(hidden)]
-pub use claims::check_decoded;
+pub use claims::{check_decoded, product_for};
 pub use error::{Error, ErrorKind};
 pub use report::{Deadlocks, Parameter, Report, SpecReport, Verdict};
 pub use sctl_spec::limits::Limits;

@@ -147,7 +147,12 @@ impl Report {
                 .cloned()
                 .map(|(name, value)| Parameter { name, value })
                 .collect(),
-            fairness: model.fairness.iter().map(|constraint| constraint.text.clone()).collect(),
+            fairness: model
+                .fairness
+                .iter()
+                .map(|constraint| constraint.text.clone())
+                .chain(model.compassion.iter().map(|text| format!("in LTL specs, {text}")))
+                .collect(),
             specs: specs.collect(),
             initial_states: tally.initial_states,
             states: tally.states,

@@ -55,6 +55,7 @@ mod options;
 mod population;
 mod prove;
 mod stats;
+mod subject;
 
 pub use error::Error;
 pub use model::Model;

@@ -1,15 +1,15 @@
 //! Decides a model's specs, and assembles the outcome.
 
 use crate::bdd::{Diagrams, Universe};
-use crate::circuit::Translation;
 use crate::control::{Control, Stop};
 use crate::engine::{self, Answer, Evidence, Goal, GoalId};
 use crate::error::{Error, suggestion};
-use crate::explicit::{Compiled, Explicit};
+use crate::explicit::Explicit;
 use crate::model::Model;
 use crate::options::{Engine, Options, Store};
 use crate::portfolio::{Entrant, Portfolio, Results};
 use crate::sat::Clauses;
+use crate::subject::{Agenda, Subject, Switchboard, Task};
 use crate::view::{Explanation, STEPS, counterexamples};
 use foldhash::HashMap;
 use sctl_cert_format::{Certificate, Digest, Header, Part};
@@ -69,23 +69,30 @@ struct Proofs {
 /// Running out of time or memory is no error: the specs that are left are [`Verdict::Unknown`].
 pub fn prove(model: &Model, options: &Options) -> Result<Outcome, Error> {
     let specs = select(&model.inner.specs, &options.specs)?;
-    let checked = specs.iter().filter_map(|&spec| Some((spec, *spec.formula.as_ref().ok()?)));
-    let goals: Vec<_> = checked
-        .enumerate()
-        .map(|(id, (spec, formula))| Goal { id: GoalId(id), spec, formula })
-        .collect();
-    let (control, translation) = (Control::new(options), Translation::new(&model.inner, options)?);
+    let control = Control::new(options);
+    let tasks: Vec<_> = specs.iter().map(|spec| Task::new(model, spec)).collect();
+    let Agenda { subjects, goals } = Agenda::new(model, &tasks, options)?;
     let portfolio = Portfolio {
-        entrants: entrants(model, &translation, &goals, options)?,
+        entrants: entrants(&subjects, options)?,
         favours_first: options.engine == Engine::Auto,
         goals: &goals,
         control: &control,
         threads: options.threads,
-        stack_size: model.inner.limits.stack_size(),
-        collect: &|engine, won| collect(model, engine, won, options),
+        stack_size: subjects
+            .iter()
+            .map(|subject| subject.model.inner.limits.stack_size())
+            .max()
+            .unwrap_or(0),
+        collect: &|engine, won| collect(&subjects, engine, won, options),
     };
-    let mut outcome = assemble(model, &specs, control.watch(|| portfolio.run())?, options)?;
-    outcome.warnings.extend(translation.warnings());
+    // Without any spec, the search still tells of a faulty or empty start.
+    let results = if goals.is_empty() && !specs.is_empty() {
+        Results::default()
+    } else {
+        control.watch(|| portfolio.run())?
+    };
+    let mut outcome = assemble(model, specs.into_iter().zip(&tasks), results, options)?;
+    outcome.warnings.extend(subjects[0].translation.warnings());
     Ok(outcome)
 }
 
@@ -103,11 +110,10 @@ fn select<'m>(specs: &'m [Spec], wanted: &[String]) -> Result<Vec<&'m Spec>, Err
 
 /// The engines that the options ask for, in the order in which they win ties.
 fn entrants<'a>(
-    model: &'a Model,
-    translation: &'a Translation<'a>,
-    goals: &'a [Goal<'a>],
+    subjects: &'a [Subject<'a>],
     options: &'a Options,
 ) -> Result<Vec<Entrant<'a>>, Error> {
+    let model = subjects[0].model;
     let engine = match (options.engine, options.store) {
         (Engine::Bdd | Engine::Sat, Store::Bdd) => {
             return Err(Error::new("--store bdd is a setting of --engine explicit"));
@@ -121,15 +127,22 @@ fn entrants<'a>(
         (Engine::Auto, _) if !model.has_fixed_size() => Engine::Explicit,
         (engine, _) => engine,
     };
-    translation.require(engine)?;
+    subjects[0].translation.require(engine)?;
     let explicit: Entrant<'a> = Box::new(|meter, run| {
-        run(&mut Explicit::new(&Compiled::new(&model.inner, &model.types), meter, options))
+        run(&mut Switchboard::new(&|id| Explicit::new(subjects[id.0].compiled(), meter, options)))
     });
     let diagrams = |universe| -> Entrant<'a> {
-        Box::new(move |meter, run| run(&mut Diagrams::new(translation, meter, universe, goals)))
+        Box::new(move |meter, run| {
+            run(&mut Switchboard::new(&|id| {
+                Diagrams::new(&subjects[id.0].translation, meter, universe, &subjects[id.0].goals)
+            }))
+        })
     };
-    let clauses: Entrant<'a> =
-        Box::new(|meter, run| run(&mut Clauses::new(translation, meter, goals)));
+    let clauses: Entrant<'a> = Box::new(|meter, run| {
+        run(&mut Switchboard::new(&|id| {
+            Clauses::new(&subjects[id.0].translation, meter, &subjects[id.0].goals)
+        }))
+    });
     Ok(match engine {
         Engine::Auto => {
             vec![explicit, diagrams(Universe::Reachable), diagrams(Universe::Valid), clauses]
@@ -140,26 +153,35 @@ fn entrants<'a>(
     })
 }
 
+/// One part for each model that the engine has won goals about.
 fn collect(
-    model: &Model,
+    subjects: &[Subject<'_>],
     engine: &mut dyn engine::Engine,
     won: &[Goal<'_>],
     options: &Options,
-) -> Result<Proofs, Error> {
-    let Evidence { part, states, warnings } = engine.evidence(won)?;
-    let each = counterexamples(&model.inner, &part, &states, options.trace_steps.unwrap_or(STEPS));
-    let counterexamples = won
-        .iter()
-        .zip(each)
-        .filter_map(|(goal, explanation)| Some((goal.id, explanation?)))
-        .collect();
-    Ok(Proofs { part, counterexamples, warnings })
+) -> Result<Vec<Proofs>, Error> {
+    let mut won = won.to_vec();
+    won.sort_by_key(|goal| goal.subject);
+    let groups =
+        won.chunk_by(|a, b| a.subject == b.subject).chain(won.is_empty().then_some(won.as_slice()));
+    let proofs = |goals: &[Goal<'_>]| {
+        let model = &subjects[goals.first().map_or(0, |goal| goal.subject.0)].model.inner;
+        let Evidence { part, states, warnings } = engine.evidence(goals)?;
+        let each = counterexamples(model, &part, &states, options.trace_steps.unwrap_or(STEPS));
+        let counterexamples = goals
+            .iter()
+            .zip(each)
+            .filter_map(|(goal, explanation)| Some((goal.id, explanation?)))
+            .collect();
+        Ok(Proofs { part, counterexamples, warnings })
+    };
+    groups.map(proofs).collect()
 }
 
-fn assemble(
+fn assemble<'m>(
     model: &Model,
-    specs: &[&Spec],
-    results: Results<Result<Proofs, Error>>,
+    specs: impl Iterator<Item = (&'m Spec, &'m Task<'m>)>,
+    results: Results<Result<Vec<Proofs>, Error>>,
     options: &Options,
 ) -> Result<Outcome, Error> {
     let Results { answers, stop, proofs, work } = results;
@@ -175,18 +197,20 @@ fn assemble(
     }
     let (mut parts, mut explanations) = (Vec::new(), HashMap::default());
     let mut warnings = Numbered::from_iter(model.inner.warning_texts());
-    for proofs in proofs {
-        let proofs = proofs?;
+    for proofs in proofs.into_iter().collect::<Result<Vec<_>, _>>()?.into_iter().flatten() {
         parts.push(proofs.part);
         explanations.extend(proofs.counterexamples);
         warnings.extend(proofs.warnings);
     }
+    parts.resize_with(parts.len().max(1), Part::default);
     let mut ids = (0..).map(GoalId);
-    let outcome = |spec: &&Spec| {
-        let id = spec.formula.is_ok().then(|| ids.next()).flatten();
-        let verdict = match &spec.formula {
-            Ok(_) => verdict(id.and_then(|id| answers.get(&id)), stop),
-            Err(reason) => Verdict::Unknown(reason.clone()),
+    let outcome = |(spec, task): (&Spec, &Task<'_>)| {
+        let (id, verdict) = match task {
+            Task::Leave(reason) => (None, Verdict::Unknown(reason.clone())),
+            _ => {
+                let id = ids.next();
+                (id, verdict(id.and_then(|id| answers.get(&id)), stop))
+            }
         };
         SpecOutcome {
             name: spec.name.clone(),
@@ -198,7 +222,7 @@ fn assemble(
     let certificate =
         options.certificate.then(|| encode(model, parts, work, &mut warnings)).transpose()?;
     Ok(Outcome {
-        specs: specs.iter().map(outcome).collect(),
+        specs: specs.map(outcome).collect(),
         certificate,
         warnings: warnings.into_iter().collect(),
         faults,

@@ -81,9 +81,14 @@ pub fn parse(
 }
 
 #[cfg(feature = "smv")]
-use smv::read as read_smv;
+use smv::{read as read_smv, read_product};
 
 #[cfg(not(feature = "smv"))]
 fn read_smv(_: &mut Sources, _: &mut Model) -> error::Outcome<()> {
     Fault::at(source::Span::default(), "this is an SMV file, and this build has no SMV reader")
+}
+
+#[cfg(not(feature = "smv"))]
+fn read_product(_: &std::sync::Arc<str>, _: &str, model: &mut Model) -> error::Outcome<()> {
+    read_smv(&mut Sources::default(), model)
 }

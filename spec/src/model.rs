@@ -1,12 +1,15 @@
 //! A model after reading: variables, dynamics, atoms and specs, whatever its language.
 
 use crate::Numbered;
+use crate::error::Error;
 use crate::formula::{FormulaId, Formulas, Modality, OperatorId};
 use crate::limits::Limits;
 use crate::program::{Expr, Program, Selector, VariableId};
 use crate::source::{Sources, Span};
 use crate::types::Type;
+use crate::value::Value;
 use crate::warnings::Warnings;
+use std::sync::Arc;
 
 #[derive(Clone, Debug)]
 pub struct Model {
@@ -25,6 +28,8 @@ pub struct Model {
     pub fairness: Vec<Constraint>,
     /// "Some fair path starts here", if there are constraints.
     pub fair: Option<FormulaId>,
+    /// The texts of the `COMPASSION` constraints, which are part of each LTL spec.
+    pub compassion: Vec<String>,
     pub specs: Vec<Spec>,
     pub(crate) warnings: Warnings,
 }
@@ -35,6 +40,9 @@ pub struct Variable {
     pub ty: Type,
     /// Bookkeeping that the reader added, and the user never sees.
     pub hidden: bool,
+    /// The type of the SMV word that this is, or is a limb of. Limbs are neighbours with one name.
+    #[cfg(feature = "smv")]
+    pub word: Option<crate::smv::word::WordType>,
 }
 
 #[derive(Clone, Debug)]
@@ -87,6 +95,8 @@ pub struct Atom {
 pub struct Constraint {
     pub text: String,
     pub formula: FormulaId,
+    /// A tableau has added it, and the user never sees it.
+    pub hidden: bool,
 }
 
 /// A spec is true if its formula holds at every initial state.
@@ -94,8 +104,67 @@ pub struct Constraint {
 pub struct Spec {
     pub name: String,
     pub text: String,
-    /// The formula, or the reason why this kind of spec is not checked.
-    pub formula: Result<FormulaId, String>,
+    pub meaning: Meaning,
+    pub shape: Shape,
+}
+
+#[derive(Clone, Debug)]
+pub enum Meaning {
+    Formula(FormulaId),
+    /// It is a formula about a model of its own, which [`Model::product`] reads from this text.
+    Product(Arc<str>),
+    /// It cannot be decided, for this reason.
+    Unchecked(String),
+}
+
+/// What a counterexample looks like. No verdict depends on this.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shape {
+    /// Paths within paths, as the formula nests.
+    Branching,
+    /// One path.
+    Linear,
+    /// One path. If it is finite, its last step only lets a tableau see the state before.
+    Lagging,
+}
+
+impl Spec {
+    /// Its formula, if that is about the model which the spec belongs to.
+    pub fn formula(&self) -> Option<FormulaId> {
+        if let Meaning::Formula(formula) = self.meaning { Some(formula) } else { None }
+    }
+}
+
+impl Variable {
+    pub fn new(name: String, ty: Type, hidden: bool) -> Self {
+        Self {
+            name,
+            ty,
+            hidden,
+            #[cfg(feature = "smv")]
+            word: None,
+        }
+    }
+
+    /// The variables that a user sees, each with its value, or for a word with its limbs.
+    pub fn visible<'a>(
+        variables: &'a [Self],
+        mut values: &'a [Value],
+    ) -> impl Iterator<Item = (&'a Self, &'a [Value])> {
+        let groups = variables.chunk_by(|a, b| a.name == b.name && !a.hidden && !b.hidden);
+        let each =
+            groups.filter_map(move |group| Some((&group[0], values.split_off(..group.len())?)));
+        each.filter(|(variable, _)| !variable.hidden)
+    }
+
+    /// What [`Self::visible`] gives for this variable, as text.
+    pub fn show(&self, values: &[Value], program: &Program) -> String {
+        #[cfg(feature = "smv")]
+        if let Some(word) = self.word {
+            return word.show(values);
+        }
+        values.iter().map(|value| value.show(program)).collect()
+    }
 }
 
 impl Model {
@@ -113,9 +182,19 @@ impl Model {
             formulas: Formulas::default(),
             fairness: Vec::new(),
             fair: None,
+            compassion: Vec::new(),
             specs: Vec::new(),
             warnings: Warnings::default(),
         }
+    }
+
+    /// The model that a spec's formula is about, if that is not this one. It has that spec only.
+    pub fn product(&self, spec: &Spec) -> Result<Option<Self>, Error> {
+        let Meaning::Product(text) = &spec.meaning else { return Ok(None) };
+        let mut product = Self { sources: self.sources.clone(), ..Self::empty(&self.limits) };
+        let outcome =
+            self.limits.with_stack(|| crate::read_product(text, &spec.name, &mut product))?;
+        outcome.map(|()| Some(product)).map_err(|fault| self.sources.explain(fault))
     }
 
     /// The inputs of a step, which only SMV has.

@@ -54,6 +54,8 @@ pub enum Kind {
     While(Box<Expr>, Box<Expr>),
     /// The counter, then its first value, its last value and the body.
     For(LocalId, Box<[Expr; 3]>),
+    #[cfg(feature = "smv")]
+    Word(crate::smv::word::Operation, Box<[Expr; 2]>),
 }
 
 /// One step from a value to a part of it, on the left of an assignment.
@@ -197,6 +199,8 @@ impl Expr {
                 path.iter().filter_map(Selector::index).chain([&**e]).collect()
             }
             Kind::For(_, parts) => parts.iter().collect(),
+            #[cfg(feature = "smv")]
+            Kind::Word(_, operands) => operands.iter().collect(),
         }
     }
 }

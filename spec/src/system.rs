@@ -103,10 +103,11 @@ impl<'m> System<'m> {
     pub fn show(&self, state: &State) -> String {
         let (mut values, program) = (Vec::new(), &self.model.program);
         state.unpack(&mut values);
-        let visible =
-            self.model.variables.iter().zip(&values).filter(|(variable, _)| !variable.hidden);
-        let parts: Vec<_> =
-            visible.map(|(v, value)| format!("{} = {}", v.name, value.show(program))).collect();
+        let parts: Vec<_> = Variable::visible(&self.model.variables, &values)
+            .map(|(variable, values)| {
+                format!("{} = {}", variable.name, variable.show(values, program))
+            })
+            .collect();
         format!("{{{}}}", parts.join("; "))
     }
 

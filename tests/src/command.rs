@@ -65,7 +65,7 @@ impl Default for Sandbox {
     fn default() -> Self {
         let sandbox = Self(tempfile::tempdir().unwrap());
         std::fs::create_dir(sandbox.path("examples")).unwrap();
-        for file in crate::files("examples", &["model", "smv"]) {
+        for file in crate::files("examples", &["model", "smv", "v"]) {
             std::fs::copy(&file, sandbox.path("examples").join(file.file_name().unwrap())).unwrap();
         }
         sandbox

@@ -5,12 +5,14 @@ pub mod circuits;
 pub mod command;
 pub mod dice;
 pub mod fixed_programs;
+pub mod lassos;
 pub mod literal;
 pub mod logic;
 pub mod nusmv;
 pub mod programs;
 pub mod run;
 pub mod smv_models;
+pub mod smv_words;
 mod spelling;
 pub mod unfolding;
 

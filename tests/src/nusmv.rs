@@ -10,6 +10,26 @@ pub struct Answer {
     pub states: u64,
 }
 
+/// Where there are processes, this makes a line `COMPASSION (p, q)` a premise of each line `LTLSPEC NAME n := f`.
+///
+/// NuSMV's own algorithm can then call a spec true, and yet find a counterexample to it in this form.
+pub fn with_compassion_spelt_out(model: &str) -> String {
+    let pair = model.lines().find_map(|line| line.strip_prefix("COMPASSION (")?.strip_suffix(')'));
+    let Some(pair) = pair.filter(|_| model.contains("process")) else { return model.into() };
+    let is_balanced =
+        |text: &str| text.matches(['(', '{']).count() == text.matches([')', '}']).count();
+    let comma =
+        pair.match_indices(',').map(|(at, _)| at).find(|&at| is_balanced(&pair[..at])).unwrap();
+    let (p, q) = (&pair[..comma], &pair[comma + 1..]);
+    let rewrite = |line: &str| match line.split_once(":=") {
+        Some((head, spec)) if head.starts_with("LTLSPEC") => {
+            format!("{head} := (G F ({p}) -> G F ({q})) -> ({spec})\n")
+        }
+        _ => format!("{line}\n"),
+    };
+    model.lines().filter(|line| !line.starts_with("COMPASSION")).map(rewrite).collect()
+}
+
 /// `None` if NuSMV refuses the model.
 pub fn ask(binary: &str, model: &str) -> Option<Answer> {
     let file = |text: &str| {

@@ -4,6 +4,7 @@ use crate::dice::{Dice, Templates};
 
 /// `B` is a condition on a state and `T` one on a step, `I` an integer, `D` one from 0 to 2, `N` a
 /// set of those, `Y` a symbol and `F` a formula. `Z` is a condition that may fault.
+/// `G` is bounded CTL, `L` is LTL, and `M` a section for that.
 const SMV: &Templates<'_> = &[
     (
         'B',
@@ -158,6 +159,69 @@ const SMV: &Templates<'_> = &[
         ],
     ),
     (
+        'G',
+        2,
+        &[
+            "a",
+            "x = 1",
+            "($B)",
+            "$G & $G",
+            "$G | $G",
+            "AX $G",
+            "EF $G",
+            "EBF 0..2 $G",
+            "ABF 1..3 $G",
+            "EBG 2..3 $G",
+            "ABG 0..1 $G",
+            "!ABG 1..1 $G",
+            "A [ $G BU 1..2 $G ]",
+            "E [ $G BU 0..3 $G ]",
+            "E [ $G BU 2..2 $G ]",
+        ],
+    ),
+    (
+        'L',
+        5,
+        &[
+            "a",
+            "x = 1",
+            "!b",
+            "i",
+            "next(y) = x",
+            "($B)",
+            "($T)",
+            "$L & $L",
+            "$L | $L",
+            "$L -> $L",
+            "($L <-> $L)",
+            "$L xor $L",
+            "!($L)",
+            "G $L",
+            "F $L",
+            "X $L",
+            "G ($L)",
+            "F ($L)",
+            "!X $L",
+            "G (a -> F $L)",
+            "G F $L",
+            "$L U $L",
+            "($L) V ($L)",
+            "Y $L",
+            "Z $L",
+            "O $L",
+            "H $L",
+            "$L S $L",
+            "$L T $L",
+            "G[1, 2] $L",
+            "F[0, 2] $L",
+            "O[1, 3] $L",
+            "H[1, 2] $L",
+            "$L U[1, 2] $L",
+            "$L S[0, 2] $L",
+        ],
+    ),
+    ('M', 0, &["", "", "COMPASSION ($B, $B)"]),
+    (
         'C',
         0,
         &[
@@ -242,6 +306,12 @@ impl SmvModel {
         let sections = "CKKKAERP".chars().map(|kind| dice.expand(SMV, kind, 3)).collect();
         let specs = dice.fill(SMV, "SPEC NAME s1 := $F\nSPEC NAME s2 := $F\nSPEC NAME s3 := AG ($F)\nINVARSPEC NAME s4 := $B", 3);
         Self { variables: VARIABLES.into(), sections, specs }
+    }
+
+    /// With the specs that are unrolled, or need a product.
+    pub fn with_paths(dice: &mut Dice<'_>) -> Self {
+        let specs = "LTLSPEC NAME s1 := $L\nLTLSPEC NAME s2 := G ($L)\nLTLSPEC NAME s3 := G (($B) -> $L)\nSPEC NAME s4 := $G\nINVARSPEC NAME s5 := $T | $T\n$M";
+        Self { specs: dice.fill(SMV, specs, 3), ..Self::new(dice) }
     }
 
     /// With constraints and an assignment that fault in some frames.

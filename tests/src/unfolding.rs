@@ -51,14 +51,8 @@ impl<'a> Unfolder<'a> {
             );
         }
         let goal = |claim: &sctl_cert_format::Claim| {
-            let formula = model
-                .specs
-                .iter()
-                .find(|spec| spec.name == claim.spec)
-                .unwrap()
-                .formula
-                .clone()
-                .unwrap();
+            let formula =
+                model.specs.iter().find(|spec| spec.name == claim.spec).unwrap().formula().unwrap();
             if claim.verdict == Verdict::True { formula } else { !formula }
         };
         let goals: Vec<_> = part.claims.iter().map(goal).collect();

@@ -83,7 +83,7 @@ impl Block<'_, '_> {
         self.require(at, given == needed, |_| {
             format!("there are {given} witnesses for {needed} constraints")
         })?;
-        for (Constraint { text, formula }, &position) in constraints.iter().zip(witnesses) {
+        for (Constraint { text, formula, .. }, &position) in constraints.iter().zip(witnesses) {
             let state = path.get(position as usize).filter(|_| position >= start);
             self.require(at, state.is_some(), |_| {
                 format!("the witness of `{text}` is not in the loop")

@@ -81,8 +81,8 @@ fn a_true_spec_holds_at_every_initial_state() {
         .accepted("AX-R 2, atom-R 4");
     case("SPEC NAME s := !x", vec![])
         .rejected("no rule concludes the spec at the initial state 1 {x = true}");
-    case("LTLSPEC NAME s := G x", vec![])
-        .rejected("spec s cannot be certified: LTLSPEC is not supported");
+    case("PSLSPEC NAME s := always x", vec![])
+        .rejected("spec s cannot be certified: PSLSPEC is not supported");
     assert!(
         case("INIT FALSE SPEC NAME s := FALSE", vec![])
             .accepted("")

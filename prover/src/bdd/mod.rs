@@ -70,7 +70,7 @@ impl<'m> Diagrams<'m> {
         }
     }
 
-    /// The reachable states serve all goals, so no one's budget pays for them.
+    /// The reachable states serve all goals about this model, so they get the budgets of them all.
     fn reach(&mut self) -> Result<(), Stopped> {
         let Some(solver) = self.solver.as_mut().filter(|_| self.universe == Universe::Reachable)
         else {
@@ -134,8 +134,15 @@ impl Engine for Diagrams<'_> {
         meter.spend(0)?;
         self.solver
             .get_or_insert_with(|| Solver::new(Workspace::new(self.translation, circuit, meter)));
-        self.reach().map_err(|Stopped| reason(meter))?;
         let work = if budget.is_sole { Work::MAX } else { FIRST_BUDGET * budget.scale };
+        let shared = if budget.is_sole_subject {
+            Work::MAX
+        } else {
+            work.saturating_mul(self.goals.len() as Work)
+        };
+        if meter.within(shared, || self.reach().map_err(|Stopped| reason(meter)))?.is_none() {
+            return Ok(Answer::NotYet);
+        }
         Ok(meter
             .within(work, || self.decide(goal).map_err(|Stopped| reason(meter)))?
             .unwrap_or(Answer::NotYet))

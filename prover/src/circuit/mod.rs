@@ -71,7 +71,7 @@ impl<'a> Translation<'a> {
 
     pub fn order(&self, circuit: &Circuit) -> &Order {
         self.order.get_or_init(|| {
-            let own = Order::of(circuit);
+            let own = Order::of(self.model, circuit);
             self.order_file
                 .as_ref()
                 .map_or_else(|| own.clone(), |file| own.after(file.blocks(circuit)))

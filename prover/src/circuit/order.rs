@@ -9,6 +9,7 @@ use foldhash::HashSet;
 use sctl_sets::circuit::{Circuit, Effect};
 use sctl_sets::gates::{Gate, Leaf, Wire};
 use sctl_sets::layout::Place;
+use sctl_spec::model::{Model, Variable};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// From this many bits on, two related numbers side by side cost more than interleaving them.
@@ -40,6 +41,8 @@ struct Lane {
 struct Fields<'c> {
     circuit: &'c Circuit,
     columns: Vec<Block>,
+    /// The fields that are SMV words.
+    words: HashSet<usize>,
     /// By column.
     owner: Vec<usize>,
     /// A forest, whose roots are the first fields of their classes.
@@ -47,8 +50,8 @@ struct Fields<'c> {
 }
 
 impl Order {
-    pub fn of(circuit: &Circuit) -> Self {
-        let mut fields = Fields::new(circuit);
+    pub fn of(model: &Model, circuit: &Circuit) -> Self {
+        let mut fields = Fields::new(model, circuit);
         fields.join_lanes();
         let mut classes: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
         (0..fields.columns.len())
@@ -100,20 +103,38 @@ fn scalars(place: &Place, offset: usize, out: &mut Vec<Block>) {
 }
 
 impl<'c> Fields<'c> {
-    fn new(circuit: &'c Circuit) -> Self {
+    fn new(model: &Model, circuit: &'c Circuit) -> Self {
         let (mut columns, mut owner) =
-            (Vec::new(), vec![0; circuit.state.bits + circuit.inputs.bits]);
-        circuit
-            .inputs
-            .places
-            .iter()
-            .for_each(|place| scalars(place, circuit.state.bits, &mut columns));
-        circuit.state.places.iter().for_each(|place| scalars(place, 0, &mut columns));
+            (Vec::<Block>::new(), vec![0; circuit.state.bits + circuit.inputs.bits]);
+        let mut words = HashSet::default();
+        for (layout, variables, offset) in [
+            (&circuit.inputs, model.inputs(), circuit.state.bits),
+            (&circuit.state, &model.variables, 0),
+        ] {
+            let word = |position: usize| {
+                variables
+                    .get(position)
+                    .filter(|own| own.word.is_some())
+                    .map(|Variable { name, .. }| name)
+            };
+            for (position, place) in layout.places.iter().enumerate() {
+                let is_later_limb = position > 0
+                    && word(position).is_some()
+                    && word(position) == word(position - 1);
+                match columns.last_mut() {
+                    Some(field) if is_later_limb => {
+                        field.extend(place.bits().map(|bit| offset + bit))
+                    }
+                    _ => scalars(place, offset, &mut columns),
+                }
+                words.extend(word(position).map(|_| columns.len() - 1));
+            }
+        }
         columns
             .iter()
             .enumerate()
             .for_each(|(field, bits)| bits.iter().for_each(|&column| owner[column] = field));
-        Self { circuit, parent: (0..columns.len()).collect(), columns, owner }
+        Self { circuit, parent: (0..columns.len()).collect(), columns, words, owner }
     }
 
     fn root(&self, field: usize) -> usize {
@@ -166,7 +187,13 @@ impl<'c> Fields<'c> {
             lanes[wire.gate()] = match gates.get(wire) {
                 Gate::False => None,
                 Gate::Leaf(leaf) => self.column(leaf).and_then(|column| self.lane(column)),
-                Gate::And(a, b) => of(a).xor(of(b)),
+                Gate::And(a, b) => match (of(a), of(b)) {
+                    // Only words have bitwise operators. For other numbers, this is a coincidence.
+                    (Some(a), Some(b)) if a.power == b.power && self.words.contains(&a.field) => {
+                        self.meet(Some(a), Some(b))
+                    }
+                    (a, b) => a.xor(b),
+                },
                 Gate::Mux(test, yes, no) if yes == !no => self.meet(of(test), of(yes)),
                 Gate::Mux(_, yes, no) => self.meet(of(yes), of(no)),
             };

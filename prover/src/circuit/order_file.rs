@@ -6,6 +6,7 @@ use foldhash::HashMap;
 use sctl_sets::circuit::Circuit;
 use sctl_spec::model::Model;
 use sctl_spec::source::{self, Sources};
+use std::ops::Range;
 use std::path::Path;
 
 /// What NuSMV calls the input that picks a process.
@@ -14,8 +15,8 @@ const SELECTOR: &str = "_process_selector_";
 const MOST_WARNINGS: usize = 5;
 
 struct Entry {
-    /// A position among the state's variables and then the inputs.
-    variable: usize,
+    /// Positions among the state's variables and then the inputs. A wide word has several.
+    variables: Range<usize>,
     /// Counted from the least significant.
     bit: Option<usize>,
 }
@@ -30,22 +31,29 @@ impl OrderFile {
     pub fn read(path: &Path, model: &Model) -> Result<Self, Error> {
         let mut file = Sources::default();
         file.add(path, &source::read(path, &model.limits)?)?;
-        let mut names: HashMap<&str, usize> = model
-            .variables
-            .iter()
-            .chain(model.inputs())
-            .map(|variable| variable.name.as_str())
-            .zip(0..)
-            .collect();
-        names.extend(model.inputs().first().map(|_| (SELECTOR, model.variables.len())));
+        let mut names: HashMap<&str, Range<usize>> = HashMap::default();
+        for (position, variable) in model.variables.iter().chain(model.inputs()).enumerate() {
+            let own = names.entry(&variable.name).or_insert(position..position);
+            *own = if own.end == position { own.start } else { position }..position + 1;
+        }
+        names.extend(
+            model
+                .inputs()
+                .first()
+                .map(|_| (SELECTOR, model.variables.len()..model.variables.len() + 1)),
+        );
         let (mut entries, mut warnings) = (Vec::new(), Vec::new());
         for (line, number) in file.texts().flat_map(|text| text.split(['\n', '\r'])).zip(1..) {
             let name: String =
                 line.split_whitespace().take_while(|word| !word.starts_with("--")).collect();
-            let whole = names.get(name.as_str()).map(|&variable| Entry { variable, bit: None });
+            let whole =
+                names.get(name.as_str()).map(|own| Entry { variables: own.clone(), bit: None });
             let part = || {
                 name.rsplit_once('.').and_then(|(name, bit)| {
-                    Some(Entry { variable: *names.get(name)?, bit: Some(bit.parse().ok()?) })
+                    Some(Entry {
+                        variables: names.get(name)?.clone(),
+                        bit: Some(bit.parse().ok()?),
+                    })
                 })
             };
             match whole.or_else(part) {
@@ -66,14 +74,15 @@ impl OrderFile {
 
     /// The columns that each line stands for.
     pub fn blocks(&self, circuit: &Circuit) -> Vec<Block> {
-        let block = |Entry { variable, bit }: &Entry| {
-            let columns: Block = match variable.checked_sub(circuit.state.places.len()) {
-                None => circuit.state.places[*variable].bits().collect(),
-                Some(input) => circuit.inputs.places[input]
-                    .bits()
-                    .map(|bit| circuit.state.bits + bit)
-                    .collect(),
-            };
+        let columns_of = |variable: usize| match variable.checked_sub(circuit.state.places.len()) {
+            None => circuit.state.places[variable].bits(),
+            Some(input) => {
+                let bits = circuit.inputs.places[input].bits();
+                circuit.state.bits + bits.start..circuit.state.bits + bits.end
+            }
+        };
+        let block = |Entry { variables, bit }: &Entry| {
+            let columns: Block = variables.clone().flat_map(columns_of).collect();
             bit.map_or_else(
                 || columns.clone(),
                 |bit| Vec::from_iter(columns.iter().rev().nth(bit).copied()),

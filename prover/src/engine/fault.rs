@@ -98,7 +98,7 @@ pub fn explain<S>(
 pub fn deadlock_warning(model: &Model, state: Option<State>) -> String {
     let meaning = match model.dynamics {
         Dynamics::Rules { .. } => "so it steps to itself",
-        Dynamics::Relation(_) => "so CTL specs ignore the paths into it",
+        Dynamics::Relation(_) => "so CTL and LTL specs ignore the paths into it",
     };
     format!("deadlock: a state has no successor, {meaning}: {}", show(model, state))
 }
@@ -109,7 +109,7 @@ pub fn no_fair_path(model: &Model) -> &'static str {
             "no fair path starts at the initial state, so every A formula is vacuously true and every E formula false"
         }
         Dynamics::Relation(_) => {
-            "no fair path starts at any initial state, so every CTL spec is vacuously true"
+            "no fair path starts at any initial state, so every CTL and LTL spec is vacuously true"
         }
     }
 }

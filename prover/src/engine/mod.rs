@@ -17,10 +17,15 @@ use sctl_spec::state::State;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct GoalId(pub usize);
 
+/// Which model a goal is about: the one that was read, or one of its products.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct SubjectId(pub usize);
+
 /// A spec to decide.
 #[derive(Clone, Copy)]
 pub struct Goal<'m> {
     pub id: GoalId,
+    pub subject: SubjectId,
     pub spec: &'m Spec,
     pub formula: FormulaId,
 }
@@ -32,6 +37,8 @@ pub struct Budget {
     pub scale: u64,
     /// No other goal is waiting.
     pub is_sole: bool,
+    /// No goal about another model is waiting.
+    pub is_sole_subject: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -64,6 +71,6 @@ pub trait Engine {
     /// Works on a goal, going on from earlier attempts. It reports all its work to its [`Meter`].
     fn attempt(&mut self, goal: Goal<'_>, budget: Budget) -> Result<Answer, Stop>;
 
-    /// Proves goals that it has decided. No attempt follows.
+    /// Proves goals about one model that it has decided. No attempt follows.
     fn evidence(&mut self, goals: &[Goal<'_>]) -> Result<Evidence<'_>, Error>;
 }

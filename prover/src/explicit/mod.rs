@@ -102,7 +102,7 @@ impl<'e> Explicit<'e> {
 
     /// Shortens the path that the proof starts with, if anyone will see it. The verdict stands
     /// whatever happens to that attempt.
-    fn conclude<'m>(&mut self, Goal { id, spec, formula }: Goal<'m>) -> Decided<'m> {
+    fn conclude<'m>(&mut self, Goal { id, spec, formula, .. }: Goal<'m>) -> Decided<'m> {
         let (search, depth) = (&mut self.search, self.depth);
         let initial = search.space.initial.clone();
         let Some(start) = self.tasks.get(&id).and_then(|task| task.fails_at) else {

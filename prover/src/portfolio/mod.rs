@@ -40,6 +40,12 @@ pub struct Results<P> {
     pub work: Work,
 }
 
+impl<P> Default for Results<P> {
+    fn default() -> Self {
+        Self { answers: BTreeMap::new(), stop: None, proofs: Vec::new(), work: 0 }
+    }
+}
+
 struct Player<'scope, P> {
     orders: Sender<Order>,
     thread: ScopedJoinHandle<'scope, Option<(P, Work)>>,

@@ -115,7 +115,9 @@ impl<'a> Seat<'a> {
             let later = open.clone().find(|&id| Some(id) > last);
             let Some(id) = later.or(open.clone().next()) else { return Ok(()) };
             scale = if later.is_some() { scale } else { LARGEST_SCALE.min(2 * scale) };
-            let budget = Budget { scale, is_sole: open.take(2).count() == 1 };
+            let is_sole_subject =
+                open.clone().all(|other| goals[other.0].subject == goals[id.0].subject);
+            let budget = Budget { scale, is_sole: open.take(2).count() == 1, is_sole_subject };
             (desk.current, last) = (Some(id), Some(id));
             self.moot.store(false, Relaxed);
             drop(desk);

@@ -193,7 +193,7 @@ impl Inference<'_> {
     fn infer(&mut self, expr: &Expr) -> Outcome<Ty> {
         Ok(match &expr.kind {
             Kind::Literal(scalar) => self.scalar(*scalar),
-            Kind::Fail(_) => self.types.declared(&Type::Any),
+            Kind::Fail(_) | Kind::Word(..) => self.types.declared(&Type::Any),
             Kind::Local(id) => self.locals[id.0],
             Kind::Variable(id) => self.variables[id.0],
             Kind::At(_, inner) => self.infer(inner)?,

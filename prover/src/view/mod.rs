@@ -134,7 +134,11 @@ pub fn show(path: &Path, bytes: &[u8], request: &Request<'_>) -> Result<String, 
         certificate
             .parts
             .iter()
-            .map(|part| show_part(&model, part, request.specs, steps, sequents))
+            .map(|part| {
+                let product = sctl_check::product_for(&model, part)
+                    .map_err(|error| Error::new(error.to_string()))?;
+                show_part(product.as_ref().unwrap_or(&model), part, request.specs, steps, sequents)
+            })
             .collect::<Result<Vec<_>, _>>()
     })??;
     let mut specs: Vec<_> = parts.into_iter().flatten().collect();

@@ -6,6 +6,7 @@ use sctl_sets::diagrams::Columns;
 use sctl_sets::gates::Slot;
 use sctl_sets::layout::{Layout, Place};
 use sctl_spec::model::{Dynamics, Model};
+use sctl_spec::smv::word::{WordType, limbs};
 use sctl_spec::value::Tag;
 
 /// The most comparisons in a formula, and the largest diagram that may have so few.
@@ -21,6 +22,8 @@ struct Field<'a> {
     name: String,
     place: &'a Place,
     variables: Vec<Variable>,
+    /// A limb of a wide word counts as an unsigned word.
+    word: Option<WordType>,
 }
 
 pub struct Speller<'a> {
@@ -35,10 +38,20 @@ impl<'a> Speller<'a> {
         let outer =
             (0..outer).map(|position| (Slot::Outer(position), format!("outer{}.", position + 1)));
         for (slot, prefix) in std::iter::once((Slot::Current, String::new())).chain(outer) {
-            for (variable, place) in model.variables.iter().zip(&layout.places) {
-                speller.add(format!("{prefix}{}", variable.name), place, &|bit| {
-                    columns.bit(slot, bit)
-                });
+            let mut places = layout.places.iter();
+            for group in model.variables.chunk_by(|a, b| a.word.is_some() && a.name == b.name) {
+                let (name, word) = (format!("{prefix}{}", group[0].name), group[0].word);
+                for (bits, place) in limbs(word.map_or(1, |word| word.width)).zip(places.by_ref()) {
+                    let (name, word) = match group.len() {
+                        1 => (name.clone(), word),
+                        _ => (
+                            format!("{name}[{}:{}]", bits.end - 1, bits.start),
+                            Some(WordType { width: bits.len(), signed: false }),
+                        ),
+                    };
+                    speller.add(name, place, &|bit| columns.bit(slot, bit));
+                    speller.fields.last_mut().into_iter().for_each(|field| field.word = word);
+                }
             }
         }
         speller
@@ -60,6 +73,7 @@ impl<'a> Speller<'a> {
                 name,
                 place,
                 variables: place.bits().map(variable).collect(),
+                word: None,
             }),
         }
     }
@@ -155,7 +169,12 @@ impl<'a> Speller<'a> {
                 .bits()
                 .zip(&field.variables)
                 .for_each(|(bit, &variable)| code[bit] = bits.contains(&(variable, true)));
-            field.place.decode(&code).map(|value| show(self.model, &value))
+            field.place.decode(&code).map(|value| {
+                field.word.map_or_else(
+                    || show(self.model, &value),
+                    |word| word.show(std::slice::from_ref(&value)),
+                )
+            })
         };
         if width > WIDEST {
             return Ok(manager
@@ -187,7 +206,7 @@ impl<'a> Speller<'a> {
 
     fn comparison(
         &self,
-        Field { name, place, .. }: &Field<'_>,
+        Field { name, place, word, .. }: &Field<'_>,
         values: &[(String, bool)],
     ) -> Option<String> {
         let those = |wanted: bool| {
@@ -198,6 +217,7 @@ impl<'a> Speller<'a> {
                 .collect::<Vec<_>>()
         };
         let is_run = matches!(place, Place::Range { .. })
+            && word.is_none_or(|word| !word.signed)
             && values.chunk_by(|a, b| a.1 == b.1).filter(|run| run[0].1).count() == 1;
         Some(match (those(true).as_slice(), those(false).as_slice()) {
             _ if matches!(place, Place::Bool(_)) => {

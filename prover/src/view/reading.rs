@@ -102,7 +102,7 @@ impl<'c> Reading<'c> {
         let specs: HashMap<_, _> = model.specs.iter().map(|spec| (&spec.name, spec)).collect();
         let claims = part.claims.iter().filter_map(|claim| {
             let spec = *specs.get(&claim.spec)?;
-            spec.formula.as_ref().ok().map(|&formula| {
+            spec.formula().map(|formula| {
                 (spec, if claim.verdict == Verdict::True { formula } else { !formula })
             })
         });

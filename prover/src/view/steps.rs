@@ -1,6 +1,6 @@
 //! Describes a state, and the step that led to it.
 
-use sctl_spec::model::{Dynamics, Model, Rule};
+use sctl_spec::model::{Dynamics, Model, Rule, Variable};
 use sctl_spec::state::State;
 use sctl_spec::system::{Label, System};
 use sctl_spec::value::{Tag, Value};
@@ -21,9 +21,12 @@ impl Values {
     pub fn of(model: &Model, state: &State) -> Self {
         let (mut values, mut found) = (Vec::new(), Self::default());
         state.unpack(&mut values);
-        for (variable, value) in
-            model.variables.iter().zip(&values).filter(|(variable, _)| !variable.hidden)
-        {
+        for (variable, limbs) in Variable::visible(&model.variables, &values) {
+            if variable.word.is_some() {
+                found.0.push((variable.name.clone(), variable.show(limbs, &model.program)));
+                continue;
+            }
+            let value = &limbs[0];
             let whole_record = values.len() == 1
                 && variable.name == "state"
                 && matches!(value, Value::Compound(c) if matches!(c.tag, Tag::Record(_)));
@@ -107,9 +110,12 @@ pub fn label(system: &mut System<'_>, from: &State, to: &State) -> String {
 
 /// The process and inputs of an SMV step.
 pub fn inputs_label(model: &Model, values: &[Value]) -> String {
-    let inputs = model.inputs().iter().zip(values).filter(|(input, _)| !input.hidden);
-    let text =
-        Values(inputs.map(|(input, value)| (input.name.clone(), show(model, value))).collect())
-            .text();
+    let entry = |(input, limbs): (&Variable, &[Value])| {
+        (
+            input.name.clone(),
+            input.word.map_or_else(|| show(model, &limbs[0]), |word| word.show(limbs)),
+        )
+    };
+    let text = Values(Variable::visible(model.inputs(), values).map(entry).collect()).text();
     if text.is_empty() { "step".into() } else { text }
 }

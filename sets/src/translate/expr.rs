@@ -204,6 +204,8 @@ impl<'m> Translator<'m> {
             }
             Kind::While(condition, body) => self.repeat(condition, body)?,
             Kind::For(counter, parts) => self.count(*counter, parts)?,
+            #[cfg(feature = "smv")]
+            Kind::Word(operation, operands) => self.word(*operation, operands)?,
             _ => self.data(expr)?,
         })
     }
@@ -219,7 +221,7 @@ impl<'m> Translator<'m> {
         self.value(expr).and_then(|value| self.number(&value))
     }
 
-    fn number(&mut self, value: &Symbolic) -> Step<Number> {
+    pub(super) fn number(&mut self, value: &Symbolic) -> Step<Number> {
         match value.integer_part(&mut self.gates)? {
             (Wire::TRUE, number) => Ok(number),
             _ => Err(MISMATCH.into()),

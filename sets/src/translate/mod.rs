@@ -12,6 +12,8 @@ mod rules;
 #[cfg(feature = "smv")]
 mod split;
 mod symbolic;
+#[cfg(feature = "smv")]
+mod word;
 
 use crate::circuit::{Circuit, Condition, Hazard, Move};
 use crate::gates::{Leaf, Slot, Wire};

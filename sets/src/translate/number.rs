@@ -16,12 +16,12 @@ pub fn constant_bits(number: i128, width: usize) -> Vec<Wire> {
     (0..width).map(|power| Wire::constant(number >> power.min(127) & 1 == 1)).collect()
 }
 
-fn padded(bits: &[Wire]) -> impl Iterator<Item = Wire> {
+pub fn padded(bits: &[Wire]) -> impl Iterator<Item = Wire> {
     bits.iter().copied().chain(std::iter::repeat(Wire::FALSE))
 }
 
 /// The low `width` bits of `a + b + carry`.
-fn add(gates: &mut Gates, a: &[Wire], b: &[Wire], mut carry: Wire, width: usize) -> Vec<Wire> {
+pub fn add(gates: &mut Gates, a: &[Wire], b: &[Wire], mut carry: Wire, width: usize) -> Vec<Wire> {
     let digit = |(a, b)| {
         let differ = !gates.same(a, b);
         let sum = !gates.same(differ, carry);
@@ -31,8 +31,31 @@ fn add(gates: &mut Gates, a: &[Wire], b: &[Wire], mut carry: Wire, width: usize)
     padded(a).zip(padded(b)).take(width).map(digit).collect()
 }
 
-fn subtract(gates: &mut Gates, a: &[Wire], b: &[Wire], width: usize) -> Vec<Wire> {
+pub fn subtract(gates: &mut Gates, a: &[Wire], b: &[Wire], width: usize) -> Vec<Wire> {
     add(gates, a, &padded(b).take(width).map(|bit| !bit).collect::<Vec<_>>(), Wire::TRUE, width)
+}
+
+/// `sum + a * b`, with as many bits as `sum` has.
+pub fn multiply_bits(gates: &mut Gates, a: &[Wire], b: &[Wire], sum: Vec<Wire>) -> Vec<Wire> {
+    b.iter().enumerate().fold(sum, |sum, (shift, &bit)| {
+        let shifted =
+            std::iter::repeat_n(Wire::FALSE, shift).chain(a.iter().copied()).take(sum.len());
+        let row: Vec<_> = shifted.map(|own| gates.and(own, bit)).collect();
+        add(gates, &sum, &row, Wire::FALSE, sum.len())
+    })
+}
+
+/// The quotient and the remainder, by long division. The divisor must not be 0.
+pub fn divide_bits(gates: &mut Gates, a: &[Wire], b: &[Wire]) -> [Vec<Wire>; 2] {
+    let (mut quotient, mut rest) = (Vec::new(), Vec::new());
+    for &bit in a.iter().rev() {
+        rest.insert(0, bit);
+        let (fits, reduced) = (!less_bits(gates, &rest, b), subtract(gates, &rest, b, rest.len()));
+        rest = mux_bits(gates, fits, &reduced, &rest);
+        rest.truncate(b.len());
+        quotient.insert(0, fits);
+    }
+    [quotient, rest]
 }
 
 pub fn less_bits(gates: &mut Gates, a: &[Wire], b: &[Wire]) -> Wire {
@@ -62,7 +85,7 @@ impl Number {
     }
 
     /// `bits` is the number minus `low`, with any number of leading zeros.
-    fn new(low: i128, high: i128, bits: &[Wire]) -> Self {
+    pub fn new(low: i128, high: i128, bits: &[Wire]) -> Self {
         Self { low, high, bits: padded(bits).take(width(high.abs_diff(low))).collect() }
     }
 
@@ -148,15 +171,8 @@ impl Number {
         ends.sort_unstable();
         let (low, high) = (ends[0], ends[3]);
         let width = width(high.abs_diff(low));
-        let (a, b, mut sum) =
-            (self.minus(gates, 0, width), other.minus(gates, 0, width), constant_bits(-low, width));
-        for (shift, &bit) in b.iter().enumerate() {
-            let shifted =
-                std::iter::repeat_n(Wire::FALSE, shift).chain(a.iter().copied()).take(width);
-            let row: Vec<_> = shifted.map(|own| gates.and(own, bit)).collect();
-            sum = add(gates, &sum, &row, Wire::FALSE, width);
-        }
-        Self { low, high, bits: sum }
+        let (a, b) = (self.minus(gates, 0, width), other.minus(gates, 0, width));
+        Self { low, high, bits: multiply_bits(gates, &a, &b, constant_bits(-low, width)) }
     }
 
     /// Whether it is negative, a bound on its absolute value, and the bits of that.
@@ -177,19 +193,11 @@ impl Number {
         )
     }
 
-    /// The quotient towards zero, and the remainder, by long division. The divisor must not be 0.
+    /// The quotient towards zero, and the remainder. The divisor must not be 0.
     pub fn divide(&self, gates: &mut Gates, divisor: &Self) -> [Self; 2] {
         let ((a_negative, a_largest, a), (b_negative, b_largest, b)) =
             (self.magnitude(gates), divisor.magnitude(gates));
-        let (mut quotient, mut rest) = (Vec::new(), Vec::new());
-        for &bit in a.iter().rev() {
-            rest.insert(0, bit);
-            let (fits, reduced) =
-                (!less_bits(gates, &rest, &b), subtract(gates, &rest, &b, rest.len()));
-            rest = mux_bits(gates, fits, &reduced, &rest);
-            rest.truncate(b.len());
-            quotient.insert(0, fits);
-        }
+        let [quotient, rest] = divide_bits(gates, &a, &b);
         let signs = [!gates.same(a_negative, b_negative), a_negative];
         let sizes = [
             Self::new(0, a_largest / divisor.low.max(1), &quotient),

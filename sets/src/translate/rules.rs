@@ -150,7 +150,7 @@ impl Translator<'_> {
     ) -> Result<(Layout, Vec<Move>), Unsupported> {
         let pick = |firings: &Vec<Firing>| {
             let ty = Type::Range(0, i64::try_from(firings.len().max(1) - 1).unwrap_or(0));
-            Variable { name: "rule".into(), ty, hidden: true }
+            Variable::new("rule".into(), ty, true)
         };
         let picks: Vec<_> = components.iter().map(pick).collect();
         let inputs =

@@ -190,6 +190,8 @@ impl<'p> Evaluator<'p> {
             Kind::Match(subject, arms) => self.matching(subject, arms, span),
             Kind::Let(pattern, subject) => self.binding(pattern, subject, span),
             Kind::Set(id, path, new) => self.set(*id, path, new),
+            #[cfg(feature = "smv")]
+            Kind::Word(operation, operands) => self.word(*operation, operands, span),
         }
     }
 
@@ -263,6 +265,19 @@ impl<'p> Evaluator<'p> {
             };
         }
         Ok(left)
+    }
+
+    #[cfg(feature = "smv")]
+    #[inline(never)]
+    fn word(
+        &mut self,
+        operation: crate::smv::word::Operation,
+        [a, b]: &[Expr; 2],
+        span: Span,
+    ) -> Step {
+        let (a, b) = (self.value(a)?, self.value(b)?);
+        self.spend(operation.steps(), span)?;
+        operation.apply(&a, &b).or_else(|why| self.fail(span, why))
     }
 
     #[inline(never)]

@@ -6,7 +6,7 @@ use super::syntax::{Node, Rule, entries, in_word};
 use crate::Numbered;
 use crate::error::{Fault, Outcome};
 use crate::formula::{AtomId, Formula, FormulaId, Formulas, Paths, Predicate, Temporal, Term};
-use crate::model::{Atom, Constraint, NamedState, Spec};
+use crate::model::{self, Atom, Constraint, NamedState, Shape, Spec};
 use crate::program::{Expr, Kind};
 use crate::tree::too_deep;
 use crate::types::Type;
@@ -52,7 +52,7 @@ impl Reader<'_> {
             inner.binders = vec![Binder { variable, ..Binder::default() }];
             let formula = inner.formula(node)?;
             let model = &mut *inner.reader.model;
-            model.fairness.push(Constraint { text: node.flat_text(), formula });
+            model.fairness.push(Constraint { text: node.flat_text(), formula, hidden: false });
             model.fair = Some(model.formulas.fair());
         }
         (inner.binders, inner.in_constraint) = (vec![Binder::default()], false);
@@ -60,11 +60,12 @@ impl Reader<'_> {
         for spec in entries(model, Rule::specs) {
             let (name, node) = (spec.get(Rule::name)?, spec.get(Rule::formula)?);
             declare(&mut names, name, ())?;
-            let formula = Ok(inner.formula(node)?);
+            let meaning = model::Meaning::Formula(inner.formula(node)?);
             inner.reader.model.specs.push(Spec {
                 name: name.text.into(),
                 text: node.flat_text(),
-                formula,
+                meaning,
+                shape: Shape::Branching,
             });
         }
         Ok(())

@@ -128,7 +128,7 @@ impl<'a> Reader<'a> {
         let Some((file, module)) = self.module(ty)? else {
             let id = VariableId(self.model.variables.len());
             declare(&mut self.scope.members, name, Meaning::Variable(id))?;
-            self.model.variables.push(Variable { name: full_name, ty: Type::Any, hidden: false });
+            self.model.variables.push(Variable::new(full_name, Type::Any, false));
             return Ok(Member::Variable { id, ty, init });
         };
         if open.contains(&module.span) || open.len() > self.model.limits.nesting {

@@ -53,11 +53,7 @@ impl<'a> Reader<'a> {
         };
         let value = &self.model.program.functions[id.0];
         parts.initial.push(Expr::new(Kind::Call(id, Vec::new()), value.span));
-        self.model.variables.push(Variable {
-            name: "state".into(),
-            ty: value.result.clone(),
-            hidden: false,
-        });
+        self.model.variables.push(Variable::new("state".into(), value.result.clone(), false));
         Ok(())
     }
 

@@ -5,9 +5,10 @@ use super::expr::Moment;
 use super::hierarchy::InstanceId;
 use super::names::Entity;
 use super::order::cyclic_slots;
-use super::relation::{Assignment, Assignments, Relation};
+use super::relation::{Assignment, Assignments, Choice, Relation};
 use super::sort::Sort;
 use super::syntax::{Node, Rule};
+use super::word::Word;
 use crate::error::{Fault, Outcome};
 use crate::program::{Expr, VariableId};
 use crate::source::Span;
@@ -94,35 +95,58 @@ impl<'a> Reader<'a> {
                 "only a state variable, or an array's element at a constant index, can be assigned",
             ),
         };
-        let (now, next) = (VariableId(index), VariableId(self.width + index));
-        let (values, sort) = self.element(value, owner, Moment::Now, indices)?;
-        sort.join(Sort::of(&self.model.variables[index].ty), value.span)?;
         let moment = node.find(Rule::moment).map(|moment| moment.text);
+        let values = self.assigned(value, owner, Moment::Now, indices, index)?;
         if moment != Some("next") {
             values
-                .exprs()
-                .into_iter()
+                .iter()
+                .flat_map(Choice::exprs)
                 .try_for_each(|expr| self.require_current(expr, value.span))?;
         }
-        let assignment = |values| Arc::new(Assignment { values, span: node.span });
-        let (initial, always) = (&mut relation.initial.assignments, &mut relation.step.assignments);
-        let twice = match moment {
-            Some("init") => initial.insert(now, assignment(values)).is_some(),
-            Some(_) => {
-                let own = &mut relation.processes[self.instances[owner.0].process];
-                own.insert(next, assignment(values)).is_some() || always.contains_key(&next)
-            }
-            None => {
-                let (later, _) = self.element(value, owner, Moment::Next, indices)?;
-                initial.insert(now, assignment(values)).is_some()
-                    || always.insert(next, assignment(later)).is_some()
-                    || relation.processes.iter().any(|own| own.contains_key(&next))
-            }
-        };
-        if twice {
-            name.fail(format!("`{}` is already assigned, or frozen", name.text))
+        let later = if moment.is_none() {
+            self.assigned(value, owner, Moment::Next, indices, index)?
         } else {
-            Ok(())
+            Vec::new()
+        };
+        let (assignment, mut later) =
+            (|values| Arc::new(Assignment { values, span: node.span }), later.into_iter());
+        let (initial, always) = (&mut relation.initial.assignments, &mut relation.step.assignments);
+        for (index, values) in (index..).zip(values) {
+            let (now, next) = (VariableId(index), VariableId(self.width + index));
+            let twice = match (moment, later.next()) {
+                (_, Some(later)) => {
+                    initial.insert(now, assignment(values)).is_some()
+                        || always.insert(next, assignment(later)).is_some()
+                        || relation.processes.iter().any(|own| own.contains_key(&next))
+                }
+                (Some("init"), _) => initial.insert(now, assignment(values)).is_some(),
+                _ => {
+                    let own = &mut relation.processes[self.instances[owner.0].process];
+                    own.insert(next, assignment(values)).is_some() || always.contains_key(&next)
+                }
+            };
+            if twice {
+                return name.fail(format!("`{}` is already assigned, or frozen", name.text));
+            }
+        }
+        Ok(())
+    }
+
+    /// The values for the variable at `target`; for a word, those of each limb.
+    fn assigned(
+        &mut self,
+        node: &'a Node<'a>,
+        owner: InstanceId,
+        moment: Moment,
+        indices: &[i64],
+        target: usize,
+    ) -> Outcome<Vec<Choice>> {
+        let (values, sort) = self.element(node, owner, moment, indices)?;
+        match (values, sort.join(Sort::of(&self.model.variables[target]), node.span)?) {
+            (Choice::One(expr), Sort::Word(ty)) => {
+                Ok(self.limbs_of(Word { expr, ty })?.into_iter().map(Choice::One).collect())
+            }
+            (values, _) => Ok(vec![values]),
         }
     }
 }

@@ -11,6 +11,11 @@ use crate::program::{Expr, Kind, Operator};
 use crate::source::Span;
 use crate::value::Scalar;
 
+const FUNCTIONS: [&str; 14] = [
+    "abs", "min", "max", "count", "toint", "bool", "word1", "signed", "unsigned", "resize",
+    "extend", "sizeof", "uwconst", "swconst",
+];
+
 impl<'a> Reader<'a> {
     /// `subset in set`: every value of the one is in the other.
     pub(super) fn includes(
@@ -87,11 +92,14 @@ impl<'a> Reader<'a> {
             Kind::Case(vec![(test, yes), (Expr::literal(Scalar::True, name.span), no)])
         };
         let mut values = Vec::new();
-        if ["abs", "min", "max", "count", "toint", "bool"].contains(&name.text) {
+        if FUNCTIONS.contains(&name.text) {
             for argument in arguments {
                 let (value, sort) = self.scalar(argument, owner, moment)?;
                 values.push((self.share(value, name.text)?, sort));
             }
+        }
+        if let Some((expr, sort)) = self.word_function(name, &values)? {
+            return Ok((expr.kind, sort));
         }
         let kind = match (name.text, values.as_slice()) {
             ("bool", [(a, Sort::Boolean)]) => return Ok((a.kind.clone(), Sort::Boolean)),

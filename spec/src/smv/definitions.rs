@@ -40,10 +40,17 @@ enum Found<'a> {
     Value(Lowered),
 }
 
+/// Where a body starts, its length, its owner, and what is wanted of it.
+type Key = (Span, usize, InstanceId, Wanted);
+
+fn key(body: &Node<'_>, owner: InstanceId, wanted: Wanted) -> Key {
+    (body.span, body.text.len(), owner, wanted)
+}
+
 #[derive(Default)]
 pub struct Definitions<'a> {
     /// `None` while reading is under way.
-    results: HashMap<(Span, InstanceId, Wanted), Option<Outcome<Found<'a>>>>,
+    results: HashMap<Key, Option<Outcome<Found<'a>>>>,
     /// Those under way, the innermost last.
     open: Vec<(Definition<'a>, Wanted)>,
     /// The reader's depth at the outermost of them.
@@ -79,10 +86,10 @@ impl<'a> Reader<'a> {
 
     fn settle(&mut self, definition: Definition<'a>, wanted: Wanted) -> Outcome<Found<'a>> {
         let (Definition { body, owner, name }, all) = (definition, &mut self.definitions);
-        match all.results.get(&(body.span, owner, wanted)) {
+        match all.results.get(&key(body, owner, wanted)) {
             Some(Some(result)) => return result.clone(),
             Some(None) => return body.fail(format!("`{name}` is defined in terms of itself")),
-            None => _ = all.results.insert((body.span, owner, wanted), None),
+            None => _ = all.results.insert(key(body, owner, wanted), None),
         }
         all.open.push((definition, wanted));
         if all.open.len() > 1 {
@@ -123,7 +130,7 @@ impl<'a> Reader<'a> {
         });
         if !self.definitions.put_off {
             self.definitions.open.pop();
-            self.definitions.results.insert((body.span, owner, wanted), Some(result.clone()));
+            self.definitions.results.insert(key(body, owner, wanted), Some(result.clone()));
         }
         result
     }
@@ -156,8 +163,8 @@ impl<'a> Reader<'a> {
     fn check(&mut self, entity: Entity<'a>) -> Outcome<()> {
         match self.follow(entity)? {
             Entity::Definition(Definition { body, owner, .. })
-                if self.definitions.results.contains_key(&(
-                    body.span,
+                if self.definitions.results.contains_key(&key(
+                    body,
                     owner,
                     Wanted::Value(Moment::Next),
                 )) =>

@@ -6,7 +6,8 @@ use super::hierarchy::InstanceId;
 use super::names::Entity;
 use super::relation::Choice;
 use super::sort::{Lowered, Sort};
-use super::syntax::{Node, Rule, bare, is_plain_disjunction};
+use super::syntax::{Node, Rule, bare};
+use super::word::{LIMB, Word, limbs};
 use crate::error::{Cause, Fault, Outcome};
 use crate::eval::Evaluator;
 use crate::program::{Expr, Kind, Operator, VariableId};
@@ -62,6 +63,9 @@ impl<'a> Reader<'a> {
                 let sort = parts
                     .iter()
                     .try_fold(parts[0].1, |sort, (_, other)| sort.join(*other, span))?;
+                if let Sort::Word(_) = sort {
+                    return node.fail("there are no sets of words");
+                }
                 Ok((Choice::Union(parts.into_iter().map(|(part, _)| part).collect()), sort))
             }
             (Rule::cases | Rule::ternary, _) => self.branches(node, owner, moment, &[]),
@@ -124,93 +128,6 @@ impl<'a> Reader<'a> {
         self.entity(entity, moment, node.span)
     }
 
-    fn operation(
-        &mut self,
-        node: &'a Node<'a>,
-        owner: InstanceId,
-        moment: Moment,
-    ) -> Outcome<(Kind, Sort)> {
-        let mut each = |nodes: &'a [Node<'a>], sort| {
-            nodes
-                .iter()
-                .step_by(2)
-                .map(|node| self.typed(node, owner, moment, sort))
-                .collect::<Outcome<Vec<_>>>()
-        };
-        Ok(match (node.rule, node.children.as_slice()) {
-            (Rule::boolean, _) => (Kind::Literal(Scalar::bool(node.text == "TRUE")), Sort::Boolean),
-            (Rule::integer, _) => match node.text.parse() {
-                Ok(number) => (Kind::Literal(Scalar::Int(number)), Sort::Integer),
-                Err(_) => return node.fail("this number does not fit in 64 bits"),
-            },
-            (Rule::conjunction, parts) => (Kind::All(each(parts, Sort::Boolean)?), Sort::Boolean),
-            (Rule::disjunction, parts) if is_plain_disjunction(node) => {
-                (Kind::Any(each(parts, Sort::Boolean)?), Sort::Boolean)
-            }
-            (Rule::implication, parts) => {
-                let mut operands = each(parts, Sort::Boolean)?;
-                let conclusion = operands.pop();
-                let premises = operands
-                    .into_iter()
-                    .map(|premise| Expr::new(Kind::Not(premise.into()), node.span));
-                (Kind::Any(premises.chain(conclusion).collect()), Sort::Boolean)
-            }
-            (Rule::sum | Rule::product, parts) => {
-                let mut operands = each(parts, Sort::Integer)?;
-                let operators =
-                    parts.iter().skip(1).step_by(2).map(operator).collect::<Outcome<Vec<_>>>()?;
-                let first = operands.remove(0);
-                (
-                    self.arithmetic(first, operators.into_iter().zip(operands).collect())?.kind,
-                    Sort::Integer,
-                )
-            }
-            (Rule::sign, [signs @ .., operand]) => {
-                let (mut expr, sort) = self.scalar(operand, owner, moment)?;
-                for sign in signs.iter().rev() {
-                    let kind = match (sign.text, sort) {
-                        ("!", Sort::Boolean) => Kind::Not(expr.into()),
-                        ("-", Sort::Integer) => self.negative(expr)?.kind,
-                        ("+", Sort::Integer) => expr.kind,
-                        _ => {
-                            return sign.fail(format!(
-                                "`{}` does not apply to a value of this type",
-                                sign.text
-                            ));
-                        }
-                    };
-                    expr = self.expr(kind, sign.span)?;
-                }
-                (expr.kind, sort)
-            }
-            (Rule::equivalence | Rule::disjunction | Rule::relation, [first, rest @ ..]) => {
-                let mut left = self.scalar(first, owner, moment)?;
-                for [sign, right] in rest.as_chunks().0 {
-                    let right = self.scalar(right, owner, moment)?;
-                    left = (self.relate(left, sign, right)?, Sort::Boolean);
-                }
-                (left.0.kind, Sort::Boolean)
-            }
-            (Rule::membership, [first, rest @ ..]) => {
-                let mut left = self.lower(first, owner, moment)?;
-                for [sign, set] in rest.as_chunks().0 {
-                    let (set, other) = self.lower(set, owner, moment)?;
-                    let sort = self.compared(left.1, sign, other)?;
-                    left =
-                        (Choice::One(self.includes(&set, left.0, sort, node.span)?), Sort::Boolean);
-                }
-                let (Choice::One(expr), sort) = left else { return node.malformed() };
-                (expr.kind, sort)
-            }
-            (Rule::call, [name, arguments @ ..]) => self.builtin(name, arguments, owner, moment)?,
-            (Rule::modality | Rule::until, _) => {
-                return node.fail("a temporal operator cannot be used here");
-            }
-            (Rule::word, _) => return node.fail("words are not supported"),
-            _ => return node.fail("this kind of expression is not supported here"),
-        })
-    }
-
     pub(super) fn scalar(
         &mut self,
         node: &'a Node<'a>,
@@ -237,13 +154,22 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// The value of an integer expression, unless it reads a variable or faults.
+    /// An array's index: an integer, or a word as the number that it stands for.
+    fn index(&mut self, node: &'a Node<'a>, owner: InstanceId, moment: Moment) -> Outcome<Expr> {
+        match self.scalar(node, owner, moment)? {
+            (expr, Sort::Integer) => Ok(expr),
+            (expr, Sort::Word(ty)) if ty.width <= LIMB => self.integer_of(Word { expr, ty }),
+            _ => node.fail("this must be an integer"),
+        }
+    }
+
+    /// The value of an index, unless it reads a variable or faults.
     pub(super) fn try_constant(
         &mut self,
         node: &'a Node<'a>,
         owner: InstanceId,
     ) -> Outcome<Option<i64>> {
-        let expr = self.typed(node, owner, Moment::Now, Sort::Integer)?;
+        let expr = self.index(node, owner, Moment::Now)?;
         match self.constant_value(&expr) {
             Err(fault) if fault.cause == Cause::Limit => Err(fault),
             value => Ok(value.ok()),
@@ -255,7 +181,7 @@ impl<'a> Reader<'a> {
             .and_then(|expr| self.constant_value(&expr))
     }
 
-    fn constant_value(&self, expr: &Expr) -> Outcome<i64> {
+    pub(super) fn constant_value(&self, expr: &Expr) -> Outcome<i64> {
         if self.facts_of(expr).reads == Reads::Nothing
             && let Value::Int(number) =
                 Evaluator::new(&self.model.program, &self.model.limits, 0).evaluate(expr)?
@@ -283,19 +209,27 @@ impl<'a> Reader<'a> {
         moment: Moment,
         span: Span,
     ) -> Outcome<Lowered> {
-        let input = |index: usize| Kind::Variable(VariableId(2 * self.width + index));
         let (kind, sort) = match (entity, moment) {
             (Entity::Symbol(id), _) => (Kind::Literal(Scalar::Symbol(id)), Sort::Symbolic),
-            (Entity::Variable(index), _) => {
-                let slot = VariableId(index + if moment == Moment::Next { self.width } else { 0 });
-                (Kind::Variable(slot), Sort::of(&self.model.variables[index].ty))
+            (Entity::Variable(index), Moment::Now) => {
+                self.slot(index, Sort::of(&self.model.variables[index]), span)?
             }
-            (Entity::Input(index), Moment::Now) => (input(index), Sort::of(&self.inputs[index].ty)),
+            (Entity::Variable(index), Moment::Next) => {
+                self.slot(self.width + index, Sort::of(&self.model.variables[index]), span)?
+            }
+            (Entity::Input(index), Moment::Now) => {
+                self.slot(2 * self.width + index, Sort::of(&self.inputs[index]), span)?
+            }
+            (Entity::Bits { word, bounds, owner }, _) => {
+                let word =
+                    self.deeper(span, |reader| reader.entity((*word).clone(), moment, span))?;
+                self.bits(word, bounds, owner).map(|word| (word.expr.kind, Sort::Word(word.ty)))?
+            }
             (Entity::Running(process), Moment::Now) => {
                 let Some(name) = self.process_name(process) else {
                     return Fault::at(span, "this must be a constant");
                 };
-                let selector = Expr::new(input(0), span);
+                let selector = Expr::new(Kind::Variable(VariableId(2 * self.width)), span);
                 (
                     Kind::Chain(selector.into(), vec![(Operator::Same, Expr::literal(name, span))]),
                     Sort::Boolean,
@@ -324,7 +258,7 @@ impl<'a> Reader<'a> {
             }
             (Entity::Select { index, owner, first, elements }, _) => {
                 let index = self
-                    .typed(index, owner, moment, Sort::Integer)
+                    .index(index, owner, moment)
                     .and_then(|index| self.share(index, "index"))?;
                 let mut branches = Vec::new();
                 for (element, number) in elements.iter().zip(first..=i64::MAX) {
@@ -351,6 +285,31 @@ impl<'a> Reader<'a> {
         Ok((Choice::One(self.expr(kind, span)?), sort))
     }
 
+    /// The variable at a slot, or the word whose first limb is there.
+    fn slot(&mut self, slot: usize, sort: Sort, span: Span) -> Outcome<(Kind, Sort)> {
+        let Sort::Word(ty) = sort else { return Ok((Kind::Variable(VariableId(slot)), sort)) };
+        let limbs = (slot..slot + limbs(ty.width).len())
+            .map(|slot| self.expr(Kind::Variable(VariableId(slot)), span));
+        Ok((Word::of_limbs(limbs.collect::<Outcome<_>>()?, ty, span).expr.kind, sort))
+    }
+
+    /// `word[high : low]`
+    fn bits(&mut self, word: Lowered, bounds: &'a Node<'a>, owner: InstanceId) -> Outcome<Word> {
+        let ((Choice::One(expr), Sort::Word(ty)), [high, low]) = (word, bounds.children.as_slice())
+        else {
+            return bounds.fail("what comes before this is not a word");
+        };
+        match [self.constant(low, owner)?, self.constant(high, owner)?].map(usize::try_from) {
+            [Ok(low), Ok(high)] if low <= high && high < ty.width => {
+                self.slice(Word { expr, ty }, low..high + 1)
+            }
+            _ => bounds.fail(format!(
+                "the type {ty} has the bits [{}:0], the higher bound first",
+                ty.width - 1
+            )),
+        }
+    }
+
     /// The value that the first input has while a process runs.
     pub(super) fn process_name(&self, process: usize) -> Option<Scalar> {
         if let Type::Enum(names) = &self.inputs[0].ty { names.get(process).copied() } else { None }
@@ -370,53 +329,4 @@ impl<'a> Reader<'a> {
         });
         Ok((Choice::One(self.expr(Kind::Case(plain.collect()), span)?), sort))
     }
-
-    pub(super) fn binary(&mut self, left: Expr, operator: Operator, right: Expr) -> Outcome<Expr> {
-        let span = left.span;
-        self.expr(Kind::Chain(left.into(), vec![(operator, right)]), span)
-    }
-
-    /// The sort in which two values are compared.
-    fn compared(&mut self, left: Sort, sign: &Node<'_>, right: Sort) -> Outcome<Sort> {
-        if let (Sort::Symbolic, Sort::Integer) | (Sort::Integer, Sort::Symbolic) = (left, right) {
-            self.model.refused_by_nusmv(
-                sign.span,
-                "this compares a symbol with an integer, and they are never equal",
-            );
-        }
-        left.join(right, sign.span)
-    }
-
-    fn relate(
-        &mut self,
-        (left, a): (Expr, Sort),
-        sign: &Node<'_>,
-        (right, b): (Expr, Sort),
-    ) -> Outcome<Expr> {
-        let (span, sort) = (left.span, self.compared(a, sign, b)?);
-        match (sign.text, sort) {
-            ("|", Sort::Boolean) => self.expr(Kind::Any(vec![left, right]), span),
-            ("=", _) | ("<->" | "xnor", Sort::Boolean) => self.binary(left, Operator::Same, right),
-            ("!=", _) | ("xor", Sort::Boolean) => self
-                .binary(left, Operator::Same, right)
-                .and_then(|same| self.expr(Kind::Not(same.into()), span)),
-            ("<" | "<=" | ">" | ">=", Sort::Integer) => self.binary(left, operator(sign)?, right),
-            _ => sign.fail(format!("`{}` does not apply to values of this type", sign.text)),
-        }
-    }
-}
-
-fn operator(sign: &Node<'_>) -> Outcome<Operator> {
-    Ok(match sign.text {
-        "+" => Operator::Add,
-        "-" => Operator::Subtract,
-        "*" => Operator::Multiply,
-        "/" => Operator::Divide,
-        "mod" => Operator::Modulo,
-        "<" => Operator::Less,
-        "<=" => Operator::LessOrEqual,
-        ">" => Operator::Greater,
-        ">=" => Operator::GreaterOrEqual,
-        text => return sign.fail(format!("`{text}` works on words, which are not supported")),
-    })
 }

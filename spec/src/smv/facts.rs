@@ -1,6 +1,7 @@
 //! What is known of an SMV expression without evaluating it.
 
 use super::relation::Frame;
+use super::word::{Primitive, largest};
 use crate::program::{Expr, Kind, Operator, Program};
 use crate::types::Type;
 use crate::value::Scalar;
@@ -57,6 +58,12 @@ impl Facts {
                     Type::Enum(members) => facts.between(members.iter().map(number)),
                     _ => facts,
                 }
+            }
+            Kind::Word(operation, operands) => {
+                let mut both = of(&operands[0]).with(of(&operands[1]));
+                both.may_fault |=
+                    matches!(operation.primitive, Primitive::Divide | Primitive::Modulo);
+                both.between([0, largest(operation.width).into()])
             }
             Kind::Negate(inner) => Self::default().apply(Operator::Subtract, of(inner)),
             Kind::Chain(first, rest) => rest

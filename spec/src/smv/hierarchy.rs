@@ -4,6 +4,7 @@ use super::Reader;
 use super::definitions::Definition;
 use super::names::Entity;
 use super::syntax::{Node, Rule, bare};
+use super::word::{WordType, largest, limbs};
 use crate::error::{Fault, Outcome};
 use crate::model::Variable;
 use crate::source::Span;
@@ -42,10 +43,19 @@ struct Declaration<'a> {
 
 impl<'a> Reader<'a> {
     pub(super) fn flatten(&mut self) -> Outcome<()> {
-        let Some(&main) = self.modules.get("main") else {
-            return Fault::at(Span::default(), "there is no `MODULE main`");
+        let main = match (self.modules.get("main"), self.modules.values().next()) {
+            (Some(&main), _) => main,
+            // Yosys writes no `main` unless it is given a template.
+            (None, Some(&only)) if self.modules.len() == 1 => {
+                self.model.refused_by_nusmv(
+                    only.span,
+                    "there is no `MODULE main`, so this one is checked",
+                );
+                only
+            }
+            _ => return Fault::at(Span::default(), "there is no `MODULE main`"),
         };
-        self.inputs.push(Variable { name: "process".into(), ty: Type::Any, hidden: false });
+        self.inputs.push(Variable::new("process".into(), Type::Any, false));
         self.instantiate(main.get(Rule::name)?, &[], String::new(), None, true)?;
         let paths: Vec<_> = self
             .processes
@@ -152,6 +162,9 @@ impl<'a> Reader<'a> {
                     let included = self.module(section.get(Rule::name)?)?;
                     self.deeper(section.span, |reader| reader.splice(included, sections))?;
                 }
+                Rule::refused if section.children[0].text == "COMPASSION" => {
+                    return section.fail("this takes two conditions, as in `COMPASSION (p, q)`");
+                }
                 Rule::refused => {
                     return section.fail(format!("{} is not supported", section.children[0].text));
                 }
@@ -236,6 +249,9 @@ impl<'a> Reader<'a> {
         let (owner, first) = (declaration.owner, &ty[0]);
         self.grow(4 + name.len() / 8, first.span)?;
         if ty.len() > 1 {
+            if first.text.starts_with("word[") {
+                return first.fail("an array that is indexed by a word type is not supported");
+            }
             let (low, high) = self.bounds(bare(first), owner)?;
             let elements = (low..=high).map(|index| {
                 self.deeper(first.span, |reader| {
@@ -264,6 +280,18 @@ impl<'a> Reader<'a> {
             _ if first.rule == Rule::process => {
                 return first.fail("a process is an instance of a module, declared in VAR");
             }
+            (Rule::word_type, [.., width]) => {
+                let ty = WordType::new(
+                    self.constant(width, owner)?,
+                    node.text.starts_with('s'),
+                    width.span,
+                )?;
+                let limbs = limbs(ty.width).map(|bits| Variable {
+                    word: Some(ty),
+                    ..Variable::new(name.clone(), Type::Range(0, largest(bits.len())), false)
+                });
+                return self.allot(declaration, limbs.collect(), node.span);
+            }
             (Rule::boolean_type, _) => Type::Bool,
             (Rule::set, members) => {
                 let members = members.iter().map(|member| self.member(bare(member), owner));
@@ -274,17 +302,28 @@ impl<'a> Reader<'a> {
             }
             _ => return node.fail(format!("the type `{}` is not supported", node.flat_text())),
         };
-        let variable = Variable { name, ty, hidden: false };
+        self.allot(declaration, vec![Variable::new(name, ty, false)], node.span)
+    }
+
+    /// Adds a variable, or the limbs of a word.
+    fn allot(
+        &mut self,
+        declaration: &Declaration<'a>,
+        limbs: Vec<Variable>,
+        span: Span,
+    ) -> Outcome<Entity<'a>> {
         if declaration.kind == "IVAR" {
-            self.inputs.push(variable);
-            return Ok(Entity::Input(self.inputs.len() - 1));
+            let index = self.inputs.len();
+            self.inputs.extend(limbs);
+            return Ok(Entity::Input(index));
         }
         let (index, limit) = (self.model.variables.len(), self.model.limits.state_size);
-        if index >= limit {
-            return Fault::limit(node.span, "the state is too large", "--max-state-size", limit);
+        if index + limbs.len() > limit {
+            return Fault::limit(span, "the state is too large", "--max-state-size", limit);
         }
-        self.frozen.extend((declaration.kind == "FROZENVAR").then_some(index));
-        self.model.variables.push(variable);
+        self.frozen
+            .extend((index..index + limbs.len()).filter(|_| declaration.kind == "FROZENVAR"));
+        self.model.variables.extend(limbs);
         Ok(Entity::Variable(index))
     }
 

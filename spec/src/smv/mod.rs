@@ -1,19 +1,23 @@
-//! The reader of NuSMV files. `docs/smv.md` gives the subset and its meaning.
+//! The reader of NuSMV files. `docs/smv.md` says what it reads, and what that means.
 //!
 //! Modules are flattened ([`hierarchy`]), expressions read ([`expr`]), assignments and constraints
-//! stored as they stand ([`behaviour`], [`relation`]), and specs translated ([`spec`]). [`meaning`]
-//! defines the initial states and the steps, and [`plan`] and [`solve`] list them.
+//! stored as they stand ([`behaviour`], [`relation`]), and specs translated ([`spec`], [`branching`],
+//! [`linear`]). [`meaning`] defines the initial states and the steps, and [`plan`] and [`solve`] list them.
 
 mod arithmetic;
 mod behaviour;
+mod branching;
 mod builtins;
 mod comments;
 mod definitions;
 mod expr;
 mod facts;
+mod fairness;
 mod hierarchy;
+mod linear;
 mod meaning;
 mod names;
+mod operators;
 mod order;
 mod outline;
 mod plan;
@@ -22,6 +26,7 @@ mod solve;
 mod sort;
 mod spec;
 mod syntax;
+pub mod word;
 
 pub use facts::Facts;
 pub use order::cyclic_slots;
@@ -30,23 +35,29 @@ pub use plan::{Check, ConjunctId, Plan, Plans};
 pub use relation::{Assignment, Assignments, Choice, Condition, Frame, Relation};
 
 use crate::error::{Cause, Fault, Outcome};
-use crate::model::{Dynamics, Model, Variable};
+use crate::model::{Dynamics, Meaning, Model, Variable};
 use crate::program::{Connectives, Expr, Function, FunctionId, Kind, Role};
 use crate::source::{Sources, Span};
 use crate::tree::{Grammar, too_deep};
 use crate::types::Type;
 use arithmetic::Integers;
-use comments::{Blanked, Dashes};
+use comments::Dashes;
 use definitions::Definitions;
 use facts::Reads;
 use foldhash::HashMap;
 use hierarchy::{Dotted, Instance, InstanceId};
+use std::sync::Arc;
 use syntax::{Node, Rule, Smv};
 
 /// The state of reading one SMV file.
 struct Reader<'a> {
     model: &'a mut Model,
     modules: HashMap<&'a str, &'a Node<'a>>,
+    /// The file without its comments.
+    text: &'a Arc<str>,
+    /// What follows each `LTLSPEC`, by where that starts.
+    linear: &'a HashMap<Span, Outcome<Node<'a>>>,
+    compassion: Vec<(InstanceId, &'a Node<'a>)>,
     integers: Integers,
     instances: Vec<Instance<'a>>,
     /// The declarations that wait until every instance exists.
@@ -67,14 +78,14 @@ struct Reader<'a> {
 pub(crate) fn read(sources: &mut Sources, model: &mut Model) -> Outcome<()> {
     let (source, empty) = (&mut sources.files[0], model.clone());
     let mut blanked = comments::blank(source, Dashes::InName)?;
-    match (read_text(&blanked, model), blanked.dashes) {
+    match (read_text(&blanked.text.as_str().into(), None, model), blanked.dashes) {
         (Ok(()), Some(span)) => model
             .warnings
             .add(span, "as in NuSMV, `--` is part of this name, and starts no comment"),
         (Err(fault), Some(span)) if fault.cause != Cause::Limit => {
             *model = empty;
             blanked = comments::blank(source, Dashes::Comment).map_err(|_| fault.clone())?;
-            read_text(&blanked, model).map_err(|_| fault)?;
+            read_text(&blanked.text.as_str().into(), None, model).map_err(|_| fault)?;
             model.refused_by_nusmv(
                 span,
                 "this `--` is read as the start of a comment; put a space before it",
@@ -92,8 +103,21 @@ pub(crate) fn read(sources: &mut Sources, model: &mut Model) -> Outcome<()> {
     Ok(())
 }
 
-fn read_text(Blanked { text, .. }: &Blanked, model: &mut Model) -> Outcome<()> {
+/// Reads the product for the spec with this name.
+pub(crate) fn read_product(text: &Arc<str>, spec: &str, model: &mut Model) -> Outcome<()> {
+    read_text(text, Some(spec), model)
+}
+
+fn read_text(text: &Arc<str>, product: Option<&str>, model: &mut Model) -> Outcome<()> {
     let file = Smv::tree(text, Span::default(), model.limits.nesting)?;
+    let sections = file.all(Rule::module).flat_map(|module| module.all(Rule::unchecked));
+    let linear = &sections
+        .filter(|section| section.children[0].text == "LTLSPEC")
+        .map(|section| {
+            let body = spec::remainder(section);
+            (section.span, Smv::tree_of(Rule::ltl, body.text, body.span, model.limits.nesting))
+        })
+        .collect();
     let mut modules = HashMap::default();
     for module in file.all(Rule::module) {
         let name = module.get(Rule::name)?;
@@ -107,6 +131,9 @@ fn read_text(Blanked { text, .. }: &Blanked, model: &mut Model) -> Outcome<()> {
     let mut reader = Reader {
         model,
         modules,
+        text,
+        linear,
+        compassion: Vec::new(),
         integers,
         instances,
         dotted,
@@ -120,9 +147,25 @@ fn read_text(Blanked { text, .. }: &Blanked, model: &mut Model) -> Outcome<()> {
         depth: 0,
     };
     reader.flatten()?;
-    let markers = reader.fairness()?;
-    reader.model.dynamics = Dynamics::Relation(reader.relation(markers)?.into());
-    reader.specs()?;
+    reader.compassion = reader.sections(Rule::compassion);
+    reader.model.compassion =
+        reader.compassion.iter().map(|&(owner, section)| reader.text(section, owner)).collect();
+    let mut specs = reader.stated()?;
+    specs.retain(|stated| product.is_none_or(|name| name == stated.name));
+    let watched = specs.first().filter(|_| product.is_some());
+    let spare = watched.map_or(Ok(0), |stated| reader.tableau_width(stated))?;
+    let markers = reader.fairness(spare)?;
+    let mut relation = reader.relation(markers)?;
+    for stated in &specs {
+        let mut spec = reader.spec(stated)?;
+        if product.is_some() {
+            let (formula, shape) = reader.tableau(stated, &mut relation)?;
+            (spec.meaning, spec.shape) = (Meaning::Formula(formula), shape);
+        }
+        reader.grow(spec.text.len() / 8, stated.section.span)?;
+        reader.model.specs.push(spec);
+    }
+    reader.model.dynamics = Dynamics::Relation(relation.into());
     // Definitions cannot recur, so no chain of them is a runaway.
     let deepest = reader.facts.iter().map(|facts| facts.depth).max().unwrap_or(0);
     reader.model.limits.depth = reader.model.limits.depth.max(deepest);

@@ -28,6 +28,12 @@ pub enum Entity<'a> {
         first: i64,
         elements: Rc<[Entity<'a>]>,
     },
+    /// Some bits of a word.
+    Bits {
+        word: Rc<Entity<'a>>,
+        bounds: &'a Node<'a>,
+        owner: InstanceId,
+    },
     /// The same in the next state.
     Next(Rc<Entity<'a>>),
 }
@@ -108,6 +114,9 @@ impl<'a> Reader<'a> {
         selector: &'a Node<'a>,
         owner: InstanceId,
     ) -> Outcome<Entity<'a>> {
+        if selector.rule == Rule::bits {
+            return Ok(Entity::Bits { word: entity.into(), bounds: selector, owner });
+        }
         match (self.open(entity)?, selector.rule) {
             (Entity::Instance(id), _) => {
                 let key = self.key(selector, owner)?;
@@ -162,6 +171,7 @@ impl<'a> Reader<'a> {
     /// The name of the member that a selector picks. `VAR a[0]` declares the member `[0]` of `a`.
     pub(super) fn key(&mut self, selector: &'a Node<'a>, owner: InstanceId) -> Outcome<String> {
         Ok(match selector.rule {
+            Rule::bits => return selector.fail("bits of a word cannot be declared"),
             Rule::expr => format!("[{}]", self.constant(selector, owner)?),
             _ => selector.text.into(),
         })

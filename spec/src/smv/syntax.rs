@@ -9,7 +9,7 @@ pub struct Smv;
 pub type Node<'t> = crate::tree::Node<'t, Rule>;
 
 /// The operators from the loosest to the tightest.
-const LEVELS: [Rule; 14] = [
+const LEVELS: [Rule; 16] = [
     Rule::implication,
     Rule::equivalence,
     Rule::ternary,
@@ -21,8 +21,10 @@ const LEVELS: [Rule; 14] = [
     Rule::membership,
     Rule::union_of,
     Rule::range,
+    Rule::shift,
     Rule::sum,
     Rule::product,
+    Rule::concatenation,
     Rule::sign,
 ];
 
@@ -32,6 +34,12 @@ pub fn bare<'n, 't>(mut node: &'n Node<'t>) -> &'n Node<'t> {
         node = only;
     }
     node
+}
+
+/// Whether a temporal operator stands in it.
+pub fn is_temporal(node: &Node<'_>) -> bool {
+    matches!(node.rule, Rule::modality | Rule::until | Rule::linear_infix)
+        || node.children.iter().any(is_temporal)
 }
 
 /// Whether a disjunction has no `xor` or `xnor` in it.
@@ -81,6 +89,9 @@ impl Grammar<Rule> for Smv {
     const FIRST_TOKEN: Rule = Rule::semi;
 
     fn shape(mut node: Node<'_>) -> Node<'_> {
+        if node.rule == Rule::bits && node.children.len() == 1 {
+            return node.children.remove(0);
+        }
         if node.rule == Rule::expr && node.children.len() > 1 {
             node.children = vec![group(std::mem::take(&mut node.children), &node)];
         }
@@ -90,6 +101,18 @@ impl Grammar<Rule> for Smv {
     fn word_length(text: &str) -> usize {
         if let Some(rest) = text.strip_prefix('"') {
             return rest.find(['"', '\n']).map_or(0, |length| length + 2);
+        }
+        if text.starts_with("::") || text.starts_with(":=") {
+            return 2;
+        }
+        if let Some(rest) = text.strip_prefix('0')
+            && let rest = rest.strip_prefix(['u', 's']).unwrap_or(rest)
+            && let Some(rest) = rest.strip_prefix(|c| "bodhBODH".contains(c))
+            && let Some(rest) =
+                rest.trim_start_matches(|c: char| c.is_ascii_digit()).strip_prefix('_')
+        {
+            return text.len()
+                - rest.trim_start_matches(|c: char| c.is_ascii_hexdigit() || c == '_').len();
         }
         if !text.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_') {
             return text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len());

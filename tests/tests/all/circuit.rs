@@ -203,6 +203,7 @@ proptest! {
         for generate in [SmvModel::new, SmvModel::with_faults] {
             on_random_codes(&generate(&mut Dice(choices.iter())).text(), &codes);
         }
+        on_random_codes(&sctl_tests::smv_words::text(&mut Dice(choices.iter())), &codes);
         engines_agree(&SmvModel::with_faults(&mut Dice(choices.iter())).text());
     }
 }

@@ -17,10 +17,25 @@ fn matches(pattern: &str, text: &str) -> bool {
     }
 }
 
+const NEEDS_YOSYS: &str = "docs/verilog.md";
+
 #[test]
 fn examples_run_as_shown() {
+    let pages = [vec![repository("README.md")], files("docs", &["md"])].concat();
+    let commands = run_examples(pages.into_iter().filter(|path| !path.ends_with(NEEDS_YOSYS)));
+    assert!(commands >= 10, "only {commands} commands were found");
+}
+
+#[test]
+#[ignore = "needs yosys on PATH; .ci/run runs it"]
+fn the_verilog_example_runs_as_shown() {
+    assert_eq!(run_examples([repository(NEEDS_YOSYS)]), 4);
+}
+
+/// Gives the number of commands.
+fn run_examples(pages: impl IntoIterator<Item = std::path::PathBuf>) -> usize {
     let mut commands = 0;
-    for path in [vec![repository("README.md")], files("docs", &["md"])].concat() {
+    for path in pages {
         let (sandbox, page) = (Sandbox::default(), std::fs::read_to_string(&path).unwrap());
         for (kind, block) in
             page.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n'))
@@ -47,7 +62,7 @@ fn examples_run_as_shown() {
             }
         }
     }
-    assert!(commands >= 10, "only {commands} commands were found");
+    commands
 }
 
 #[test]

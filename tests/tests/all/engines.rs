@@ -3,7 +3,8 @@
 use sctl::{Engine, Verdict};
 use sctl_cert_format::Method;
 use sctl_tests::command::Sandbox;
-use sctl_tests::run::{certify, load, with_engine};
+use sctl_tests::dice::Dice;
+use sctl_tests::run::{certify, load, try_counts, with_engine};
 use std::num::NonZeroUsize;
 
 /// Twenty decimal digits, each of which may count up: 10^20 states.
@@ -273,5 +274,42 @@ fn obligations_are_written_for_other_solvers() {
             .flat_map(str::split_whitespace)
             .for_each(|literal| solver.add(literal.parse().unwrap()));
         assert!(solver.solve() == cadical_sys::Status::UNSATISFIABLE, "{}", file.display());
+    }
+}
+
+/// Processes that each run round a few assignments to shared bits. Their moves touch few variables
+/// each, which is where saturation, joined cubes and the backward refutation of targets come in.
+fn copying(dice: &mut Dice<'_>) -> String {
+    let (processes, length) = (2 + dice.roll(3), 2 + dice.roll(3));
+    let mut bit =
+        |negations: usize| format!("{}v[{}]", "!".repeat(dice.roll(negations)), dice.roll(7));
+    let rules: String = (0..processes * length)
+        .map(|rule| {
+            let (own, line) = (rule / length, rule % length);
+            format!(
+                "at[{own}] = {line} : {{ {} := {}; at[{own}] := {}; }};\n",
+                bit(1),
+                bit(2),
+                (line + 1) % length
+            )
+        })
+        .collect();
+    format!(
+        "Model m() {{ Var {{ at : (0 .. 3)[{processes}]; v : Bool[7]; }} Init {{ at := 0; v := false; }} Transition {{ {rules} }}
+        Atomic {{ p := {} && {}; q := {} && {} && {} && {}; }}
+        Spec {{ a := AG EF p; b := EF q; c := AG (p -> E[not q U not p]); d := AG (q -> EF p); e := A[not q U p]; }} }}",
+        bit(2), bit(2), bit(2), bit(2), bit(2), bit(2)
+    )
+}
+
+proptest::proptest! {
+    #![proptest_config(sctl_tests::seeded(60))]
+
+    #[test]
+    fn engines_agree_on_processes_that_copy_bits(choices in proptest::collection::vec(proptest::num::u8::ANY, 100)) {
+        let model = load(&copying(&mut Dice(choices.iter())));
+        let [singly, diagrams, clauses] = [Engine::Explicit, Engine::Bdd, Engine::Sat].map(|engine| certify(&model, &with_engine(engine)).verdicts);
+        assert_eq!([&diagrams, &clauses], [&singly; 2]);
+        assert_eq!(try_counts(&model, Engine::Bdd), try_counts(&model, Engine::Explicit));
     }
 }

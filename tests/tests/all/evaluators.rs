@@ -64,6 +64,7 @@ proptest! {
     fn on_smv_models(choices in prop::collection::vec(any::<u8>(), 0..200)) {
         let text = SmvModel::new(&mut Dice(choices.iter())).text();
         prop_assert!(agree(&text, 30).is_some(), "{}", text);
+        prop_assert!(agree(&sctl_tests::smv_words::text(&mut Dice(choices.iter())), 30).is_some());
         for count in [1, 30] {
             agree(&SmvModel::with_faults(&mut Dice(choices.iter())).text(), count);
         }

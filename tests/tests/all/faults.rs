@@ -76,9 +76,7 @@ fn smv_files_get_the_answer_of_nusmv_or_a_warning() {
             "a" | "b" => {
                 let answer = text.lines().next().unwrap().split_once(": ").unwrap().1;
                 let (verdicts, states) = answer.split_once("; reachable ").unwrap();
-                let is_ltl =
-                    |verdict: &&str| text.contains(&format!("LTLSPEC NAME {} ", &verdict[..1]));
-                for verdict in verdicts.split(", ").filter(|verdict| !is_ltl(verdict)) {
+                for verdict in verdicts.split(", ") {
                     assert!(checked.out.contains(&format!("certified: {verdict}")), "{name}");
                 }
                 Sandbox::default()

@@ -50,9 +50,15 @@ fn malformed_nesting_fails_at_once() {
         model("", &"(x <- ".repeat(100), "p"),
         model("", &"match x with A end -> ".repeat(300_000), "p"),
         format!("MODULE main SPEC {}", "A[".repeat(100)),
-        format!("MODULE main SPEC {}", "0h_1-case ".repeat(300_000)),
     ] {
         assert!(error(&text).contains("unexpected"), "{}", &text[..100]);
+    }
+    for opening in ["0h_1-case ", "x ? y :: "] {
+        assert!(
+            error(&format!("MODULE main SPEC {}", opening.repeat(300_000)))
+                .contains("--max-nesting"),
+            "{opening}"
+        );
     }
 }
 

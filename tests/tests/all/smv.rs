@@ -158,16 +158,14 @@ fn arrays_are_assigned_whole_and_members_declared_one_by_one() {
 
 #[test]
 fn other_kinds_of_spec_are_unknown_and_the_rest_go_ahead() {
-    let text = main(
-        "VAR x : boolean;\nLTLSPEC G (x -> X F x)\nCOMPUTE MIN[x, !x]\nPSLSPEC always {x;x};\nSPEC EBF 0..2 x\nSPEC A [ x BU 1..2 x ]\nSPEC EF x",
-    );
+    let text = main("VAR x : boolean;\nCOMPUTE MIN[x, !x]\nPSLSPEC always {x;x};\nSPEC EF x");
     let verdicts = sctl::prove(&load(&text), &with_certificate())
         .unwrap()
         .specs
         .into_iter()
         .map(|spec| spec.verdict);
-    let unknown = ["LTLSPEC", "COMPUTE", "PSLSPEC", "bounded CTL", "bounded CTL"]
-        .map(|kind| Verdict::Unknown(format!("{kind} is not supported")));
+    let unknown =
+        ["COMPUTE", "PSLSPEC"].map(|kind| Verdict::Unknown(format!("{kind} is not supported")));
     assert!(verdicts.eq(unknown.into_iter().chain([Verdict::True])));
 }
 
@@ -186,9 +184,8 @@ fn vacuity_draws_a_warning() {
 #[test]
 fn errors_give_their_place_and_cause() {
     let bodies = [
-        "VAR x : boolean;\nCOMPASSION (x, !x)",
-        "VAR w : unsigned word[8];",
-        "VAR x : boolean;\nSPEC 0ud8_1 = 0ud8_1",
+        "VAR x : boolean;\nCOMPASSION x",
+        "VAR n : integer;",
         "VAR x : boolean\nSPEC x",
         "VAR x : boolean;\nASSIGN next(x) := 1;",
         "VAR x : boolean; y : boolean;\nASSIGN x := y; y := x;",

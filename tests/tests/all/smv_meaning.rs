@@ -3,6 +3,7 @@
 use proptest::prelude::*;
 use proptest::strategy::ValueTree;
 use proptest::test_runner::TestRunner;
+use sctl::Engine;
 use sctl_spec::model::{Dynamics, Model, Variable};
 use sctl_spec::state::State;
 use sctl_spec::system::System;
@@ -10,7 +11,7 @@ use sctl_spec::value::Value;
 use sctl_tests::dice::Dice;
 use sctl_tests::run::{certify, counts, load, with_engine};
 use sctl_tests::smv_models::SmvModel;
-use sctl_tests::{nusmv, seeded};
+use sctl_tests::{nusmv, seeded, smv_words};
 
 fn choices() -> impl Strategy<Value = Vec<u8>> {
     prop::collection::vec(any::<u8>(), 60..300)
@@ -68,7 +69,7 @@ proptest! {
         let mut model = SmvModel::with_faults(&mut Dice(choices.iter()));
         let answer = |model: &SmvModel| {
             let model = load(&model.text());
-            let [singly, in_sets] = [sctl::Engine::Explicit, sctl::Engine::Bdd].map(|engine| sctl_tests::run::try_counts(&model, engine));
+            let [singly, in_sets] = [Engine::Explicit, Engine::Bdd].map(|engine| sctl_tests::run::try_counts(&model, engine));
             assert_eq!(singly, in_sets);
             singly
         };
@@ -80,20 +81,35 @@ proptest! {
     }
 }
 
-/// Without `NUSMV` in the environment, this only has the engines agree, with certificates.
 #[test]
-fn verdicts_and_counts_are_those_of_nusmv() {
+fn ctl_and_counts_are_those_of_nusmv() {
+    compare_with_nusmv(80, Engine::Explicit, |dice| SmvModel::new(dice).text());
+}
+
+/// Some of these products have too many steps for the explicit engine alone.
+#[test]
+fn ltl_and_bounds_are_those_of_nusmv() {
+    compare_with_nusmv(40, Engine::Auto, |dice| SmvModel::with_paths(dice).text());
+}
+
+#[test]
+fn words_are_those_of_nusmv() {
+    compare_with_nusmv(40, Engine::Explicit, smv_words::text);
+}
+
+/// Without `NUSMV` in the environment, this only has the engines agree, with certificates.
+fn compare_with_nusmv(cases: u32, first: Engine, generate: fn(&mut Dice<'_>) -> String) {
     let (mut runner, binary, mut compared) =
-        (TestRunner::new(seeded(80)), std::env::var("NUSMV"), 0);
+        (TestRunner::new(seeded(cases)), std::env::var("NUSMV"), 0);
     for _ in 0..runner.config().cases {
-        let text =
-            SmvModel::new(&mut Dice(choices().new_tree(&mut runner).unwrap().current().iter()))
-                .text();
+        let text = generate(&mut Dice(choices().new_tree(&mut runner).unwrap().current().iter()));
+        println!("{text}");
         let model = load(&text);
-        let [proved, others @ ..] = [sctl::Engine::Explicit, sctl::Engine::Bdd, sctl::Engine::Sat]
-            .map(|engine| certify(&model, &with_engine(engine)));
+        let [proved, others @ ..] =
+            [first, Engine::Bdd, Engine::Sat].map(|engine| certify(&model, &with_engine(engine)));
         others.iter().for_each(|other| assert_eq!(other.verdicts, proved.verdicts, "{text}"));
-        if let Some(answer) = binary.as_ref().ok().and_then(|binary| nusmv::ask(binary, &text)) {
+        let ask = |binary: &String| nusmv::ask(binary, &nusmv::with_compassion_spelt_out(&text));
+        if let Some(answer) = binary.as_ref().ok().and_then(ask) {
             let names = proved.outcome.specs.iter().map(|spec| spec.name.clone());
             assert_eq!(answer.verdicts, names.zip(proved.verdicts).collect(), "{text}");
             assert_eq!(answer.states, counts(&model)[0], "{text}");

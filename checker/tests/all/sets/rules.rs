@@ -259,3 +259,21 @@ fn a_set_may_read_any_bit() {
     case("Fairness { TRUE; } Spec { s := EG TRUE; }", SetProof::FairEg(all, vec![layers]))
         .fails("EG-fair-set fails at {b = true}");
 }
+
+#[test]
+fn an_smv_step_that_faults_is_in_no_set() {
+    let text = "MODULE main VAR n : 0..3; ASSIGN init(n) := 0; next(n) := n = 3 ? n + 1 : 1; SPEC NAME s := AG TRUE";
+    let case = |set| {
+        let block = SetBlock {
+            operator: OperatorRef(0),
+            method: Method::Backward,
+            proof: SetProof::Ar(set),
+            concludes: None,
+        };
+        Case::of_text(text, [])
+            .with(|part| part.sets = Some(Sets { bits: 2, blocks: vec![block], ..Sets::default() }))
+    };
+    let [all, below_two] = [1, 3].map(SetRef);
+    case(below_two).passes("AR-set 1, member 1");
+    case(all).fails("AR-set fails at {n = 3}: its successors fault");
+}

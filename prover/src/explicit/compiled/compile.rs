@@ -232,6 +232,7 @@ impl<'m> Compiler<'m> {
             Kind::Index(array, index) => self.index(array, index),
             Kind::Update(record, fields) => self.update(record, fields),
             Kind::Set(local, path, value) => self.set(*local, path, value),
+            Kind::Word(operation, operands) => self.bitwise(*operation, operands),
         }
     }
 

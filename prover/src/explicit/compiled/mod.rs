@@ -2,6 +2,7 @@
 //!
 //! It computes what `sctl_spec::system::System` does, by other means. The tests compare the two.
 
+mod bitwise;
 mod compile;
 mod distance;
 mod guards;

@@ -1,0 +1,184 @@
+//! Walks a proved formula, and gives a reason for each part.
+
+use super::{Path, Reason};
+use crate::error::Error;
+use crate::view::reading::{Instance, Member, Reading, Sequent, broken};
+use crate::view::steps::Values;
+use foldhash::{HashMap, HashSet};
+use sctl_cert_format::StateRef;
+use sctl_spec::formula::{Formula, Formulas, Modality, Predicate};
+
+/// The most reasons in one explanation, and the most paths within one another.
+const REASONS: usize = 10_000;
+const NESTING: usize = 32;
+
+pub struct Explainer<'r, 'c> {
+    pub reading: &'r mut Reading<'c>,
+    /// The most steps of one path.
+    pub limit: usize,
+    /// The latest step at which each state was shown.
+    pub steps: HashMap<StateRef, usize>,
+    pub next_step: usize,
+    explained: HashSet<(usize, StateRef)>,
+    count: usize,
+    pub partial: bool,
+}
+
+impl<'r, 'c> Explainer<'r, 'c> {
+    pub fn new(reading: &'r mut Reading<'c>, start: StateRef, limit: usize) -> Self {
+        let (steps, explained) = ([(start, 0)].into_iter().collect(), HashSet::default());
+        Self { reading, limit, steps, next_step: 1, explained, count: 0, partial: false }
+    }
+
+    /// A state that no path has shown, such as a named one, is shown now.
+    fn step_of(&mut self, state: StateRef, out: &mut Vec<Reason>) -> Result<usize, Error> {
+        if !self.steps.contains_key(&state) {
+            let (step, values) =
+                (self.next_step, Values::of(self.reading.model, &*self.reading.state(state)?));
+            out.push(Reason::Fact {
+                text: format!("step {step} is the state {}", values.text()),
+                step,
+            });
+            self.steps.insert(state, step);
+            self.next_step += 1;
+        }
+        Ok(self.steps[&state])
+    }
+
+    pub fn explain(
+        &mut self,
+        sequent: &Sequent,
+        depth: usize,
+        out: &mut Vec<Reason>,
+    ) -> Result<(), Error> {
+        self.count += 1;
+        if self.count > REASONS || depth > NESTING {
+            self.partial = true;
+            return Ok(());
+        }
+        let model = self.reading.model;
+        match model.formulas.get(sequent.formula) {
+            Formula::True | Formula::False => {}
+            Formula::And(operands) => {
+                return operands
+                    .iter()
+                    .try_for_each(|&operand| self.explain(&sequent.with(operand), depth, out));
+            }
+            Formula::Or(operands) => {
+                return self
+                    .reading
+                    .proved_operand(operands, sequent)?
+                    .map_or_else(broken, |operand| self.explain(&operand, depth, out));
+            }
+            Formula::Atom { predicate, positive, arguments } => {
+                let states = self.reading.terms(arguments, sequent)?;
+                let steps = states
+                    .into_iter()
+                    .map(|state| self.step_of(state, out))
+                    .collect::<Result<Vec<_>, _>>()?;
+                out.push(self.atom(*predicate, *positive, steps));
+            }
+            Formula::Modal { .. } => {
+                let (instance, member) =
+                    (self.reading.instance(sequent)?, self.reading.member(sequent)?);
+                let at = instance
+                    .as_ref()
+                    .map(|(_, at)| *at)
+                    .or(member.as_ref().map(|member| member.at))
+                    .map_or_else(broken, Ok)?;
+                let step = self.step_of(at, out)?;
+                let fair_goes_on = Some(sequent.formula) == model.fair;
+                let only_dead_ends = matches!(model.fairness.as_slice(), [only] if matches!(model.formulas.get(only.formula), Formula::Atom { predicate: Predicate::Deadlock, .. }));
+                let shown = out
+                    .iter()
+                    .any(|reason| matches!(reason, Reason::Path(path) if path.from == step));
+                // That a fair path exists is not worth a second path, or one that shows nothing.
+                if fair_goes_on && (shown || (only_dead_ends || depth == 0) && !out.is_empty()) {
+                    return Ok(());
+                }
+                match (instance, member) {
+                    (Some((instance, _)), _) if self.explained.insert((instance.block, at)) => {
+                        out.push(self.modal(&instance, at, step, depth)?)
+                    }
+                    (None, Some(Member { operator, binding, block, .. })) => {
+                        let text =
+                            self.statement(model.formulas.modality(operator), &binding, step);
+                        out.push(Reason::Fact {
+                            text: format!("{text} (proved over the set {})", block.name()),
+                            step,
+                        });
+                    }
+                    _ => {}
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn modal(
+        &mut self,
+        instance: &Instance,
+        at: StateRef,
+        step: usize,
+        depth: usize,
+    ) -> Result<Reason, Error> {
+        match self.reading.model.formulas.modality(instance.operator) {
+            modality @ (Modality::Ex(_)
+            | Modality::Eu(..)
+            | Modality::Eg(_)
+            | Modality::FairEg(_)) => {
+                self.path(instance, modality, at, step, depth).map(Reason::Path)
+            }
+            modality => {
+                Ok(Reason::Fact { text: self.statement(modality, &instance.binding, step), step })
+            }
+        }
+    }
+
+    fn path(
+        &mut self,
+        instance: &Instance,
+        modality: Modality,
+        start: StateRef,
+        from: usize,
+        depth: usize,
+    ) -> Result<Path, Error> {
+        let (model, route) = (self.reading.model, self.follow(instance, start)?);
+        let (states, (steps, cycle)) = (&route.states, self.number(&route, from)?);
+        let (last, last_step) =
+            (states[states.len() - 1], if states.len() > 1 { self.next_step - 1 } else { from });
+        let (along, end) = match modality {
+            Modality::Eu(left, right) => (Some(left).filter(|_| states.len() > 1), Some(right)),
+            Modality::Eg(body) | Modality::FairEg(body) => (Some(body), None),
+            _ => (None, modality.operands().pop()),
+        };
+        let along = along.filter(|&formula| formula != Formulas::TRUE);
+        let kind = match (modality, &cycle) {
+            (Modality::FairEg(_), _) => "a fair path that goes on for ever",
+            (_, Some(_)) => "a path that goes on for ever",
+            _ => "a path",
+        };
+        let scope = if cycle.is_some() { "at every step" } else { "at every step but the last" };
+        let condition = along.map_or_else(String::new, |formula| {
+            format!("; {scope}, {}", self.phrase(formula, &instance.binding))
+        });
+        let mut reasons = Vec::new();
+        if let Some(formula) =
+            along.filter(|&formula| !model.formulas.operators_in([formula]).is_empty())
+        {
+            self.steps.insert(start, from);
+            self.explain(&instance.operand(formula, start), depth + 1, &mut reasons)?;
+        }
+        if let Some(formula) = end {
+            self.steps.insert(last, last_step);
+            self.explain(&instance.operand(formula, last), depth + 1, &mut reasons)?;
+        }
+        Ok(Path {
+            text: format!("from step {from}, {kind}{condition}"),
+            from,
+            steps,
+            cycle,
+            reasons,
+        })
+    }
+}

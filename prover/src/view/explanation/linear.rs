@@ -1,0 +1,158 @@
+//! The counterexample to an LTL spec: the proof's paths end to end, without what a tableau adds.
+
+use super::explainer::Explainer;
+use super::route::{Loop, Route};
+use super::{Path, Reason};
+use crate::error::Error;
+use crate::view::reading::{Sequent, broken};
+use crate::view::steps::Values;
+use sctl_spec::formula::{Formula, FormulaId, Formulas, Modality, Predicate};
+use sctl_spec::model::{Model, Shape};
+use sctl_spec::program::Kind;
+
+/// A longer lasso is shown as it was found, since folding it takes all its steps.
+const LONGEST_FOLDED: usize = 2000;
+
+/// What the proof says at a position of the path.
+enum Remark {
+    Atom(Predicate, bool),
+    /// This holds from here on, up to but not at the position given.
+    Along(FormulaId, Option<usize>),
+    /// The path goes on, but only a set shows how.
+    InSet(String),
+}
+
+fn is_about_tableau(model: &Model, formula: FormulaId) -> bool {
+    let Formula::Atom { predicate: Predicate::Atom(atom), .. } = model.formulas.get(formula) else {
+        return false;
+    };
+    matches!(model.atoms[atom.0].body.kind, Kind::Variable(variable) if model.variables[variable.0].hidden)
+}
+
+impl Explainer<'_, '_> {
+    pub fn one_path(&mut self, goal: Sequent, shape: Shape) -> Result<Path, Error> {
+        let (mut route, remarks) = self.join_paths(goal)?;
+        let is_whole = !remarks.iter().any(|(_, remark)| matches!(remark, Remark::InSet(_)));
+        // Remarks name positions, so only a path without any is cut.
+        if remarks.is_empty() {
+            self.fold(&mut route)?;
+            route.states.pop_if(|_| shape == Shape::Lagging && route.cycle.is_none());
+        }
+        let reason = |(step, remark): (usize, Remark)| match remark {
+            Remark::Atom(predicate, holds) => self.atom(predicate, holds, vec![step]),
+            Remark::Along(formula, end) => {
+                let scope = end.map_or(" on".into(), |end| format!(" to step {}", end - 1));
+                Reason::Fact {
+                    text: format!("from step {step}{scope}, {}", self.phrase(formula, &[])),
+                    step,
+                }
+            }
+            Remark::InSet(set) => Reason::Fact {
+                text: format!("some path from step {step} breaks it (proved over the set {set})"),
+                step,
+            },
+        };
+        let mut reasons: Vec<_> = remarks.into_iter().map(reason).collect();
+        if route.cycle.is_none() && is_whole {
+            reasons.push(Reason::Fact {
+                text: "this breaks it, however the path goes on".into(),
+                step: route.states.len() - 1,
+            });
+        }
+        let (steps, cycle) = self.number(&route, 0)?;
+        let text = if cycle.is_some() {
+            "from step 0, a path that goes on for ever"
+        } else {
+            "from step 0, a path"
+        };
+        Ok(Path { text: text.into(), from: 0, steps, cycle, reasons })
+    }
+
+    /// In the negation of such a spec, each conjunction has one operand that goes on along the path.
+    fn join_paths(&mut self, goal: Sequent) -> Result<(Route, Vec<(usize, Remark)>), Error> {
+        let (model, mut route) =
+            (self.reading.model, Route { states: vec![goal.here], cycle: None });
+        let (mut pending, mut remarks) = (vec![(goal, 0)], Vec::new());
+        while let Some((sequent, position)) = pending.pop() {
+            match model.formulas.get(sequent.formula) {
+                _ if is_about_tableau(model, sequent.formula) => {}
+                Formula::True | Formula::False => {}
+                Formula::Atom { predicate, positive, .. } => {
+                    remarks.push((position, Remark::Atom(*predicate, *positive)))
+                }
+                Formula::And(operands) => {
+                    let telling =
+                        operands.iter().rev().filter(|&&operand| Some(operand) != model.fair);
+                    pending.extend(telling.map(|&operand| (sequent.with(operand), position)));
+                }
+                Formula::Or(operands) => pending.push((
+                    self.reading.proved_operand(operands, &sequent)?.map_or_else(broken, Ok)?,
+                    position,
+                )),
+                Formula::Modal { .. } => {
+                    let Some((instance, at)) = self.reading.instance(&sequent)? else {
+                        let member = self.reading.member(&sequent)?.map_or_else(broken, Ok)?;
+                        remarks.push((position, Remark::InSet(member.block.name())));
+                        continue;
+                    };
+                    let (Route { states, cycle }, modality) =
+                        (self.follow(&instance, at)?, model.formulas.modality(instance.operator));
+                    route.states.extend(&states[1..]);
+                    let (operands, end) =
+                        (modality.operands(), cycle.is_none().then_some(route.states.len() - 1));
+                    let says_more = operands[0] != Formulas::TRUE
+                        && !is_about_tableau(model, operands[0])
+                        && end != Some(position);
+                    remarks.extend(
+                        (says_more && !matches!(modality, Modality::Ex(_)))
+                            .then_some((position, Remark::Along(operands[0], end))),
+                    );
+                    pending.extend(end.map(|end| {
+                        (instance.operand(operands[operands.len() - 1], route.states[end]), end)
+                    }));
+                    route.cycle = cycle.map(|Loop { start, witnesses, next }| Loop {
+                        start: position + start,
+                        witnesses: witnesses
+                            .into_iter()
+                            .map(|witness| position + witness)
+                            .collect(),
+                        next,
+                    });
+                }
+            }
+        }
+        remarks.sort_by_key(|(position, _)| *position);
+        Ok((route, remarks))
+    }
+
+    /// A tableau may go round the model's loop several times, or enter it late. This gives the
+    /// shortest lasso with the same steps.
+    fn fold(&mut self, Route { states, cycle }: &mut Route) -> Result<(), Error> {
+        let Some(cycle) = cycle.as_mut().filter(|_| states.len() <= LONGEST_FOLDED) else {
+            return Ok(());
+        };
+        states.push(cycle.next);
+        let step = |pair: &[_]| {
+            Ok((
+                Values::of(self.reading.model, &*self.reading.state(pair[0])?),
+                self.reading.label(pair[0], pair[1])?,
+            ))
+        };
+        let steps = states.windows(2).map(step).collect::<Result<Vec<_>, Error>>()?;
+        let round = &steps[cycle.start..];
+        let repeats = |period: &usize| {
+            round.len().is_multiple_of(*period) && round[*period..] == round[..round.len() - period]
+        };
+        let period = (1..round.len()).find(repeats).unwrap_or(round.len());
+        while cycle.start > 0 && steps[cycle.start - 1] == steps[cycle.start - 1 + period] {
+            cycle.start -= 1;
+        }
+        cycle
+            .witnesses
+            .iter_mut()
+            .for_each(|witness| *witness = cycle.start + (*witness - cycle.start) % period);
+        cycle.next = states[cycle.start + period];
+        states.truncate(cycle.start + period);
+        Ok(())
+    }
+}

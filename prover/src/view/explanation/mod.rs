@@ -1,0 +1,103 @@
+//! The paths in a proof, nested as its formula is: a counterexample, or a witness.
+
+mod explainer;
+mod linear;
+mod route;
+mod wording;
+
+pub use route::shown;
+
+use super::reading::Reading;
+use super::steps::Values;
+use crate::error::Error;
+use explainer::Explainer;
+use sctl_cert_format::Verdict;
+use sctl_spec::model::Shape;
+use serde::Serialize;
+
+/// Why a claim holds at an initial state. Steps are numbered from 0 through the whole explanation.
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Explanation {
+    /// The variables at step 0.
+    pub initial: Values,
+    /// What holds there.
+    pub reasons: Vec<Reason>,
+    /// Some steps or reasons are left out.
+    pub partial: bool,
+}
+
+#[derive(Clone, Debug, Serialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+pub enum Reason {
+    Atom {
+        text: String,
+        atom: String,
+        holds: bool,
+        steps: Vec<usize>,
+    },
+    /// Something that no single path shows.
+    Fact {
+        text: String,
+        step: usize,
+    },
+    Path(Path),
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Path {
+    pub text: String,
+    /// The step that the path starts from.
+    pub from: usize,
+    pub steps: Vec<Step>,
+    #[serde(rename = "loop")]
+    pub cycle: Option<Cycle>,
+    /// What holds along the path, and at its end.
+    pub reasons: Vec<Reason>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Step {
+    pub step: usize,
+    /// How many steps before this one are left out. After a gap, `changes` has every variable.
+    pub omitted: usize,
+    pub rule: String,
+    pub changes: Values,
+}
+
+/// The step that closes a loop.
+#[derive(Clone, Debug, Serialize)]
+pub struct Cycle {
+    pub start: usize,
+    pub rule: String,
+    pub fairness: Vec<Witness>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Witness {
+    pub constraint: String,
+    pub step: usize,
+}
+
+impl Explanation {
+    /// With several initial states, a true claim is explained at the first.
+    pub(super) fn new(
+        reading: &mut Reading<'_>,
+        claim: usize,
+        limit: usize,
+    ) -> Result<Self, Error> {
+        let Some(goal) = reading.goals(claim)?.into_iter().next().filter(|_| limit > 0) else {
+            return Ok(Self::default());
+        };
+        let initial = Values::of(reading.model, &*reading.state(goal.here)?);
+        let (shape, verdict) = (reading.claims[claim].0.shape, reading.part.claims[claim].verdict);
+        let (mut explainer, mut reasons) = (Explainer::new(reading, goal.here, limit), Vec::new());
+        match (shape, verdict) {
+            (Shape::Branching, _) => explainer.explain(&goal, 0, &mut reasons)?,
+            (_, Verdict::True) => {
+                reasons.push(Reason::Fact { text: "no path from step 0 breaks it".into(), step: 0 })
+            }
+            (_, Verdict::False(_)) => reasons.push(Reason::Path(explainer.one_path(goal, shape)?)),
+        }
+        Ok(Self { initial, reasons, partial: explainer.partial })
+    }
+}
