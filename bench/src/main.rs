@@ -5,6 +5,7 @@ mod families;
 mod measure;
 mod peers;
 mod plot;
+mod strain;
 mod suite;
 mod throughput;
 mod turns;
@@ -18,6 +19,8 @@ enum Part {
     Suite,
     /// Explore one large model, beside Spin and Rumur where they are installed
     Throughput,
+    /// Strain each phase and each limit, at two sizes
+    Strain,
 }
 
 /// Runs SCTL's benchmarks. Without a folder, the problems are generated from a seed.
@@ -80,7 +83,8 @@ fn main() -> std::process::ExitCode {
 fn run(arguments: &Arguments) -> anyhow::Result<()> {
     std::fs::create_dir_all(&arguments.out)?;
     let only = arguments.only.or(arguments.folder.as_ref().map(|_| Part::Suite));
-    if only != Some(Part::Throughput) {
+    let is_wanted = |part| only.is_none_or(|only| only == part);
+    if is_wanted(Part::Suite) {
         let folder = match &arguments.folder {
             Some(folder) => folder.clone(),
             None => families::generate(
@@ -90,8 +94,11 @@ fn run(arguments: &Arguments) -> anyhow::Result<()> {
         };
         suite::run(&folder, arguments)?;
     }
-    if only != Some(Part::Suite) {
+    if is_wanted(Part::Throughput) {
         throughput::run(arguments)?;
+    }
+    if is_wanted(Part::Strain) {
+        strain::run(arguments)?;
     }
     Ok(())
 }

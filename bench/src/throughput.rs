@@ -68,6 +68,37 @@ impl Bench<'_> {
         Ok(output.split_whitespace().nth(1).context("no state count")?.into())
     }
 
+    fn sats(&self) -> Result<()> {
+        let model = Path::new(env!("CARGO_MANIFEST_DIR")).join("../examples/sats.model");
+        std::fs::copy(model, self.folder.join("sats.model"))?;
+        let row = |line: &str, repeats| {
+            let mut words = line.split(' ');
+            self.row(line, tool(words.next().unwrap_or_default())?.args(words), repeats).map(drop)
+        };
+        for threads in [1, 2] {
+            row(
+                &format!("sctl prove sats.model --spec safe --cert safe.cert --threads {threads}"),
+                self.arguments.repeats,
+            )?;
+            row(
+                &format!("sctl prove sats.model --cert all.cert --threads {threads}"),
+                self.arguments.repeats,
+            )?;
+            row(
+                &format!("sctl-check sats.model safe.cert --threads {threads}"),
+                self.arguments.repeats,
+            )?;
+        }
+        row("sctl-check sats.model all.cert", 1)?;
+        for format in ["trace", "tree", "html", "json", "dot"] {
+            row(&format!("sctl show sats.model all.cert --format {format} -o proof.{format}"), 1)?;
+        }
+        if Command::new("dot").arg("-V").output().is_ok() {
+            self.row("dot -Tsvg", Command::new("dot").args(["-Tsvg", "-O", "proof.dot"]), 1)?;
+        }
+        Ok(())
+    }
+
     fn scaling(&self) -> Result<()> {
         println!(
             "\n| processes | states | ns a state | bytes a state |\n| --- | --- | --- | --- |"
@@ -145,11 +176,16 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     // A child's peak memory starts from this process's, so the files are not read here.
     let same = measure(Command::new("cmp").args(["1.cert", "2.cert"]).current_dir(&bench.folder))?;
     ensure!(same.status == Some(0), "the certificate depends on the number of threads");
-    bench.row(
-        &format!("sctl-check, {} kB", bench.folder.join("1.cert").metadata()?.len() / 1000),
-        tool("sctl-check")?.args(["turns.model", "1.cert"]),
-        1,
-    )?;
+    for threads in ["1", "2"] {
+        bench.row(
+            &format!(
+                "sctl-check, {} kB, {threads} thread(s)",
+                bench.folder.join("1.cert").metadata()?.len() / 1000
+            ),
+            tool("sctl-check")?.args(["turns.model", "1.cert", "--threads", threads]),
+            1,
+        )?;
+    }
     bench.row(
         "sctl --store bdd",
         tool("sctl")?.args("prove turns.model --spec invariant --store bdd".split(' ')),
@@ -167,16 +203,6 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         tool("sctl-check")?.args(["turns.model", "auto.cert"]),
         1,
     )?;
-    let sats = Path::new(env!("CARGO_MANIFEST_DIR")).join("../examples/sats.model");
-    bench.row(
-        "SATS: sctl --cert",
-        tool("sctl")?.arg("prove").arg(&sats).args(["--spec", "safe", "--cert", "sats.cert"]),
-        arguments.repeats,
-    )?;
-    bench.row(
-        "SATS: sctl-check",
-        tool("sctl-check")?.arg(&sats).arg("sats.cert"),
-        arguments.repeats,
-    )?;
+    bench.sats()?;
     bench.scaling()
 }

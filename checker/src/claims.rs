@@ -2,17 +2,18 @@
 
 use crate::Options;
 use crate::error::{Error, ErrorKind};
-use crate::graph::Graph;
+use crate::part::{Checked, Checker};
 use crate::report::{Report, Tally};
-use crate::rules::Checker;
-use crate::sets::Sets;
 use foldhash::HashMap;
-use sctl_cert_format::{Certificate, Claim, Digest, Header, OperatorRef, Part, Verdict};
+use sctl_cert_format::{Certificate, Claim, Digest, Header, Part, Verdict};
 use sctl_spec::formula::{FormulaId, OperatorId};
 use sctl_spec::model::{Meaning, Model, Spec};
 
 /// The specs that have no claim yet, by name.
 type Unclaimed<'m> = HashMap<&'m String, &'m Spec>;
+
+/// Sees each part once it has passed. The certificate may still be rejected for a later one.
+pub type Inspector<'i> = dyn FnMut(Checked<'_>) + Send + 'i;
 
 /// Checks a decoded certificate against a model that was read with its parameters.
 pub fn check_decoded(
@@ -20,6 +21,16 @@ pub fn check_decoded(
     certificate: &Certificate,
     digest: Digest,
     options: &Options,
+) -> Result<Report, Error> {
+    check_claims(model, certificate, digest, options, &mut |_| {})
+}
+
+pub fn check_claims(
+    model: &Model,
+    certificate: &Certificate,
+    digest: Digest,
+    options: &Options,
+    inspect: &mut Inspector<'_>,
 ) -> Result<Report, Error> {
     same_model(model, &certificate.header, options)?;
     // An empty part would cost the checker far more than it costs the file.
@@ -35,64 +46,34 @@ pub fn check_decoded(
         for (number, part) in certificate.parts.iter().enumerate() {
             let product = product_for(model, part)?;
             let goals = goals(&mut unclaimed, &part.claims, product.as_ref())?;
-            check_part(
-                product.as_ref().unwrap_or(model),
-                (number, part),
-                &goals,
-                options,
-                &mut tally,
-            )?;
+            let checker =
+                check_part(product.as_ref().unwrap_or(model), (number, part), &goals, options)?;
+            inspect(checker.checked(part));
+            checker.finish(&mut tally)?;
         }
         Ok(Report::new(model, certificate, digest, tally))
     })?
 }
 
-fn check_part(
-    model: &Model,
+fn check_part<'a>(
+    model: &'a Model,
     (number, part): (usize, &Part),
     goals: &[FormulaId],
-    options: &Options,
-    tally: &mut Tally,
-) -> Result<(), Error> {
+    options: &'a Options,
+) -> Result<Checker<'a>, Error> {
     let all_specs = || specs(part.claims.iter());
-    let graph = Graph::build(model, part, options).map_err(|error| error.within(&all_specs()))?;
-    let sets =
-        Sets::new(model, part, options, number).map_err(|error| error.within(&all_specs()))?;
-    let (mut checker, operators) =
-        (Checker::new(model, graph, sets), model.operators(goals.iter().copied()));
-    let mut block =
-        |name: String,
-         OperatorRef(number),
-         check: &dyn Fn(&mut Checker<'_>, OperatorId) -> Result<(), Error>| {
-            let Some(&operator) = operators.get_index(number as usize) else {
-                return Err(Error::rejected(format!(
-                    "{}, {name}: no claim has such an operator",
-                    all_specs()
-                )));
-            };
-            let context =
-                || format!("{}, {name}", specs_using(model, &part.claims, goals, operator));
-            check(&mut checker, operator).map_err(|error| error.within(&context()))
-        };
-    for (number, set) in part.sets.iter().flat_map(|sets| &sets.blocks).enumerate() {
-        block(format!("set block {number}"), set.operator, &|checker, operator| {
-            checker
-                .sets
-                .iter_mut()
-                .try_for_each(|sets| sets.block(operator, set, &format!("block{number}")))
-        })?;
-    }
-    for (number, own) in part.blocks.iter().enumerate() {
-        block(format!("block {number}"), own.operator, &|checker, operator| {
-            checker.block(operator, &own.binding, &own.proof)
-        })?;
-    }
+    let mut checker =
+        Checker::new(model, part, options, number).map_err(|error| error.within(&all_specs()))?;
+    let context = |operator: Option<OperatorId>| {
+        operator
+            .map_or_else(all_specs, |operator| specs_using(model, &part.claims, goals, operator))
+    };
+    checker.blocks(part, &model.operators(goals.iter().copied()), &context)?;
     for (claim, &goal) in part.claims.iter().zip(goals) {
         conclude(&mut checker, claim.verdict, goal, part.given.is_none())
             .map_err(|error| error.within(&specs([claim].into_iter())))?;
     }
-    tally.add(&checker);
-    checker.sets.map_or(Ok(()), |sets| sets.finish(tally))
+    Ok(checker)
 }
 
 fn same_model(model: &Model, header: &Header, options: &Options) -> Result<(), Error> {
@@ -128,7 +109,7 @@ fn same_model(model: &Model, header: &Header, options: &Options) -> Result<(), E
 }
 
 /// The model that a part is about, if it claims one spec and that has a product of its own.
-pub fn product_for(model: &Model, part: &Part) -> Result<Option<Model>, Error> {
+fn product_for(model: &Model, part: &Part) -> Result<Option<Model>, Error> {
     let [only] = part.claims.as_slice() else { return Ok(None) };
     let spec = model.specs.iter().find(|spec| spec.name == only.spec);
     Ok(spec.map(|spec| model.product(spec)).transpose()?.flatten())
@@ -175,7 +156,7 @@ fn conclude(
         Verdict::True => {
             let mut singly = Vec::new();
             for start in checker.graph.initial.clone() {
-                singly.extend(checker.holds(goal, &[], start)?.then_some(start));
+                singly.extend(checker.holds(goal, start)?.then_some(start));
             }
             let Some(sets) = &mut checker.sets else {
                 return Err(Error::rejected(
@@ -195,7 +176,7 @@ fn conclude(
         }
     };
     for start in starts {
-        if !checker.holds(goal, &[], start)? {
+        if !checker.holds(goal, start)? {
             return Err(Error::rejected(format!(
                 "no rule concludes {what} at the initial {}",
                 checker.graph.show(start)

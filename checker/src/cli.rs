@@ -4,6 +4,7 @@ use crate::Options;
 use sctl_spec::limits::Limits;
 use sctl_spec::text::{visible, visible_json};
 use std::io::{IsTerminal, Write};
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{RecvTimeoutError, channel};
@@ -38,6 +39,9 @@ pub struct Arguments {
     /// Write each condition that is decided by SAT into this folder, as DIMACS
     #[arg(long, value_name = "DIR")]
     pub obligations: Option<PathBuf>,
+    /// Threads to use [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = parse_threads)]
+    pub threads: Option<NonZeroUsize>,
     /// Treat warnings as errors
     #[arg(long)]
     pub deny_warnings: bool,
@@ -106,6 +110,14 @@ pub fn parse_size(text: &str) -> Result<usize, String> {
         usize::try_from(scaled / 10_u128.checked_pow(u32::try_from(fraction.len()).ok()?)?).ok()
     };
     size().ok_or_else(|| "expected a size such as 500M or 2G".into())
+}
+
+/// Reads a number of threads.
+pub fn parse_threads(text: &str) -> Result<NonZeroUsize, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|threads: &NonZeroUsize| threads.get() <= 1024)
+        .ok_or("expected a number from 1 to 1024")
 }
 
 /// Reads `NAME=VALUE`.

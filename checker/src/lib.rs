@@ -28,6 +28,7 @@ mod claims;
 pub mod cli;
 mod error;
 mod graph;
+mod part;
 mod report;
 mod rules;
 #[cfg(feature = "sets")]
@@ -36,15 +37,16 @@ mod sets;
 #[path = "no_sets.rs"]
 mod sets;
 mod state_set;
+mod worker;
 
-#[doc(hidden)]
-pub use claims::{check_decoded, product_for};
 pub use error::{Error, ErrorKind};
 pub use report::{Deadlocks, Parameter, Report, SpecReport, Verdict};
 pub use sctl_spec::limits::Limits;
 #[cfg(feature = "sets")]
 #[doc(hidden)]
 pub use sets::{Signals, import, sat};
+#[doc(hidden)]
+pub use {claims::check_decoded, graph::Graph, part::Checked};
 
 use sctl_cert_format::{DecodeError, decode};
 use sctl_spec::source;
@@ -71,6 +73,8 @@ pub struct Options {
     pub work: u64,
     /// A folder in which to write each condition that is decided by SAT, as DIMACS.
     pub obligations: Option<std::path::PathBuf>,
+    /// How many threads to use; by default one for each core. The outcome does not depend on it.
+    pub threads: Option<std::num::NonZeroUsize>,
     #[doc(hidden)]
     pub progress: Arc<cli::Progress>,
 }
@@ -86,6 +90,7 @@ impl Default for Options {
             memory: usize::try_from(20_u64 << 30).unwrap_or(usize::MAX),
             work: 100_000_000_000,
             obligations: None,
+            threads: None,
             progress: Arc::default(),
         }
     }
@@ -108,6 +113,17 @@ pub fn check_files(model: &Path, certificate: &Path, options: &Options) -> Resul
 /// # Errors
 /// As [`check_files`].
 pub fn check(model: &Path, certificate: &[u8], options: &Options) -> Result<Report, Error> {
+    check_and_inspect(model, certificate, options, &mut |_| {})
+}
+
+/// As [`check`], for a caller that goes on to show the proof.
+#[doc(hidden)]
+pub fn check_and_inspect(
+    model: &Path,
+    certificate: &[u8],
+    options: &Options,
+    inspect: &mut claims::Inspector<'_>,
+) -> Result<Report, Error> {
     /// The most memory that a byte of a certificate decodes to.
     const EXPANSION: usize = 32;
     if certificate.len() > options.certificate_size {
@@ -147,5 +163,5 @@ pub fn check(model: &Path, certificate: &[u8], options: &Options) -> Result<Repo
             error.into()
         }
     })?;
-    check_decoded(&model, &certificate, digest, options)
+    claims::check_claims(&model, &certificate, digest, options, inspect)
 }

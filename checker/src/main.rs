@@ -28,7 +28,7 @@ fn main() -> ExitCode {
     options.ignore_model_digest = arguments.ignore_model_digest;
     options.limits = arguments.limits.into();
     options.certificate_size = arguments.max_cert_size;
-    options.memory = arguments.max_memory;
+    (options.memory, options.threads) = (arguments.max_memory, arguments.threads);
     (options.work, options.obligations) = (arguments.max_work, arguments.obligations);
     let outcome =
         options.progress.show_during(|| check_files(&arguments.model, &arguments.cert, &options));

@@ -4,6 +4,7 @@ use crate::Options;
 use crate::error::{Error, ErrorKind};
 use crate::graph::Graph;
 use crate::report::Tally;
+use crate::worker::Worker;
 use sctl_cert_format::{Given, Part, SetBlock, StateRef};
 use sctl_spec::formula::{FormulaId, OperatorId};
 use sctl_spec::model::Model;
@@ -16,7 +17,7 @@ fn absent<T>() -> Result<T, Error> {
     ))
 }
 
-pub fn add_given(_: &mut Graph<'_>, _: &Model, _: &Given) -> Result<(), Error> {
+pub fn add_given(_: &mut Graph<'_>, _: &mut Worker<'_>, _: &Given) -> Result<(), Error> {
     absent()
 }
 
@@ -32,7 +33,7 @@ impl Sets<'_> {
         match *self.0 {}
     }
 
-    pub fn member(&self, _: OperatorId, _: &[&State], _: &State) -> bool {
+    pub fn members(&self) -> Members<'_> {
         match *self.0 {}
     }
 
@@ -46,6 +47,16 @@ impl Sets<'_> {
     }
 
     pub fn finish(self, _: &mut Tally) -> Result<(), Error> {
+        match *self.0 {}
+    }
+}
+
+/// Nor of this one.
+#[derive(Clone, Copy)]
+pub struct Members<'a>(&'a std::convert::Infallible);
+
+impl Members<'_> {
+    pub fn member(self, _: OperatorId, _: &[&State], _: &State) -> bool {
         match *self.0 {}
     }
 }

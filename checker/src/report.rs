@@ -1,6 +1,7 @@
 //! What a valid certificate establishes, as a record and as text.
 
-use crate::rules::Checker;
+use crate::graph::Graph;
+use crate::worker::Worker;
 use foldhash::HashMap;
 use sctl_cert_format::{self as format, Certificate, Digest};
 use sctl_spec::model::Model;
@@ -101,12 +102,12 @@ pub struct Tally {
 }
 
 impl Tally {
-    pub fn add(&mut self, Checker { graph, counts, .. }: &Checker<'_>) {
+    pub fn add(&mut self, graph: &Graph<'_>, Worker { counts, deadlocks, .. }: &Worker<'_>) {
         self.initial_states = self.initial_states.max(graph.initial.len());
         (self.states, self.deadlocks) =
-            (self.states + graph.count(), self.deadlocks + graph.deadlocks.len());
+            (self.states + graph.count(), self.deadlocks + deadlocks.len());
         self.examples.extend(
-            graph.deadlocks.iter().take(10 - self.examples.len()).map(|&state| graph.show(state)),
+            deadlocks.iter().take(10 - self.examples.len()).map(|&state| graph.show(state)),
         );
         counts
             .by_name()

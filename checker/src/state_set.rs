@@ -8,7 +8,7 @@ use sctl_cert_format::StateRef;
 pub struct StateSet(HashMap<u32, u64>);
 
 impl StateSet {
-    pub fn insert(&mut self, StateRef(number): StateRef) {
+    fn insert(&mut self, StateRef(number): StateRef) {
         *self.0.entry(number / 64).or_default() |= 1 << (number % 64);
     }
 
@@ -17,8 +17,10 @@ impl StateSet {
     }
 }
 
-impl Extend<StateRef> for StateSet {
-    fn extend<I: IntoIterator<Item = StateRef>>(&mut self, states: I) {
-        states.into_iter().for_each(|state| self.insert(state));
+impl FromIterator<StateRef> for StateSet {
+    fn from_iter<I: IntoIterator<Item = StateRef>>(states: I) -> Self {
+        let mut set = Self::default();
+        states.into_iter().for_each(|state| set.insert(state));
+        set
     }
 }

@@ -10,9 +10,9 @@ use sctl_spec::model::{Dynamics, Model};
 const HEAVY: Work = 60_000 * MILLISECOND;
 /// The trial gets this fraction of the checker's limit.
 const TRIAL: u64 = 100;
-/// What the checker charges for a byte of a certificate, and at least for a state with its list.
+/// What the checker charges for a byte of a certificate, and at least for a state.
 const BYTE: usize = 32;
-const STATE: usize = 200;
+const STATE: usize = 71;
 
 /// Whether the checker must use diagrams for a block that the prover has found without them.
 fn needs_other_means(model: &Model, part: &Part) -> bool {

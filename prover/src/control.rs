@@ -7,7 +7,7 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
 /// How often time and memory are looked at.
-const TICK: Duration = Duration::from_millis(5);
+pub const TICK: Duration = Duration::from_millis(5);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stop {
@@ -42,7 +42,7 @@ pub struct Control {
     states: AtomicUsize,
 }
 
-fn resident_memory() -> usize {
+pub fn resident_memory() -> usize {
     memory_stats::memory_stats().map_or(0, |usage| usage.physical_mem)
 }
 
@@ -89,7 +89,7 @@ impl Control {
         })
     }
 
-    fn memory_limit(&self) -> usize {
+    pub fn memory_limit(&self) -> usize {
         *self.memory.get_or_init(|| self.options.memory.unwrap_or_else(default_memory))
     }
 
@@ -112,6 +112,11 @@ impl Control {
             return Err(*self.reason.wait());
         }
         Ok(())
+    }
+
+    /// Set once [`Self::poll`] fails.
+    pub fn halt(&self) -> &AtomicBool {
+        &self.stopping
     }
 
     /// Hears of a large allocation, which could pass the limit between two looks.

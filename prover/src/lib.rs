@@ -52,6 +52,7 @@ mod control;
 mod error;
 mod hash;
 mod options;
+mod overseer;
 mod population;
 mod prove;
 mod stats;
@@ -70,6 +71,8 @@ pub mod internal {
     pub use crate::engine::count::{Counted, Stats};
     pub use crate::error::suggestion;
     pub use crate::explicit::unfold;
+    pub use crate::overseer::{Bulletin, Overseer};
+    pub use crate::prove::abandoned;
     pub use crate::stats::stats;
     pub use crate::view::{Explanation, Format, Request, show};
 }

@@ -69,6 +69,8 @@ pub struct Options {
     pub interrupt: Arc<AtomicBool>,
     #[doc(hidden)]
     pub progress: Arc<Progress>,
+    #[doc(hidden)]
+    pub bulletin: Arc<crate::overseer::Bulletin>,
     /// The steps of one path that a counterexample holds, if more than fit on a screen.
     #[doc(hidden)]
     pub trace_steps: Option<usize>,

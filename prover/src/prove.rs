@@ -14,7 +14,7 @@ use crate::view::{Explanation, STEPS, counterexamples};
 use foldhash::HashMap;
 use sctl_cert_format::{Certificate, Digest, Header, Part};
 use sctl_spec::Numbered;
-use sctl_spec::model::Spec;
+use sctl_spec::model::{Meaning, Spec};
 
 /// What the search found out about a spec.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -70,13 +70,56 @@ struct Proofs {
 pub fn prove(model: &Model, options: &Options) -> Result<Outcome, Error> {
     let specs = select(&model.inner.specs, &options.specs)?;
     let control = Control::new(options);
-    let tasks: Vec<_> = specs.iter().map(|spec| Task::new(model, spec)).collect();
-    let Agenda { subjects, goals } = Agenda::new(model, &tasks, options)?;
+    control.watch(|| decide(model, &specs, options, &control))
+}
+
+/// The outcome of a call of [`prove`] that is left behind: its verdicts so far, unless they need a certificate.
+///
+/// # Errors
+/// If the options do not suit the model.
+pub fn abandoned(model: &Model, options: &Options, reason: &str) -> Result<Outcome, Error> {
+    let mut warnings = Numbered::from_iter(model.inner.warning_texts());
+    let outcome = |spec: &Spec| {
+        let verdict = match (
+            &spec.meaning,
+            options.bulletin.verdict(&spec.name).filter(|_| !options.certificate),
+        ) {
+            (Meaning::Unchecked(reason), _) => Verdict::Unknown(reason.clone()),
+            (_, None) => Verdict::Unknown(reason.into()),
+            (_, Some(truth)) => {
+                warnings.insert(format!("{reason} before counterexamples, and any deadlock or vacuity, could be reported"));
+                if truth { Verdict::True } else { Verdict::False }
+            }
+        };
+        SpecOutcome {
+            name: spec.name.clone(),
+            formula: spec.text.clone(),
+            verdict,
+            counterexample: None,
+        }
+    };
+    let specs = select(&model.inner.specs, &options.specs)?.into_iter().map(outcome).collect();
+    let certificate = options
+        .certificate
+        .then(|| encode(model, vec![Part::default()], 0, &mut warnings))
+        .transpose()?;
+    Ok(Outcome { specs, certificate, warnings: warnings.into_iter().collect(), faults: Vec::new() })
+}
+
+fn decide(
+    model: &Model,
+    specs: &[&Spec],
+    options: &Options,
+    control: &Control,
+) -> Result<Outcome, Error> {
+    let tasks: Vec<_> = specs.iter().map(|spec| Task::new(model, spec, control)).collect();
+    let Agenda { subjects, goals } = Agenda::new(model, &tasks, options, control)?;
     let portfolio = Portfolio {
         entrants: entrants(&subjects, options)?,
         favours_first: options.engine == Engine::Auto,
         goals: &goals,
-        control: &control,
+        control,
+        announce: &|goal, truth| options.bulletin.post(&goal.spec.name, truth),
         threads: options.threads,
         stack_size: subjects
             .iter()
@@ -86,12 +129,9 @@ pub fn prove(model: &Model, options: &Options) -> Result<Outcome, Error> {
         collect: &|engine, won| collect(&subjects, engine, won, options),
     };
     // Without any spec, the search still tells of a faulty or empty start.
-    let results = if goals.is_empty() && !specs.is_empty() {
-        Results::default()
-    } else {
-        control.watch(|| portfolio.run())?
-    };
-    let mut outcome = assemble(model, specs.into_iter().zip(&tasks), results, options)?;
+    let results =
+        if goals.is_empty() && !specs.is_empty() { Results::default() } else { portfolio.run()? };
+    let mut outcome = assemble(model, specs.iter().copied().zip(&tasks), results, options)?;
     outcome.warnings.extend(subjects[0].translation.warnings());
     Ok(outcome)
 }
@@ -129,7 +169,9 @@ fn entrants<'a>(
     };
     subjects[0].translation.require(engine)?;
     let explicit: Entrant<'a> = Box::new(|meter, run| {
-        run(&mut Switchboard::new(&|id| Explicit::new(subjects[id.0].compiled(), meter, options)))
+        run(&mut Switchboard::new(&|id| {
+            Explicit::new(subjects[id.0].compiled(), meter, &subjects[id.0].translation)
+        }))
     });
     let diagrams = |universe| -> Entrant<'a> {
         Box::new(move |meter, run| {

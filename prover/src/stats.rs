@@ -17,11 +17,12 @@ const FIRST_TURN: Work = 16 * MILLISECOND;
 /// # Errors
 /// If the options ask for an engine that cannot count this model's.
 pub fn stats(model: &Model, options: &Options) -> Result<Counted, Error> {
-    let (control, translation) = (Control::new(options), Translation::new(&model.inner, options)?);
+    let control = Control::new(options);
+    let translation = Translation::new(&model.inner, options, control.halt())?;
     if options.engine == Engine::Sat {
         return Err(Error::new("--engine sat cannot count states; use auto, explicit or bdd"));
     }
-    translation.require(options.engine)?;
+    control.watch(|| translation.require(options.engine))?;
     Ok(model.inner.limits.with_stack(|| {
         let (compiled, meter) =
             (Compiled::new(&model.inner, &model.types), Meter::new(&control, None));
@@ -30,6 +31,10 @@ pub fn stats(model: &Model, options: &Options) -> Result<Counted, Error> {
             Engine::Explicit => singly.count(),
             Engine::Bdd => bdd::Counter::new(&translation, &meter).count(),
             _ => by_turns(&meter, [&mut singly, &mut bdd::Counter::new(&translation, &meter)]),
+        });
+        let counted = counted.and_then(|counted| match counted {
+            Counted::Unfinished(_) => control.poll().map(|()| counted),
+            _ => Ok(counted),
         });
         counted.unwrap_or_else(|stop| {
             let so_far = if options.engine == Engine::Bdd {
@@ -42,12 +47,14 @@ pub fn stats(model: &Model, options: &Options) -> Result<Counted, Error> {
     })?)
 }
 
-/// If the second gives up, the first has the rest of the time.
+/// If one gives up, the other has the rest of the time.
 fn by_turns(meter: &Meter<'_>, [first, second]: [&mut dyn Census; 2]) -> Result<Counted, Stop> {
     let mut turn = FIRST_TURN;
     loop {
-        if let Some(counted) = meter.within(turn, || first.count())? {
-            return Ok(counted);
+        match meter.within(turn, || first.count())? {
+            Some(Counted::Unfinished(_)) => return second.count(),
+            Some(counted) => return Ok(counted),
+            None => {}
         }
         match meter.within(turn, || second.count())? {
             Some(Counted::Unfinished(_)) => return first.count(),

@@ -1,7 +1,7 @@
 //! The models that goals are about: the one that was read, and a product for each spec that has one.
 
 use crate::circuit::Translation;
-use crate::control::Stop;
+use crate::control::{Control, Stop};
 use crate::engine::{Answer, Budget, Engine, Evidence, Goal, GoalId, SubjectId};
 use crate::error::Error;
 use crate::explicit::Compiled;
@@ -34,7 +34,10 @@ pub struct Agenda<'m> {
 }
 
 impl<'m> Task<'m> {
-    pub fn new(model: &Model, spec: &'m Spec) -> Self {
+    pub fn new(model: &Model, spec: &'m Spec, control: &Control) -> Self {
+        if let (Meaning::Product(_), Err(stop)) = (&spec.meaning, control.poll()) {
+            return Self::Leave(stop.reason().into());
+        }
         match (
             &spec.meaning,
             model
@@ -52,10 +55,10 @@ impl<'m> Task<'m> {
 }
 
 impl<'m> Subject<'m> {
-    fn new(model: &'m Model, options: &'m Options) -> Result<Self, Error> {
+    fn new(model: &'m Model, options: &'m Options, control: &'m Control) -> Result<Self, Error> {
         Ok(Self {
             model,
-            translation: Translation::new(&model.inner, options)?,
+            translation: Translation::new(&model.inner, options, control.halt())?,
             goals: Vec::new(),
             compiled: OnceLock::new(),
         })
@@ -72,13 +75,14 @@ impl<'m> Agenda<'m> {
         model: &'m Model,
         tasks: &'m [Task<'m>],
         options: &'m Options,
+        control: &'m Control,
     ) -> Result<Self, Error> {
-        let (mut subjects, mut goals) = (vec![Subject::new(model, options)?], Vec::new());
+        let (mut subjects, mut goals) = (vec![Subject::new(model, options, control)?], Vec::new());
         for task in tasks {
             let (subject, spec) = match task {
                 Task::Decide(spec) => (SubjectId::default(), *spec),
                 Task::DecideOn(product) => {
-                    subjects.push(Subject::new(product, options)?);
+                    subjects.push(Subject::new(product, options, control)?);
                     (SubjectId(subjects.len() - 1), &product.inner.specs[0])
                 }
                 Task::Leave(_) => continue,

@@ -14,6 +14,8 @@ pub struct Fault {
     pub cause: Cause,
     /// The innermost function that was running.
     pub function: Option<String>,
+    /// The calls that were under way, innermost first, each with its place. A recursion counts once.
+    pub calls: Vec<(String, Span)>,
 }
 
 /// What a caller may want to know beyond the message.
@@ -34,7 +36,18 @@ pub enum Cause {
 impl Fault {
     #[cold]
     pub fn new(span: Span, message: impl Into<String>, cause: Cause) -> Box<Self> {
-        Box::new(Self { span, message: message.into(), cause, function: None })
+        Box::new(Self { span, message: message.into(), cause, function: None, calls: Vec::new() })
+    }
+
+    /// Notes that the fault has left a function, which was called at `span`.
+    #[cold]
+    pub(crate) fn leave(&mut self, function: &str, span: Span) {
+        /// A chain of definitions can be as long as the model.
+        const MOST_CALLS: usize = 12;
+        self.function.get_or_insert_with(|| function.into());
+        if self.calls.len() < MOST_CALLS && self.calls.iter().all(|(_, seen)| *seen != span) {
+            self.calls.push((function.into(), span));
+        }
     }
 
     /// Fails with a message.
@@ -68,7 +81,7 @@ pub struct Place {
     pub file: String,
     pub line: usize,
     pub column: usize,
-    /// The source line, cut to the part around the column, and a line that points into it.
+    /// The source line, cut to the part around the column, a line that points into it, and any callers.
     pub excerpt: String,
 }
 

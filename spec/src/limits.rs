@@ -4,6 +4,10 @@ use crate::error::{Cause, Error, Fault, Outcome};
 use crate::program::Expr;
 use crate::source::Span;
 use crate::tree::too_deep;
+use std::sync::atomic::AtomicBool;
+
+/// A flag to halt by, for work that nobody halts.
+pub static NEVER: AtomicBool = AtomicBool::new(false);
 
 /// How far reading and evaluating a model may go. The defaults are far above real use.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -9,6 +9,8 @@ use crate::source::{Sources, Span};
 use crate::types::Type;
 use crate::value::Value;
 use crate::warnings::Warnings;
+use foldhash::HashMap;
+use std::ops::Range;
 use std::sync::Arc;
 
 #[derive(Clone, Debug)]
@@ -31,6 +33,8 @@ pub struct Model {
     /// The texts of the `COMPASSION` constraints, which are part of each LTL spec.
     pub compassion: Vec<String>,
     pub specs: Vec<Spec>,
+    /// For each conjunction in the text, where its operands stand. Only views read this.
+    pub conjunctions: HashMap<Span, Vec<Range<Span>>>,
     pub(crate) warnings: Warnings,
 }
 
@@ -184,6 +188,7 @@ impl Model {
             fair: None,
             compassion: Vec::new(),
             specs: Vec::new(),
+            conjunctions: HashMap::default(),
             warnings: Warnings::default(),
         }
     }

@@ -53,7 +53,7 @@ impl Operator {
     }
 
     #[inline(always)]
-    fn compare<T: PartialOrd>(self, a: T, b: T) -> Result<Scalar, &'static str> {
+    pub(crate) fn compare<T: PartialOrd>(self, a: T, b: T) -> Result<Scalar, &'static str> {
         Ok(Scalar::bool(match self {
             Self::Equal | Self::Same => a == b,
             Self::NotEqual => a != b,

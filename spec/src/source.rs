@@ -139,11 +139,19 @@ impl Sources {
     /// Spells out a fault's place.
     #[expect(clippy::boxed_local, reason = "faults always travel boxed")]
     pub fn explain(&self, fault: Box<Fault>) -> Error {
-        let Fault { span, mut message, cause, function } = *fault;
+        let Fault { span, mut message, cause, function, calls } = *fault;
         if let Some(name) = function {
             message = format!("in `{name}`: {message}");
         }
         let about_parameter = cause == Cause::Parameter;
-        Error { message, cause, place: self.place(span).map(Box::new), about_parameter }
+        let callers = calls.iter().filter_map(|(name, span)| {
+            let Place { file, line, column, .. } = self.place(*span)?;
+            Some(format!("\n  `{name}` is called at {file}:{line}:{column}"))
+        });
+        let mut place = self.place(span);
+        if let Some(place) = &mut place {
+            place.excerpt.extend(callers);
+        }
+        Error { message, cause, place: place.map(Box::new), about_parameter }
     }
 }

@@ -3,6 +3,7 @@
 //! The bytes live in memory only: no certificate holds them.
 
 use crate::value::{Compound, ConstructorId, Scalar, ShapeId, SymbolId, Tag, Value};
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 /// The values of all state variables, each as a kind and a number, then its parts.
@@ -11,10 +12,24 @@ pub struct State(Bytes);
 
 /// Most states are short. They are held in place, padded with [`END`], so that comparing two
 /// follows no pointer.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 enum Bytes {
     Short([u8; 23]),
     Long(Arc<[u8]>),
+}
+
+impl Hash for Bytes {
+    /// Two overlapping numbers hash much faster than a slice.
+    #[inline]
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        match self {
+            Self::Short(bytes) => [bytes.first_chunk(), bytes.last_chunk()]
+                .into_iter()
+                .flatten()
+                .for_each(|half| hasher.write_u128(u128::from_le_bytes(*half))),
+            Self::Long(bytes) => hasher.write(bytes),
+        }
+    }
 }
 
 /// The byte that ends a compound's parts.
@@ -53,6 +68,11 @@ fn take(bytes: &mut std::slice::Iter<'_, u8>) -> Option<(u8, u64)> {
 
 fn encode(bytes: &mut Vec<u8>, values: &[Value]) {
     for value in values {
+        // Most values are small integers.
+        if let Value::Int(number @ 0..15) = value {
+            bytes.push(3 << 4 | number.to_le_bytes()[0]);
+            continue;
+        }
         let (kind, number) = match value {
             Value::Unit => (0, 0),
             Value::Nil => (1, 0),
@@ -83,7 +103,7 @@ fn decode(bytes: &mut std::slice::Iter<'_, u8>, values: &mut Vec<Value>) {
     while let Some((kind, number)) = take(bytes) {
         let index = usize::try_from(number).unwrap_or(usize::MAX);
         let mut compound = |tag| {
-            let mut items = Vec::new();
+            let mut items = Vec::with_capacity(if tag == Tag::Cons { 2 } else { 6 });
             decode(bytes, &mut items);
             Value::Compound(Compound::new(tag, items))
         };

@@ -9,6 +9,7 @@ use crate::program::Expr;
 use crate::source::Span;
 use crate::state::State;
 use crate::value::Value;
+use std::sync::atomic::AtomicBool;
 
 /// How a step came about.
 #[derive(Clone, Copy)]
@@ -27,6 +28,8 @@ pub struct System<'m> {
     pub model: &'m Model,
     pub(crate) evaluator: Evaluator<'m>,
     pub(crate) buffer: Vec<u8>,
+    /// The states whose variables the evaluator holds first.
+    in_view: Vec<State>,
 }
 
 impl<'m> System<'m> {
@@ -39,6 +42,24 @@ impl<'m> System<'m> {
             model,
             evaluator: Evaluator::new(&model.program, limits, model.variables.len()),
             buffer: Vec::new(),
+            in_view: Vec::new(),
+        }
+    }
+
+    /// Once `flag` is set, every task soon fails as it would at a limit.
+    pub fn halted_by(mut self, flag: &'m AtomicBool) -> Self {
+        self.evaluator.halt = flag;
+        self
+    }
+
+    /// Starts a task about these states. Those that the last one began with are not unpacked again.
+    pub(crate) fn view(&mut self, states: &[&State]) {
+        let kept = self.in_view.iter().zip(states).take_while(|(old, new)| old == *new).count();
+        self.in_view.truncate(kept);
+        self.evaluator.reset(kept);
+        for &state in &states[kept..] {
+            state.unpack(&mut self.evaluator.variables);
+            self.in_view.push(state.clone());
         }
     }
 
@@ -84,8 +105,7 @@ impl<'m> System<'m> {
 
     /// Visits every step from `state`, in order.
     pub fn steps(&mut self, state: &State, visit: &mut Visit<'_>) -> Outcome<()> {
-        self.evaluator.reset();
-        state.unpack(&mut self.evaluator.variables);
+        self.view(&[state]);
         match &self.model.dynamics {
             Dynamics::Rules { components, .. } => self.fire_rules(components, visit),
             #[cfg(feature = "smv")]
@@ -94,9 +114,13 @@ impl<'m> System<'m> {
     }
 
     pub fn atom(&mut self, atom: AtomId, arguments: &[&State]) -> Outcome<bool> {
-        self.evaluator.reset();
-        arguments.iter().for_each(|state| state.unpack(&mut self.evaluator.variables));
-        self.evaluator.test(&self.model.atoms[atom.0].body)
+        self.test(&self.model.atoms[atom.0].body, arguments)
+    }
+
+    /// The truth of an atom's body, or of a part of it.
+    pub fn test(&mut self, condition: &Expr, arguments: &[&State]) -> Outcome<bool> {
+        self.view(arguments);
+        self.evaluator.test(condition)
     }
 
     /// The state as `{name = value; ...}`.
@@ -112,7 +136,7 @@ impl<'m> System<'m> {
     }
 
     fn constant_state(&mut self, exprs: &[Expr]) -> Outcome<State> {
-        self.evaluator.reset();
+        self.view(&[]);
         let mut values = Vec::new();
         for (variable, expr) in self.model.variables.iter().zip(exprs) {
             let value = self.evaluator.evaluate(expr)?;
@@ -136,13 +160,10 @@ impl<'m> System<'m> {
 
     /// Takes every combination of enabled rules, the last component's changing fastest.
     fn fire_rules(&mut self, components: &[Vec<Rule>], visit: &mut Visit<'_>) -> Outcome<()> {
-        let mut enabled = vec![Vec::new(); components.len()];
+        let mut enabled: Vec<_> =
+            components.iter().map(|rules| Vec::with_capacity(rules.len().min(32))).collect();
         for (rules, enabled) in components.iter().zip(&mut enabled) {
-            for rule in rules {
-                if self.evaluator.test(&rule.guard)? {
-                    enabled.push(rule);
-                }
-            }
+            self.evaluator.enabled(rules, enabled)?;
         }
         if enabled.iter().any(Vec::is_empty) {
             return Ok(());

@@ -38,6 +38,11 @@ impl<R: RuleType> Node<'_, R> {
         Fault::at(self.span, message)
     }
 
+    /// Where its text ends.
+    pub fn end(&self) -> Span {
+        Span(self.span.0 + self.text.len())
+    }
+
     /// The text on one line.
     pub fn flat_text(&self) -> String {
         self.text.split_whitespace().collect::<Vec<_>>().join(" ")

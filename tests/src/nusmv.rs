@@ -30,7 +30,7 @@ pub fn with_compassion_spelt_out(model: &str) -> String {
     model.lines().filter(|line| !line.starts_with("COMPASSION")).map(rewrite).collect()
 }
 
-/// `None` if NuSMV refuses the model.
+/// `None` if NuSMV refuses the model, or does not finish.
 pub fn ask(binary: &str, model: &str) -> Option<Answer> {
     let file = |text: &str| {
         let mut file = tempfile::NamedTempFile::new().unwrap();
@@ -39,8 +39,8 @@ pub fn ask(binary: &str, model: &str) -> Option<Answer> {
     };
     let script = "set on_failure_script_quits\ngo\ncheck_property\nshow_property\nprint_reachable_states\nquit\n";
     let (model, script) = (file(model), file(script));
-    let output = Command::new(binary)
-        .args(["-dcx", "-source"])
+    let output = Command::new("timeout")
+        .args(["10", binary, "-dcx", "-source"])
         .arg(script.path())
         .arg(model.path())
         .output()

@@ -7,12 +7,14 @@ use sctl_check::{Error, Limits, Report, check_decoded};
 use std::path::Path;
 
 pub fn try_load(text: &str) -> Result<Model, sctl::Error> {
-    Model::checked(sctl_spec::parse(
-        Path::new("test.model"),
-        text.as_bytes(),
-        &[],
-        &Limits::default(),
-    )?)
+    load_within(text, Limits::default().steps)
+}
+
+/// With this for `--max-steps`.
+pub fn load_within(text: &str, steps: usize) -> Result<Model, sctl::Error> {
+    let mut limits = Limits::default();
+    limits.steps = steps;
+    Model::checked(sctl_spec::parse(Path::new("test.model"), text.as_bytes(), &[], &limits)?)
 }
 
 #[track_caller]

@@ -1,12 +1,13 @@
 //! The rules without a modality. A certificate does not store them: the formula says which applies.
 
-use super::{Checker, Rule};
+use super::{Premises, Rule};
 use crate::error::{Error, ErrorKind};
+use crate::worker::Worker;
 use sctl_cert_format::StateRef;
 use sctl_spec::formula::{Formula, FormulaId, Term};
 use sctl_spec::program::Connectives;
 
-impl Checker<'_> {
+impl Premises<'_> {
     /// Whether `⊢ φ` follows from the blocks checked so far. "No" does not mean that `φ` is false.
     ///
     /// ```text
@@ -19,21 +20,27 @@ impl Checker<'_> {
     /// ⊢ φ1 ∧ … ∧ φn          ⊢ φ1 ∨ … ∨ φn
     /// ```
     pub fn holds(
-        &mut self,
+        &self,
+        worker: &mut Worker<'_>,
         formula: FormulaId,
         binding: &[StateRef],
         here: StateRef,
     ) -> Result<bool, Error> {
-        let rule = match self.model.formulas.get(formula) {
+        let rule = match self.graph.model.formulas.get(formula) {
             Formula::True => Some(Rule::Top),
             Formula::False => None,
             Formula::Atom { predicate, positive, arguments } => {
-                let truth =
-                    self.graph.predicate(*predicate, &self.states(arguments, binding, here)?)?;
+                let truth = self.graph.predicate(
+                    worker,
+                    *predicate,
+                    &self.states(arguments, binding, here)?,
+                )?;
                 (truth == *positive).then_some(if truth { Rule::Atom } else { Rule::Not })
             }
-            Formula::And(operands) => self.all(operands, binding, here)?.then_some(Rule::And),
-            Formula::Or(operands) => self.any(operands, binding, here)?.then_some(Rule::Or),
+            Formula::And(operands) => {
+                self.all(worker, operands, binding, here)?.then_some(Rule::And)
+            }
+            Formula::Or(operands) => self.any(worker, operands, binding, here)?.then_some(Rule::Or),
             Formula::Modal { operator, binding: terms, at } => {
                 let (key, at) = (
                     (*operator, self.states(terms, binding, here)?),
@@ -51,19 +58,20 @@ impl Checker<'_> {
                 sets.member(*operator, &outer, self.graph.state(at)?).then_some(Rule::Member)
             }
         };
-        Ok(rule.map(|rule| self.counts.add(rule)).is_some())
+        Ok(rule.map(|rule| worker.counts.add(rule)).is_some())
     }
 
     fn all(
-        &mut self,
+        &self,
+        worker: &mut Worker<'_>,
         operands: &[FormulaId],
         binding: &[StateRef],
         here: StateRef,
     ) -> Result<bool, Error> {
-        let before = self.counts;
+        let before = worker.counts;
         for &operand in operands {
-            if !self.holds(operand, binding, here)? {
-                self.counts = before;
+            if !self.holds(worker, operand, binding, here)? {
+                worker.counts = before;
                 return Ok(false);
             }
         }
@@ -71,22 +79,23 @@ impl Checker<'_> {
     }
 
     fn any(
-        &mut self,
+        &self,
+        worker: &mut Worker<'_>,
         operands: &[FormulaId],
         binding: &[StateRef],
         here: StateRef,
     ) -> Result<bool, Error> {
         // In SMV, and beside the rules over sets, one operand's fault is no reason to leave the others untried.
         let (symmetric, before) = (
-            self.model.program.connectives == Connectives::Symmetric || self.sets.is_some(),
-            self.counts,
+            self.graph.model.program.connectives == Connectives::Symmetric || self.sets.is_some(),
+            worker.counts,
         );
         let mut outcome = Ok(false);
         for &operand in operands {
-            match self.holds(operand, binding, here) {
+            match self.holds(worker, operand, binding, here) {
                 Ok(false) => {}
                 Err(fault) if symmetric && fault.kind() == ErrorKind::Rejected => {
-                    (outcome, self.counts) = (outcome.and(Err(fault)), before);
+                    (outcome, worker.counts) = (outcome.and(Err(fault)), before);
                 }
                 decided => return decided,
             }

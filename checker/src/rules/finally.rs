@@ -1,20 +1,20 @@
 //! `AF`, with and without fairness. Premises come before conclusions.
 
-use super::{Block, Rule};
+use super::{Block, Inference, Rule};
 use crate::error::Error;
-use crate::state_set::StateSet;
 use sctl_cert_format::{Rank, StateRef};
 use sctl_spec::formula::FormulaId;
+use std::slice::from_ref;
 
-impl Block<'_, '_> {
+impl Block<'_, '_, '_> {
     pub(super) fn af(
         &mut self,
         body: FormulaId,
         r1: &[StateRef],
         r2: &[StateRef],
     ) -> Result<(), Error> {
-        r1.iter().try_for_each(|&state| self.af_r1(body, state))?;
-        r2.iter().try_for_each(|&state| self.af_r2(state))
+        self.conclude(r1, from_ref, |it, &state| it.af_r1(body, state))?;
+        self.conclude(r2, from_ref, |it, &state| it.af_r2(state))
     }
 
     pub(super) fn fair_af(
@@ -23,10 +23,18 @@ impl Block<'_, '_> {
         r1: &[StateRef],
         ranks: &[Rank],
     ) -> Result<(), Error> {
-        r1.iter().try_for_each(|&state| self.af_r1(body, state))?;
-        ranks.iter().try_for_each(|rank| self.af_fair_rank(rank))
+        self.conclude(r1, from_ref, |it, &state| it.af_r1(body, state))?;
+        self.conclude(
+            ranks,
+            |rank| &rank.states.0,
+            |it, rank| {
+                it.each(&rank.states.0, |it, _, &state| it.af_fair_rank(rank.refuted, state))
+            },
+        )
     }
+}
 
+impl Inference<'_, '_, '_> {
     /// ```text
     ///   ⊢ (s/x)φ
     /// ──────────── AF-R1
@@ -34,9 +42,7 @@ impl Block<'_, '_> {
     /// ```
     fn af_r1(&mut self, body: FormulaId, state: StateRef) -> Result<(), Error> {
         let at = self.apply(Rule::AfR1, state)?;
-        self.premise(at, "the body", body, state)?;
-        self.states.insert(state);
-        Ok(())
+        self.premise(at, "the body", body, state)
     }
 
     /// ```text
@@ -46,9 +52,7 @@ impl Block<'_, '_> {
     /// ```
     fn af_r2(&mut self, state: StateRef) -> Result<(), Error> {
         let at = self.apply(Rule::AfR2, state)?;
-        self.successors(at)?.iter().try_for_each(|&successor| self.earlier(at, successor))?;
-        self.states.insert(state);
-        Ok(())
+        self.successors(at)?.iter().try_for_each(|&successor| self.earlier(at, successor))
     }
 
     /// A path that stays in the rank `R` for ever never meets the constraint `C`, so it is unfair.
@@ -60,34 +64,24 @@ impl Block<'_, '_> {
     /// ```
     ///
     /// A rank that names no constraint needs the second premise for all of `Next(R)`.
-    fn af_fair_rank(&mut self, rank: &Rank) -> Result<(), Error> {
-        let (states, mut members) = (&rank.states.0, StateSet::default());
-        members.extend(states.iter().copied());
-        for &state in states {
-            let at = self.apply(Rule::FairAfRank, state)?;
-            if let Some(number) = rank.refuted {
-                let constraint = self.checker.model.fairness.get(number as usize);
-                let Some(constraint) = constraint else {
-                    return self.require(at, false, |_| format!("there is no constraint {number}"));
-                };
-                self.premise(
-                    at,
-                    "the negation of the rank's constraint",
-                    !constraint.formula,
-                    state,
-                )?;
-            }
-            for &successor in self.successors(at)?.iter() {
-                let (lower, stays) = (self.states.contains(successor), members.contains(successor));
-                self.require(at, lower || stays, |graph| {
-                    format!("the rank rises or is missing at {}", graph.show(successor))
-                })?;
-                self.require(at, lower || rank.refuted.is_some(), |_| {
-                    "a step stays on a rank that names no constraint".into()
-                })?;
-            }
+    fn af_fair_rank(&mut self, refuted: Option<u32>, state: StateRef) -> Result<(), Error> {
+        let at = self.apply(Rule::FairAfRank, state)?;
+        if let Some(number) = refuted {
+            let Some(constraint) = self.premises.graph.model.fairness.get(number as usize) else {
+                return self.require(at, false, |_| format!("there is no constraint {number}"));
+            };
+            self.premise(at, "the negation of the rank's constraint", !constraint.formula, state)?;
         }
-        self.states.extend(states.iter().copied());
+        for &successor in self.successors(at)?.iter() {
+            let (lower, stays) =
+                (self.is_earlier(successor), self.stages.of(successor) == Some(self.stage));
+            self.require(at, lower || stays, |graph| {
+                format!("the rank rises or is missing at {}", graph.show(successor))
+            })?;
+            self.require(at, lower || refuted.is_some(), |_| {
+                "a step stays on a rank that names no constraint".into()
+            })?;
+        }
         Ok(())
     }
 }

@@ -1,21 +1,31 @@
 //! `EG`, with and without fairness. A lasso's path is the merge context Γ.
 
-use super::{At, Block, Rule};
+use super::{At, Block, Inference, Rule};
 use crate::error::Error;
 use sctl_cert_format::{Lasso, LassoEnd, StateRef};
 use sctl_spec::formula::FormulaId;
 use sctl_spec::model::Constraint;
 
-impl Block<'_, '_> {
+impl Block<'_, '_, '_> {
     pub(super) fn eg(&mut self, body: FormulaId, lassos: &[Lasso]) -> Result<(), Error> {
-        lassos.iter().try_for_each(|lasso| self.lasso(body, lasso, Rule::EgMerge, &[]))
+        self.conclude(
+            lassos,
+            |lasso| &lasso.path.0,
+            |it, lasso| it.lasso(body, lasso, Rule::EgMerge, &[]),
+        )
     }
 
     pub(super) fn fair_eg(&mut self, body: FormulaId, lassos: &[Lasso]) -> Result<(), Error> {
-        let constraints = &self.checker.model.fairness;
-        lassos.iter().try_for_each(|lasso| self.lasso(body, lasso, Rule::FairEgMerge, constraints))
+        let constraints = &self.premises.graph.model.fairness;
+        self.conclude(
+            lassos,
+            |lasso| &lasso.path.0,
+            |it, lasso| it.lasso(body, lasso, Rule::FairEgMerge, constraints),
+        )
     }
+}
 
+impl Inference<'_, '_, '_> {
     fn lasso(
         &mut self,
         body: FormulaId,
@@ -36,11 +46,9 @@ impl Block<'_, '_> {
                 target
             }
         };
-        for (&state, &successor) in path.iter().zip(path.iter().skip(1).chain([&target])) {
-            self.eg_r(body, state, successor)?;
-        }
-        self.states.extend(path.iter().copied());
-        Ok(())
+        self.each(path, |it, position, &state| {
+            it.eg_r(body, state, *path.get(position + 1).unwrap_or(&target))
+        })
     }
 
     /// ```text

@@ -3,64 +3,69 @@
 //! A block is checked against the blocks before it. Only when it has passed do its conclusions
 //! become premises for others, so no block can lean on itself except as its own rules allow.
 
+mod conditions;
 mod connectives;
 mod finally;
 mod globally;
 mod names;
 mod next;
 mod release;
+mod stages;
 mod until;
 
 pub use names::{Counts, Rule};
 
-use crate::error::Error;
+use crate::error::{Error, ErrorKind};
 use crate::graph::Graph;
-use crate::sets::Sets;
+use crate::sets::Members;
 use crate::state_set::StateSet;
+use crate::worker::Worker;
+use conditions::{At, Inference};
 use foldhash::HashMap;
 use sctl_cert_format::{Proof, StateRef};
-use sctl_spec::formula::{FormulaId, Modality, OperatorId};
-use sctl_spec::model::Model;
-use std::rc::Rc;
+use sctl_spec::formula::{Modality, OperatorId};
+use stages::{Stage, Stages};
 
-/// What has been proved so far.
-pub struct Checker<'a> {
-    model: &'a Model,
-    pub graph: Graph<'a>,
-    /// For each operator and binding, the states where it is proved.
-    proved: HashMap<(OperatorId, Vec<StateRef>), StateSet>,
+/// For each operator and binding, the states where it is proved.
+pub type Proved = HashMap<(OperatorId, Vec<StateRef>), StateSet>;
+
+/// All that a block may rest on.
+#[derive(Clone, Copy)]
+pub struct Premises<'p> {
+    pub graph: &'p Graph<'p>,
+    pub proved: &'p Proved,
     /// What is proved over sets, if the part has any.
-    pub sets: Option<Sets<'a>>,
-    pub counts: Counts,
+    pub sets: Option<Members<'p>>,
 }
 
 /// The checker at work on one block.
-struct Block<'c, 'a> {
-    checker: &'c mut Checker<'a>,
-    binding: &'c [StateRef],
-    /// The states where the block's formula is proved, or for `AR` the merge context.
-    states: StateSet,
+struct Block<'p, 'w, 'm> {
+    premises: Premises<'p>,
+    worker: &'w mut Worker<'m>,
+    binding: &'p [StateRef],
+    /// The states where the block's formula is concluded, or for `AR` the merge context.
+    stages: Stages,
+    next_stage: Stage,
 }
 
-impl<'a> Checker<'a> {
-    pub fn new(model: &'a Model, graph: Graph<'a>, sets: Option<Sets<'a>>) -> Self {
-        Self { model, graph, sets, proved: HashMap::default(), counts: Counts::default() }
-    }
-
+impl<'p> Premises<'p> {
+    /// Checks a block, and gives the states where it proves its operator.
     pub fn block(
-        &mut self,
+        self,
+        worker: &mut Worker<'_>,
         operator: OperatorId,
-        binding: &[StateRef],
+        binding: &'p [StateRef],
         proof: &Proof,
-    ) -> Result<(), Error> {
-        let (key, modality) =
-            ((operator, binding.to_vec()), self.model.formulas.modality(operator));
-        if self.proved.contains_key(&key) {
-            return Err(Error::rejected("an earlier block has the same formula and binding"));
-        }
+    ) -> Result<StateSet, Error> {
         binding.iter().try_for_each(|&state| self.graph.state(state).map(drop))?;
-        let mut block = Block { checker: self, binding, states: StateSet::default() };
-        match (modality, proof) {
+        let mut block = Block {
+            premises: self,
+            worker,
+            binding,
+            stages: Stages::default(),
+            next_stage: Stage::MIN,
+        };
+        match (self.graph.model.formulas.modality(operator), proof) {
             (Modality::Ex(f), Proof::Ex(steps)) => block.ex(f, steps),
             (Modality::Ax(f), Proof::Ax(states)) => block.ax(f, &states.0),
             (Modality::Eu(f, g), Proof::Eu { r1, r2 }) => block.eu(f, g, &r1.0, r2),
@@ -71,79 +76,50 @@ impl<'a> Checker<'a> {
             (Modality::FairAf(f), Proof::FairAf { r1, ranks }) => block.fair_af(f, &r1.0, ranks),
             _ => Err(Error::rejected("its rules are those of another operator")),
         }?;
-        let states = block.states;
-        self.proved.insert(key, states);
-        Ok(())
+        Ok(block.stages.states())
     }
 }
 
-/// One application of a rule: which rule, and the state in its conclusion.
-#[derive(Clone, Copy)]
-struct At(Rule, StateRef);
-
-/// The conditions that several rules share.
-impl Block<'_, '_> {
-    fn apply(&mut self, rule: Rule, state: StateRef) -> Result<At, Error> {
-        self.checker.counts.add(rule);
-        let at = At(rule, state);
-        self.require(at, self.checker.graph.state(state).is_ok(), |_| {
-            "there is no such state".into()
-        })?;
-        Ok(at)
+impl Block<'_, '_, '_> {
+    /// Gives these states the next stage. The caller must then apply a rule at each.
+    fn enter(&mut self, states: &[StateRef]) -> Result<(), Error> {
+        let count = self.premises.graph.count();
+        // The rule will reject a number that no state has.
+        states
+            .iter()
+            .filter(|state| (state.0 as usize) < count)
+            .for_each(|&state| self.stages.insert(state, self.next_stage));
+        self.next_stage = self
+            .next_stage
+            .checked_add(1)
+            .ok_or_else(|| Error::new(ErrorKind::Limit, "the block is too long"))?;
+        Ok(())
     }
 
-    fn require(
-        &self,
-        At(rule, state): At,
-        condition: bool,
-        failure: impl FnOnce(&Graph<'_>) -> String,
-    ) -> Result<(), Error> {
-        if condition {
-            return Ok(());
-        }
-        let graph = &self.checker.graph;
-        Err(Error::rejected(format!(
-            "{} fails at {}: {}",
-            rule.name(),
-            graph.show(state),
-            failure(graph)
-        )))
-    }
-
-    /// The premise `⊢ (state/x)φ`, where `φ` is the operand that `name` describes.
-    fn premise(
+    /// Applies a rule to each item, which concludes at its `states` in a stage of its own.
+    fn conclude<T: Sync>(
         &mut self,
-        at: At,
-        name: &str,
-        operand: FormulaId,
-        state: StateRef,
+        items: &[T],
+        states: fn(&T) -> &[StateRef],
+        rule: impl Fn(&mut Inference<'_, '_, '_>, &T) -> Result<(), Error> + Sync,
     ) -> Result<(), Error> {
-        let holds = self.checker.holds(operand, self.binding, state)?;
-        self.require(at, holds, |graph| format!("{name} is not proved at {}", graph.show(state)))
+        let first = self.next_stage;
+        items.iter().try_for_each(|item| self.enter(states(item)))?;
+        self.inference().each(items, |inference, position, item| {
+            inference.stage = first.saturating_add(position.try_into().unwrap_or(u32::MAX));
+            rule(inference, item)
+        })
     }
+}
 
-    /// The side condition `to ∈ Next(s)`.
-    fn step(&mut self, at: At, to: StateRef) -> Result<(), Error> {
-        if self.checker.graph.given_steps.get(&at.1).is_some_and(|given| given.contains(&to)) {
-            return Ok(());
+impl<'m> Block<'_, '_, 'm> {
+    fn inference(&mut self) -> Inference<'_, '_, 'm> {
+        Inference {
+            premises: self.premises,
+            worker: self.worker,
+            binding: self.binding,
+            stages: &self.stages,
+            stage: Stage::MIN,
         }
-        let next = self.checker.graph.next(at.1)?;
-        self.require(at, next.named.contains(&to), |graph| {
-            format!("{} is not a successor", graph.show(to))
-        })
-    }
-
-    /// The side condition `{s1, ..., sn} = Next(s)`.
-    fn successors(&mut self, at: At) -> Result<Rc<[StateRef]>, Error> {
-        let next = self.checker.graph.next(at.1)?;
-        self.require(at, next.complete, |_| "a successor is left out of the certificate".into())?;
-        Ok(next.named)
-    }
-
-    /// A premise about the block's own formula, which an earlier application must have concluded.
-    fn earlier(&self, at: At, state: StateRef) -> Result<(), Error> {
-        self.require(at, self.states.contains(state), |graph| {
-            format!("{} is not proved earlier in the block", graph.show(state))
-        })
     }
 }

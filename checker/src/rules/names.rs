@@ -64,6 +64,13 @@ impl Counts {
         }
     }
 
+    pub fn add_all(&mut self, other: &Self) {
+        self.0
+            .iter_mut()
+            .zip(other.0)
+            .for_each(|(count, more)| *count = count.saturating_add(more));
+    }
+
     /// The rules that were applied at all.
     pub fn by_name(&self) -> BTreeMap<String, u64> {
         NAMES.into_iter().map(String::from).zip(self.0).filter(|(_, count)| *count > 0).collect()

@@ -1,19 +1,22 @@
 //! `EX` and `AX`.
 
-use super::{Block, Rule};
+use super::{Block, Inference, Rule};
 use crate::error::Error;
 use sctl_cert_format::{StateRef, Step};
 use sctl_spec::formula::FormulaId;
+use std::slice::from_ref;
 
-impl Block<'_, '_> {
+impl Block<'_, '_, '_> {
     pub(super) fn ex(&mut self, body: FormulaId, steps: &[Step]) -> Result<(), Error> {
-        steps.iter().try_for_each(|&step| self.ex_r(body, step))
+        self.conclude(steps, |step| from_ref(&step.from), |it, &step| it.ex_r(body, step))
     }
 
     pub(super) fn ax(&mut self, body: FormulaId, states: &[StateRef]) -> Result<(), Error> {
-        states.iter().try_for_each(|&state| self.ax_r(body, state))
+        self.conclude(states, from_ref, |it, &state| it.ax_r(body, state))
     }
+}
 
+impl Inference<'_, '_, '_> {
     /// ```text
     ///   ⊢ (s'/x)φ
     /// ───────────── EX-R    s' ∈ Next(s)
@@ -22,9 +25,7 @@ impl Block<'_, '_> {
     fn ex_r(&mut self, body: FormulaId, Step { from, to }: Step) -> Result<(), Error> {
         let at = self.apply(Rule::Ex, from)?;
         self.step(at, to)?;
-        self.premise(at, "the body", body, to)?;
-        self.states.insert(from);
-        Ok(())
+        self.premise(at, "the body", body, to)
     }
 
     /// ```text
@@ -34,10 +35,8 @@ impl Block<'_, '_> {
     /// ```
     fn ax_r(&mut self, body: FormulaId, state: StateRef) -> Result<(), Error> {
         let at = self.apply(Rule::Ax, state)?;
-        for &successor in self.successors(at)?.iter() {
-            self.premise(at, "the body", body, successor)?;
-        }
-        self.states.insert(state);
-        Ok(())
+        self.successors(at)?
+            .iter()
+            .try_for_each(|&successor| self.premise(at, "the body", body, successor))
     }
 }

@@ -1,11 +1,11 @@
 //! `AR`. The block's states are the merge context Γ, and every step stays inside it.
 
-use super::{At, Block, Rule};
+use super::{At, Block, Inference, Rule};
 use crate::error::Error;
 use sctl_cert_format::StateRef;
 use sctl_spec::formula::FormulaId;
 
-impl Block<'_, '_> {
+impl Block<'_, '_, '_> {
     pub(super) fn ar(
         &mut self,
         left: FormulaId,
@@ -13,11 +13,14 @@ impl Block<'_, '_> {
         r1: &[StateRef],
         r2: &[StateRef],
     ) -> Result<(), Error> {
-        self.states.extend(r1.iter().chain(r2).copied());
-        r1.iter().try_for_each(|&state| self.ar_r1(right, state))?;
-        r2.iter().try_for_each(|&state| self.ar_r2(left, right, state))
+        self.enter(r1)?;
+        self.enter(r2)?;
+        self.inference().each(r1, |it, _, &state| it.ar_r1(right, state))?;
+        self.inference().each(r2, |it, _, &state| it.ar_r2(left, right, state))
     }
+}
 
+impl Inference<'_, '_, '_> {
     /// ```text
     /// ⊢ (s/y)φ2    Γ' ⊢ AR_x,y(φ1, φ2)(s1)  …  Γ' ⊢ AR_x,y(φ1, φ2)(sn)
     /// ──────────────────────────────────────────────────────────────── AR-R1
@@ -47,8 +50,8 @@ impl Block<'_, '_> {
     /// Γ ⊢ AR_x,y(φ1, φ2)(s')
     /// ```
     fn ar_merge(&mut self, state: StateRef, successor: StateRef) -> Result<(), Error> {
-        self.checker.counts.add(Rule::ArMerge);
-        self.require(At(Rule::ArMerge, successor), self.states.contains(successor), |graph| {
+        self.worker.counts.add(Rule::ArMerge);
+        self.require(At(Rule::ArMerge, successor), self.stages.of(successor).is_some(), |graph| {
             format!("this successor of {} is outside the merge context", graph.show(state))
         })
     }

@@ -1,11 +1,12 @@
 //! `EU`. Premises come before conclusions, so no cycle can justify itself.
 
-use super::{Block, Rule};
+use super::{Block, Inference, Rule};
 use crate::error::Error;
 use sctl_cert_format::{StateRef, Step};
 use sctl_spec::formula::FormulaId;
+use std::slice::from_ref;
 
-impl Block<'_, '_> {
+impl Block<'_, '_, '_> {
     pub(super) fn eu(
         &mut self,
         left: FormulaId,
@@ -13,10 +14,12 @@ impl Block<'_, '_> {
         r1: &[StateRef],
         r2: &[Step],
     ) -> Result<(), Error> {
-        r1.iter().try_for_each(|&state| self.eu_r1(right, state))?;
-        r2.iter().try_for_each(|&step| self.eu_r2(left, step))
+        self.conclude(r1, from_ref, |it, &state| it.eu_r1(right, state))?;
+        self.conclude(r2, |step| from_ref(&step.from), |it, &step| it.eu_r2(left, step))
     }
+}
 
+impl Inference<'_, '_, '_> {
     /// ```text
     ///       ⊢ (s/y)φ2
     /// ───────────────────── EU-R1
@@ -24,9 +27,7 @@ impl Block<'_, '_> {
     /// ```
     fn eu_r1(&mut self, right: FormulaId, state: StateRef) -> Result<(), Error> {
         let at = self.apply(Rule::EuR1, state)?;
-        self.premise(at, "the second operand", right, state)?;
-        self.states.insert(state);
-        Ok(())
+        self.premise(at, "the second operand", right, state)
     }
 
     /// ```text
@@ -38,8 +39,6 @@ impl Block<'_, '_> {
         let at = self.apply(Rule::EuR2, from)?;
         self.premise(at, "the first operand", left, from)?;
         self.step(at, to)?;
-        self.earlier(at, to)?;
-        self.states.insert(from);
-        Ok(())
+        self.earlier(at, to)
     }
 }

@@ -2,9 +2,9 @@
 
 use crate::error::Error;
 use crate::graph::Graph;
+use crate::worker::Worker;
 use sctl_cert_format::{Bits, Given, GivenStep};
 use sctl_sets::layout::Layout;
-use sctl_spec::model::Model;
 use sctl_spec::state::State;
 use sctl_spec::value::Value;
 
@@ -13,23 +13,28 @@ fn values(layout: &Layout, bits: &Bits) -> Result<Vec<Value>, Error> {
     values.ok_or_else(|| Error::rejected("a state or the inputs of a step are not a valid code"))
 }
 
-pub fn add_given(graph: &mut Graph<'_>, model: &Model, given: &Given) -> Result<(), Error> {
+pub fn add_given(
+    graph: &mut Graph<'_>,
+    worker: &mut Worker<'_>,
+    given: &Given,
+) -> Result<(), Error> {
+    let model = graph.model;
     let layouts = sctl_sets::translate::layout(model)
         .and_then(|state| Ok((state, Layout::new(&model.program, model.inputs(), &[])?)));
     let (layout, inputs) =
         layouts.map_err(|why| Error::rejected(format!("states have no bits: {why}")))?;
     let state = |bits| Ok(State::new(&values(&layout, bits)?, &mut Vec::new()));
-    graph.add_roots(given.initial.iter().map(state).collect::<Result<_, Error>>()?)?;
+    graph.add_roots(worker, given.initial.iter().map(state).collect::<Result<_, Error>>()?)?;
     for number in graph.initial.clone() {
         let state = graph.state(number)?.clone();
-        if !graph.system.is_initial(&state).map_err(|fault| graph.fault(fault, &[number]))? {
+        if !worker.system.is_initial(&state).map_err(|fault| graph.fault(fault, &[number]))? {
             return Err(Error::rejected(format!("{} is not an initial state", graph.show(number))));
         }
     }
     given.others.iter().try_for_each(|bits| graph.add_new(state(bits)?).map(drop))?;
     for &GivenStep { from, inputs: ref bits, to } in &given.steps {
         let (source, target) = (graph.state(from)?.clone(), graph.state(to)?.clone());
-        if !graph
+        if !worker
             .system
             .is_step(&source, &values(&inputs, bits)?, &target)
             .map_err(|fault| graph.fault(fault, &[from, to]))?

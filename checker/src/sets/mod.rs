@@ -4,11 +4,13 @@
 
 mod decide;
 mod given;
+mod members;
 mod rules;
 pub mod sat;
 mod signals;
 
 pub use given::add_given;
+pub use members::Members;
 pub use signals::{Signals, import};
 
 use crate::Options;
@@ -18,7 +20,8 @@ use crate::report::Tally;
 use decide::{Breach, Decider, Question};
 use foldhash::HashMap;
 use sctl_cert_format::{self as format, Method, Part, SetBlock, StateRef};
-use sctl_sets::gates::{Gates, Leaf, Slot, Wire};
+use sctl_sets::circuit::Circuit;
+use sctl_sets::gates::{Gates, Wire};
 use sctl_sets::translate::{translate, values};
 use sctl_spec::formula::{Formula, FormulaId, OperatorId};
 use sctl_spec::model::Model;
@@ -122,34 +125,12 @@ impl<'a> Sets<'a> {
         })
     }
 
-    /// ```text
-    /// ⊢ φ on S
-    /// ──────── member    ⟨s, binding⟩ ∈ S
-    ///  ⊢ φ(s)
-    /// ```
-    pub fn member(&self, operator: OperatorId, binding: &[&State], state: &State) -> bool {
-        let circuit = self.decider.view();
-        let encode = |state: &State| circuit.state.encode(&values(state));
-        let (Some(&set), Some(here), Some(outer)) = (
-            self.proved.get(&operator),
-            encode(state),
-            binding.iter().map(|state| encode(state)).collect::<Option<Vec<_>>>(),
-        ) else {
-            return false;
-        };
-        let complete = std::cell::Cell::new(true);
-        let bit = |leaf| {
-            let value = match leaf {
-                Leaf::Bit(Slot::Current, bit) => here.get(bit),
-                Leaf::Bit(Slot::Outer(position), bit) => {
-                    outer.get(position).and_then(|bits| bits.get(bit))
-                }
-                _ => None,
-            };
-            complete.set(complete.get() && value.is_some());
-            value == Some(&true)
-        };
-        circuit.gates.evaluate(set, bit, &mut HashMap::default()) && complete.get()
+    pub fn circuit(&self) -> &Circuit {
+        self.decider.view()
+    }
+
+    pub fn members(&self) -> Members<'_> {
+        Members { circuit: self.circuit(), proved: &self.proved }
     }
 
     /// ```text

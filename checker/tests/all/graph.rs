@@ -42,8 +42,8 @@ fn sets_of_states_confuse_no_two_numbers() {
 
 #[test]
 fn memory_is_counted_and_bounded() {
-    // Each state costs 23 bytes, each list of one successor 4, and both 96 more.
-    let (mut case, needed) = (chain(&(0..200).collect::<Vec<_>>()), 200 * (23 + 4 + 2 * 96));
+    // Each state costs 23 bytes, and 48 more. Lists that do not fit are computed again.
+    let (mut case, needed) = (chain(&(0..200).collect::<Vec<_>>()), 200 * (23 + 48));
     case.options.memory = needed;
     assert!(case.check().is_ok());
     case.options.memory = needed - 1;

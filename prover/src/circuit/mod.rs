@@ -25,9 +25,10 @@ use crate::error::Error;
 use crate::options::{Deadlock, Engine, Options};
 use order_file::OrderFile;
 use sctl_sets::circuit::Circuit;
-use sctl_sets::translate::translate;
+use sctl_sets::translate::translate_until;
 use sctl_spec::model::Model;
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// Each engine's work in translating one node of an expression, and in taking its copy.
 const EXPRESSION: Work = 2500;
@@ -36,6 +37,7 @@ const EXPRESSION: Work = 2500;
 pub struct Translation<'a> {
     pub model: &'a Model,
     pub options: &'a Options,
+    halt: &'a AtomicBool,
     order_file: Option<OrderFile>,
     circuit: OnceLock<Result<Circuit, String>>,
     order: OnceLock<Order>,
@@ -43,12 +45,17 @@ pub struct Translation<'a> {
 }
 
 impl<'a> Translation<'a> {
-    pub fn new(model: &'a Model, options: &'a Options) -> Result<Self, Error> {
+    pub fn new(
+        model: &'a Model,
+        options: &'a Options,
+        halt: &'a AtomicBool,
+    ) -> Result<Self, Error> {
         let order_file =
             options.order.as_deref().map(|path| OrderFile::read(path, model)).transpose()?;
         Ok(Self {
             model,
             options,
+            halt,
             order_file,
             circuit: OnceLock::new(),
             order: OnceLock::new(),
@@ -58,11 +65,11 @@ impl<'a> Translation<'a> {
 
     /// The circuit, or why there is none. Use it within `Limits::with_stack`.
     pub fn circuit(&self) -> Result<&Circuit, String> {
-        let circuit = self.circuit.get_or_init(|| translate(self.model));
+        let circuit = self.circuit.get_or_init(|| translate_until(self.model, self.halt));
         circuit.as_ref().map_err(|why| format!("the model has no circuit: {why}"))
     }
 
-    /// Holds an engine back before it first asks for the circuit. The translation cannot be interrupted, so
+    /// Holds an engine back before it first asks for the circuit. The translation takes no turns, so
     /// its work is paid in advance, and a large model leaves the explicit engine more time.
     pub fn wait(&self, meter: &Meter<'_>) -> Result<(), Stop> {
         let fee = *self.fee.get_or_init(|| EXPRESSION * crate::model::size(self.model) as Work);
@@ -92,6 +99,11 @@ impl<'a> Translation<'a> {
             return Ok(());
         }
         let made = self.model.limits.with_stack(|| self.circuit().map(drop))?;
-        made.map_err(|why| Error::new(format!("{why}; use --engine explicit or auto")))
+        match made {
+            Err(why) if !self.halt.load(Relaxed) => {
+                Err(Error::new(format!("{why}; use --engine explicit or auto")))
+            }
+            _ => Ok(()),
+        }
     }
 }

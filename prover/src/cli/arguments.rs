@@ -2,7 +2,7 @@
 
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 use sctl::internal::Format;
-use sctl_check::cli::{LimitFlags, parse_parameter, parse_size};
+use sctl_check::cli::{LimitFlags, parse_parameter, parse_size, parse_threads};
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -186,13 +186,6 @@ fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
         .ok()
         .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
         .ok_or("expected a number of seconds")
-}
-
-fn parse_threads(text: &str) -> Result<NonZeroUsize, &'static str> {
-    text.parse()
-        .ok()
-        .filter(|threads: &NonZeroUsize| threads.get() <= 1024)
-        .ok_or("expected a number from 1 to 1024")
 }
 
 /// Rewrites SCTLProV's command lines, `sctl [-bdd] [-output FILE] MODEL`, as `sctl prove`.

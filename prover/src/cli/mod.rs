@@ -4,3 +4,4 @@ pub mod arguments;
 pub mod certificate;
 pub mod output;
 pub mod prove;
+mod run;

@@ -1,21 +1,19 @@
 //! `sctl prove` and `sctl stats`.
 
-use super::arguments::{self, Exploration};
+use super::arguments;
 use super::output::{BAD, DOUBTFUL, Destination, Failure, GOOD, complain, print, print_json};
+use super::run::{Prepared, prepare};
 use sctl::internal::{Counted, Explanation, Format, Request, show};
-use sctl::{Deadlock, Engine, Model, Options, Outcome, SpecOutcome, Store, Verdict};
-use sctl_check::cli::LimitFlags;
+use sctl::{Deadlock, Model, Outcome, SpecOutcome, Store, Verdict};
 use sctl_spec::model::Dynamics;
 use sctl_spec::text::visible;
 use serde::Serialize;
-use signal_hook::consts::{SIGINT, SIGTERM};
 use std::path::Path;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::time::Duration;
 
 /// The most steps of one path in `--json`.
 const JSON_STEPS: usize = 10_000;
+/// The most sequents of one spec in `--output`.
+const OUTPUT_SEQUENTS: usize = 100_000;
 
 #[derive(Serialize)]
 struct Record<'a> {
@@ -36,43 +34,14 @@ struct SpecRecord<'a> {
     trace: Option<&'a Explanation>,
 }
 
-fn prepare(exploration: &Exploration, limits: LimitFlags) -> Result<(Model, Options), Failure> {
-    let parameters = &exploration.parameters;
-    sctl_check::cli::distinct(parameters)?;
-    let model = Model::load_with_limits(&exploration.model, parameters, &limits.into())?;
-    let mut options = Options::default();
-    (options.timeout, options.memory, options.threads) =
-        (exploration.timeout, exploration.memory, exploration.threads);
-    options.order = exploration.order.clone();
-    options.engine = match exploration.engine {
-        arguments::Engine::Auto => Engine::Auto,
-        arguments::Engine::Explicit => Engine::Explicit,
-        arguments::Engine::Bdd => Engine::Bdd,
-        arguments::Engine::Sat => Engine::Sat,
-    };
-    catch_signals(&options.interrupt)?;
-    Ok((model, options))
-}
-
-/// The first signal ends the search, and a later one the program. Two that come together count as
-/// one, since tools such as `timeout` signal both a process and its group.
-fn catch_signals(interrupt: &Arc<AtomicBool>) -> std::io::Result<()> {
-    let (interrupted, impatient) = (interrupt.clone(), Arc::<AtomicBool>::default());
-    for signal in [SIGINT, SIGTERM] {
-        signal_hook::flag::register_conditional_shutdown(signal, 128 + signal, impatient.clone())?;
-        signal_hook::flag::register(signal, interrupt.clone())?;
-    }
-    let wait = move || loop {
-        let seen = interrupted.load(Relaxed);
-        std::thread::sleep(Duration::from_millis(200));
-        impatient.store(seen, Relaxed);
-    };
-    std::thread::Builder::new().spawn(wait).map(drop)
-}
-
 pub fn stats(arguments: &arguments::Stats) -> Result<u8, Failure> {
-    let (model, options) = prepare(&arguments.exploration, arguments.limits)?;
-    match options.progress.show_during(|| sctl::internal::stats(&model, &options))? {
+    let counted = match prepare(&arguments.exploration, arguments.limits)? {
+        Prepared::Ready(mut run) => run
+            .oversee(sctl::internal::stats, |_| false)
+            .unwrap_or_else(|reason| Ok(Counted::Unfinished(reason.into())))?,
+        Prepared::Stopped(reason) => Counted::Unfinished(reason),
+    };
+    match counted {
         Counted::Fault(fault) => return Err(fault.into()),
         Counted::All(stats) if arguments.exploration.json => print_json(&stats)?,
         Counted::All(stats) => print(&format!(
@@ -91,8 +60,23 @@ pub fn stats(arguments: &arguments::Stats) -> Result<u8, Failure> {
     Ok(0)
 }
 
+/// Not even the names of the specs are known.
+fn unread(reason: &str, json: bool) -> Result<u8, Failure> {
+    complain(DOUBTFUL, "unknown", reason);
+    if json {
+        print_json(
+            &serde_json::json!({ "model": "", "specs": [], "warnings": [], "certificate": null, "unknown": reason }),
+        )?;
+    }
+    Ok(3)
+}
+
 pub fn prove(arguments: &arguments::Prove) -> Result<u8, Failure> {
-    let (model, mut options) = prepare(&arguments.exploration, arguments.limits)?;
+    let mut run = match prepare(&arguments.exploration, arguments.limits)? {
+        Prepared::Ready(run) => run,
+        Prepared::Stopped(reason) => return unread(&reason, arguments.exploration.json),
+    };
+    let (model, options) = (run.model.clone(), &mut run.options);
     let inputs = || {
         model
             .inner()
@@ -126,7 +110,7 @@ pub fn prove(arguments: &arguments::Prove) -> Result<u8, Failure> {
         _ => Ok(()),
     };
     deny(&model.inner().warning_texts())?;
-    let mut outcome = options.progress.show_during(|| sctl::prove(&model, &options))?;
+    let mut outcome = run.prove()?;
     if outcome.specs.is_empty() {
         outcome.warnings.push("the model has no spec".into());
     }
@@ -161,7 +145,12 @@ pub fn prove(arguments: &arguments::Prove) -> Result<u8, Failure> {
     if let Some(tree) = tree {
         let mut check = sctl_check::Options::default();
         check.limits = arguments.limits.into();
-        let request = Request { format: Format::Tree, specs: &[], limit: None, check: &check };
+        let request = Request {
+            format: Format::Tree,
+            specs: &[],
+            limit: Some(OUTPUT_SEQUENTS),
+            check: &check,
+        };
         tree.write(show(&arguments.exploration.model, bytes, &request)?.as_bytes())?;
     }
     let any = |wanted: fn(&Verdict) -> bool| outcome.specs.iter().any(|spec| wanted(&spec.verdict));
@@ -224,7 +213,11 @@ fn verdict(model: &Model, spec: &SpecOutcome, path: &Path, cert: Option<&Path>) 
         spec.counterexample.as_ref().map(|explanation| explanation.text(true))
     {
         text += &visible(&trace);
-        let (model, name) = (quoted(&path.display().to_string()), quoted(name));
+        let limit = spec.counterexample.as_ref().and_then(Explanation::limit_needed);
+        let (model, name) = (
+            quoted(&path.display().to_string()),
+            quoted(name) + &limit.map_or_else(String::new, |steps| format!(" --limit {steps}")),
+        );
         match cert.filter(|_| cut).map(|cert| quoted(&cert.display().to_string())) {
             Some(cert) => {
                 text += &format!("  For all of it: sctl show {model} {cert} --spec {name}\n")

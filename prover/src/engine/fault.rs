@@ -4,11 +4,17 @@ use crate::error::Error;
 use crate::view::{clip, path_text};
 use sctl_spec::formula::AtomId;
 use sctl_spec::model::{Dynamics, Model};
+use sctl_spec::program::VariableId;
+use sctl_spec::smv::Frame;
 use sctl_spec::state::State;
 use sctl_spec::system::System;
+use std::collections::BTreeMap;
 
 /// The most characters of a state in a message.
 const LONGEST_STATE: usize = 2000;
+
+/// The most variables that a message names.
+const NAMED: usize = 8;
 
 pub const NO_INITIAL_STATE: &str =
     "the model has no initial state, so every spec is vacuously true";
@@ -93,6 +99,32 @@ pub fn explain<S>(
         .map(|state| format!("\nat the state {}", show(model, unpack(state))))
         .collect();
     Error::new(format!("{cause}{places}{path}"))
+}
+
+/// Why the successors of a state, or else the initial states, cannot be listed. `choices` has the
+/// number of values of some slots.
+pub fn too_wide(model: &Model, is_step: bool, choices: BTreeMap<VariableId, u64>) -> String {
+    let frame =
+        Frame { state: &model.variables, inputs: model.inputs(), width: model.variables.len() };
+    let mut choices: Vec<_> = choices
+        .into_iter()
+        .map(|(slot, count)| (frame.variable(slot), count))
+        .filter(|(variable, _)| !variable.hidden)
+        .collect();
+    choices.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
+    let mut names: Vec<_> = choices
+        .iter()
+        .take(NAMED)
+        .map(|(variable, count)| format!("`{}` ({count})", variable.name))
+        .collect();
+    names.extend((choices.len() > NAMED).then(|| format!("{} more", choices.len() - NAMED)));
+    let cause = if names.is_empty() {
+        String::new()
+    } else {
+        format!("; too many values are open for {}", names.join(", "))
+    };
+    let list = if is_step { "a state's successors" } else { "the initial states" };
+    format!("{list} cannot be listed within --max-steps{cause}")
 }
 
 pub fn deadlock_warning(model: &Model, state: Option<State>) -> String {

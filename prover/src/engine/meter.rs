@@ -116,6 +116,11 @@ impl<'a> Meter<'a> {
         self.control.poll().or_else(|stop| if self.is_armed() { Err(stop) } else { Ok(()) })
     }
 
+    /// The flag behind [`Self::poll`], for code that knows no meter.
+    pub fn halt(&self) -> &'a AtomicBool {
+        self.control.halt()
+    }
+
     /// Asks before a large allocation.
     pub fn request(&self, bytes: usize) -> Result<(), Stop> {
         self.control.expect(bytes);

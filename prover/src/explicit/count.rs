@@ -21,6 +21,7 @@ impl<'e> Counter<'e> {
     pub fn new(compiled: &'e Compiled<'e>, meter: &'e Meter<'e>, options: &Options) -> Self {
         let mut space = Space::new(compiled, meter, options);
         space.ignore_hidden_variables();
+        space.list_fully();
         Self { space, done: None }
     }
 
@@ -55,7 +56,13 @@ impl Census for Counter<'_> {
                 }))
             }
             Err(Halt::Stopped(stop)) => Err(stop),
-            Err(fault) => Ok(Counted::Fault(self.space.explain(fault))),
+            Err(halt) => {
+                self.space.meter.poll()?;
+                Ok(match halt {
+                    Halt::TooWide(state) => Counted::Unfinished(self.space.too_wide(state)),
+                    fault => Counted::Fault(self.space.explain(fault)),
+                })
+            }
         }
     }
 }
@@ -75,6 +82,7 @@ pub fn unfold(model: &Model, count: usize) -> Result<Vec<Unfolded>, Error> {
         let (compiled, meter) =
             (Compiled::new(&model.inner, &model.types), Meter::new(&control, None));
         let mut space = Space::new(&compiled, &meter, &options);
+        space.list_fully();
         unfold_in(&mut space, count).map_err(|halt| space.explain(halt))
     })?
 }

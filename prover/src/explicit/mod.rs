@@ -15,11 +15,12 @@ mod vacuity;
 pub use compiled::Compiled;
 pub use count::{Counter, unfold};
 
+use crate::circuit::Translation;
 use crate::control::Stop;
 use crate::engine::fault::deadlock_warning;
 use crate::engine::{Answer, Budget, Engine, Evidence, Goal, GoalId, Meter};
 use crate::error::Error;
-use crate::options::{Options, Store};
+use crate::options::Store;
 use extract::{Decided, Depth, extract};
 use foldhash::HashMap;
 use sctl_cert_format::StateRef;
@@ -38,42 +39,79 @@ struct Task {
 enum Start {
     Pending,
     Done,
-    Failed(Error),
+    /// This is the answer for every goal that is still open.
+    Failed(Answer),
 }
 
 pub struct Explicit<'e> {
     search: Search<'e>,
+    translation: &'e Translation<'e>,
     start: Start,
     tasks: HashMap<GoalId, Task>,
     depth: Depth,
+    /// The scale of the last attempt that ran out of partial lists. Each goal gets a try at every breadth.
+    widened_at: u64,
 }
 
 impl<'e> Explicit<'e> {
-    pub fn new(compiled: &'e Compiled<'e>, meter: &'e Meter<'e>, options: &Options) -> Self {
+    pub fn new(
+        compiled: &'e Compiled<'e>,
+        meter: &'e Meter<'e>,
+        translation: &'e Translation<'e>,
+    ) -> Self {
+        let options = translation.options;
         let bits = (options.store == Store::Bdd).then(|| Bits::new(&compiled.bits_of(|_| true)));
         let start = match bits {
-            Some(None) => Start::Failed(Error::new("a state has too many bits for --store bdd")),
+            Some(None) => Start::Failed(Answer::Fault(Error::new(
+                "a state has too many bits for --store bdd",
+            ))),
             _ => Start::Pending,
         };
         let search =
             Search::new(Space::new(compiled, meter, options), bits.flatten(), options.certificate);
         Self {
             search,
+            translation,
             start,
             tasks: HashMap::default(),
+            widened_at: 1,
             depth: if options.certificate { Depth::Whole } else { Depth::Paths },
         }
     }
 
     fn start(&mut self) -> Result<(), Stop> {
-        if let Start::Pending = self.start {
+        while let Start::Pending = self.start {
             self.start = match self.search.space.start() {
                 Ok(()) => Start::Done,
-                Err(Halt::Stopped(stop)) => return Err(stop),
-                Err(fault) => Start::Failed(self.search.space.explain(fault)),
+                Err(halt) => match self.answer_to(halt)? {
+                    Answer::NotYet => Start::Pending,
+                    answer => Start::Failed(answer),
+                },
             };
         }
         Ok(())
+    }
+
+    fn answer_to(&mut self, halt: Halt) -> Result<Answer, Stop> {
+        // A machine that is halted fails as if at a fault.
+        self.search.space.meter.poll()?;
+        Ok(match halt {
+            Halt::Stopped(stop) => return Err(stop),
+            Halt::TooNarrow => self.widen(),
+            Halt::TooWide(state) => Answer::GaveUp(self.search.space.too_wide(state)),
+            fault @ Halt::Fault(_) => Answer::Fault(self.search.space.explain(fault)),
+        })
+    }
+
+    /// Starts again with longer lists. What is settled stays so.
+    fn widen(&mut self) -> Answer {
+        self.search.space.widen();
+        self.search.drop_work();
+        if !self.search.space.has_all_initial {
+            self.start = Start::Pending;
+            self.tasks.retain(|_, task| task.fails_at.is_some());
+        }
+        Answer::NotYet
     }
 
     fn decide(&mut self, goal: Goal<'_>, effort: u64) -> Result<Answer, Halt> {
@@ -86,7 +124,9 @@ impl<'e> Explicit<'e> {
         let task = self.tasks.entry(goal.id).or_insert_with(fresh);
         search.space.keep_edges = !task.single_pass;
         let (share, mut open) = ((effort / task.open.len().max(1) as u64).max(1), Vec::new());
-        for &here in &task.open {
+        for (position, &here) in task.open.iter().enumerate() {
+            // Of a partial list, only a counterexample can come, and that needs depth at one state.
+            let share = if position == 0 && !search.space.has_all_initial { effort } else { share };
             match search.eval(goal.formula, Env { binding: &[], here }, share)? {
                 Some(true) => {}
                 Some(false) => {
@@ -97,7 +137,11 @@ impl<'e> Explicit<'e> {
             }
         }
         task.open = open;
-        Ok(if task.open.is_empty() { Answer::Decided(true) } else { Answer::NotYet })
+        Ok(if task.open.is_empty() && search.space.has_all_initial {
+            Answer::Decided(true)
+        } else {
+            Answer::NotYet
+        })
     }
 
     /// Shortens the path that the proof starts with, if anyone will see it. The verdict stands
@@ -122,29 +166,46 @@ impl<'e> Explicit<'e> {
 impl Engine for Explicit<'_> {
     fn attempt(&mut self, goal: Goal<'_>, budget: Budget) -> Result<Answer, Stop> {
         self.start()?;
-        if let Start::Failed(error) = &self.start {
-            return Ok(Answer::Fault(error.clone()));
+        if let Start::Failed(answer) = &self.start {
+            return Ok(answer.clone());
         }
         match self.decide(goal, FIRST_EFFORT * budget.scale) {
-            Ok(answer) => Ok(answer),
-            Err(Halt::Stopped(stop)) => Err(stop),
-            Err(fault) => Ok(Answer::Fault(self.search.space.explain(fault))),
+            Ok(Answer::NotYet)
+                if self.search.space.is_too_narrow() && budget.scale > self.widened_at =>
+            {
+                self.widened_at = budget.scale;
+                Ok(self.widen())
+            }
+            // The checker reads states by value through the circuit.
+            Ok(Answer::Decided(_))
+                if self.search.space.has_been_narrow()
+                    && let Err(why) = self.translation.circuit() =>
+            {
+                self.search
+                    .space
+                    .meter
+                    .poll()
+                    .map(|()| Answer::GaveUp(format!("its states are too many to list, and {why}")))
+            }
+            answer => answer.or_else(|halt| self.answer_to(halt)),
         }
     }
 
     fn evidence(&mut self, goals: &[Goal<'_>]) -> Result<Evidence<'_>, Error> {
-        _ = self.start();
-        let mut warnings = Vec::new();
-        let decided: Vec<_> = goals.iter().map(|&goal| self.conclude(goal)).collect();
-        match &self.start {
-            Start::Failed(error) => return Err(error.clone()),
-            Start::Done => warnings.extend(vacuity::vacuity(&mut self.search).map(String::from)),
-            Start::Pending => {}
+        if goals.is_empty() {
+            _ = self.start();
+            if let Start::Failed(Answer::Fault(error)) = &self.start {
+                return Err(error.clone());
+            }
         }
+        let decided: Vec<_> = goals.iter().map(|&goal| self.conclude(goal)).collect();
+        let mut warnings = Vec::from_iter(vacuity::vacuity(&mut self.search).map(String::from));
         self.search.drop_work();
-        self.search.space.meter.set_armed(false);
-        let extracted = extract(&mut self.search, &decided, self.depth)
+        self.search.space.disarm();
+        self.search.space.list_fully();
+        let extracted = extract(&mut self.search, &decided, self.depth, self.translation)
             .map_err(|halt| self.search.space.explain(halt))?;
+        self.search.drop_results();
         let (space, states) = (&self.search.space, extracted.states);
         warnings.extend(
             extracted

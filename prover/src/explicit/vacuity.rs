@@ -9,6 +9,9 @@ const VACUITY_EFFORT: u64 = 80_000;
 /// The warning, if a short search shows that it is due.
 pub fn vacuity(search: &mut Search<'_>) -> Option<&'static str> {
     let initial = search.space.initial.clone();
+    if !search.space.has_all_initial {
+        return None;
+    }
     if initial.is_empty() {
         return Some(NO_INITIAL_STATE);
     }

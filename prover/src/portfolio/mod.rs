@@ -26,6 +26,8 @@ pub struct Portfolio<'a, P> {
     pub control: &'a Control,
     pub threads: Option<NonZeroUsize>,
     pub stack_size: usize,
+    /// Hears of each verdict as soon as an engine has it.
+    pub announce: &'a (dyn Fn(Goal<'_>, bool) + Sync),
     /// Gets the proofs from an engine that has won these goals.
     pub collect: &'a (dyn Fn(&mut dyn Engine, &[Goal<'_>]) -> P + Sync),
 }
@@ -93,7 +95,7 @@ impl<P: Send> Portfolio<'_, P> {
     fn play(&self, rank: Rank, seat: &Seat<'_>) -> Option<(P, Work)> {
         let (meter, mut proofs) = (seat.meter(self.control), None);
         self.entrants[rank.0](&meter, &mut |engine| {
-            let won = seat.work(engine, &meter, self.goals);
+            let won = seat.work(engine, &meter, self.goals, self.announce);
             proofs = won.map(|won| ((self.collect)(engine, &won), meter.spent()));
         });
         proofs

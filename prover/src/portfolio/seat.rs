@@ -86,8 +86,9 @@ impl<'a> Seat<'a> {
         engine: &mut dyn Engine,
         meter: &Meter<'_>,
         goals: &[Goal<'m>],
+        announce: &dyn Fn(Goal<'_>, bool),
     ) -> Option<Vec<Goal<'m>>> {
-        let stop = self.attempt_all(engine, meter, goals).err();
+        let stop = self.attempt_all(engine, meter, goals, announce).err();
         let mut desk = self.desk();
         if !desk.is_over {
             self.report(&mut desk, true, stop);
@@ -102,6 +103,7 @@ impl<'a> Seat<'a> {
         engine: &mut dyn Engine,
         meter: &Meter<'_>,
         goals: &[Goal<'_>],
+        announce: &dyn Fn(Goal<'_>, bool),
     ) -> Result<(), Stop> {
         let (mut scale, mut last) = (1, None);
         loop {
@@ -124,6 +126,11 @@ impl<'a> Seat<'a> {
             match meter.spend(1).and_then(|()| engine.attempt(goals[id.0], budget)) {
                 Ok(Answer::NotYet) | Err(Stop::Enough) => {}
                 Ok(answer) => {
+                    match answer {
+                        Answer::Decided(truth) => announce(goals[id.0], truth),
+                        // A translation that is halted looks like a model without a circuit.
+                        _ => meter.poll()?,
+                    }
                     let mut desk = self.desk();
                     desk.open.iter_mut().for_each(|open| _ = open.remove(&id));
                     desk.answers.push((id, answer));

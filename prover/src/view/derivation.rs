@@ -1,7 +1,8 @@
 //! A proof as numbered sequents, each written once, breadth first from the claim.
 
+use super::applications::Application;
 use super::formula::{Names, Style, print};
-use super::reading::{Application, Instance, Member, Reading, Sequent, broken};
+use super::reading::{Instance, Member, Reading, Sequent, broken};
 use super::set_lines::{SetLine, premises_of};
 use super::sets::SetBlockId;
 use super::steps::Values;
@@ -14,6 +15,8 @@ use serde::Serialize;
 
 /// The most members of a merge context that are listed.
 const MEMBERS: usize = 64;
+/// A part of a proof lists at most this many steps for each of its sequents.
+const STEPS_FOR_A_SEQUENT: usize = 8;
 
 #[derive(Default, Serialize)]
 pub struct Derivation {
@@ -104,8 +107,14 @@ fn name(state: StateRef) -> String {
 }
 
 impl Derivation {
-    pub fn new(reading: &mut Reading<'_>, claim: usize, limit: usize) -> Result<Self, Error> {
-        let goals = reading.goals(claim)?;
+    /// It ends after `limit` sequents, or once it has taken so many `steps`.
+    pub fn new(
+        reading: &mut Reading<'_>,
+        claim: usize,
+        limit: usize,
+        steps: Option<usize>,
+    ) -> Result<Self, Error> {
+        let goals = reading.goals(claim, limit.saturating_add(1))?;
         let (numbers, queue, contexts, states, transitions, result) = Default::default();
         let mut builder =
             Builder { reading, numbers, queue, count: 0, contexts, states, transitions, result };
@@ -122,14 +131,23 @@ impl Derivation {
                     .collect::<Result<_, _>>()?,
             };
         while builder.result.sequents.len() < limit
+            && steps.is_none_or(|steps| builder.transitions.len() < steps)
             && let Some(pending) = builder.queue.pop_front()
         {
             let line = builder.line(pending)?;
             builder.result.sequents.push(line);
         }
         let Builder { reading, queue, mut states, transitions, mut result, .. } = builder;
-        result.partial = !queue.is_empty() || goals.len() > limit;
-        for (from, to) in transitions {
+        result.partial = !queue.is_empty()
+            || goals.len() > limit
+            || steps.is_some_and(|steps| transitions.len() > steps);
+        // One sequent can have millions of premises.
+        let most = steps.unwrap_or(if result.partial {
+            limit.saturating_mul(STEPS_FOR_A_SEQUENT)
+        } else {
+            usize::MAX
+        });
+        for (from, to) in transitions.into_iter().take(most) {
             states.insert(to);
             result.transitions.push(Transition {
                 from: name(from),

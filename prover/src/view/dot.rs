@@ -15,7 +15,7 @@ fn escape(text: &str) -> String {
         .replace(char::is_control, " ")
 }
 
-fn cluster(index: usize, Shown { name, verdict, proof, sets, .. }: &Shown) -> String {
+fn cluster(index: usize, Shown { name, verdict, outline, proof, sets, .. }: &Shown) -> String {
     let part = if proof.partial {
         format!(" (only a part: the first {} sequents)", proof.sequents.len())
     } else {
@@ -24,6 +24,11 @@ fn cluster(index: usize, Shown { name, verdict, proof, sets, .. }: &Shown) -> St
     let mut text = format!(
         "  subgraph cluster_{index} {{\n    label=\"{} is {verdict}{part}\";\n",
         escape(name)
+    );
+    let rows: String = outline.lines().iter().map(|row| escape(row) + "\\l").collect();
+    text += &format!(
+        "    c{index}outline [shape=note, style=solid, label=\"outline: {}\\l{rows}\"];\n",
+        outline.total()
     );
     let mut atoms: HashMap<&str, Vec<&str>> = HashMap::default();
     for line in proof.sequents.iter().filter(|line| ["atom-R", "not-R"].contains(&line.rule)) {
@@ -94,6 +99,6 @@ fn cluster(index: usize, Shown { name, verdict, proof, sets, .. }: &Shown) -> St
 pub fn render(document: &Document) -> String {
     let clusters: String =
         document.specs.iter().enumerate().map(|(index, spec)| cluster(index, spec)).collect();
-    let style = "  graph [fontname=\"sans-serif\"];\n  node [shape=box, style=rounded, fontname=\"monospace\", fontsize=10];\n  edge [fontname=\"sans-serif\", fontsize=10];\n";
+    let style = "  graph [fontname=\"sans-serif\", nslimit=4, mclimit=0.5];\n  node [shape=box, style=rounded, fontname=\"monospace\", fontsize=10];\n  edge [fontname=\"sans-serif\", fontsize=10];\n";
     format!("digraph proof {{\n{style}{clusters}}}\n")
 }

@@ -10,7 +10,7 @@ const LONGEST: usize = 400;
 pub enum Style {
     /// Every variable written out, as in the calculus.
     Explicit,
-    /// Plain CTL wherever that says the same.
+    /// Plain CTL wherever that says the same, with fairness left unsaid as it is in a spec.
     Brief,
 }
 
@@ -35,6 +35,32 @@ pub fn print(model: &Model, formula: FormulaId, names: &Names<'_>, style: Style)
 pub fn print_operator(model: &Model, operator: OperatorId, outer: &[String], at: &str) -> String {
     let mut printer = Printer { model, style: Style::Explicit, text: String::new() };
     printer.modal(model.formulas.modality(operator), outer, at, 0);
+    super::clip(&printer.text, LONGEST)
+}
+
+/// The formula without what the reader has added to say that a fair path goes on.
+pub fn as_written(model: &Model, formula: FormulaId) -> FormulaId {
+    match (model.formulas.get(formula), model.fair) {
+        (Formula::And(operands), Some(fair))
+            if let [own, added] = operands[..]
+                && added == fair =>
+        {
+            own
+        }
+        (Formula::Or(operands), Some(fair))
+            if let [own, added] = operands[..]
+                && added == !fair =>
+        {
+            own
+        }
+        _ => formula,
+    }
+}
+
+/// An operator on its own, in plain CTL wherever that says the same.
+pub fn brief_operator(model: &Model, operator: OperatorId, outer: &[String]) -> String {
+    let mut printer = Printer { model, style: Style::Brief, text: String::new() };
+    printer.modal(model.formulas.modality(operator), outer, "", 0);
     super::clip(&printer.text, LONGEST)
 }
 
@@ -90,6 +116,11 @@ impl Printer<'_> {
                     predicate_name(self.model, *predicate)
                 );
             }
+            Formula::And(_) | Formula::Or(_)
+                if self.style == Style::Brief && as_written(self.model, id) != id =>
+            {
+                self.formula(as_written(self.model, id), names, depth, bracket)
+            }
             formula @ (Formula::And(operands) | Formula::Or(operands)) => {
                 let connective = if matches!(formula, Formula::And(_)) { " /\\ " } else { " \\/ " };
                 for (index, &operand) in operands.iter().enumerate() {
@@ -127,8 +158,8 @@ impl Printer<'_> {
             Modality::Ar(f, g) => ("AR", vec![f, g]),
             Modality::Eg(f) => ("EG", vec![f]),
             Modality::Af(f) => ("AF", vec![f]),
-            Modality::FairEg(f) => ("EG_fair", vec![f]),
-            Modality::FairAf(f) => ("AF_fair", vec![f]),
+            Modality::FairEg(f) => (if brief { "EG" } else { "EG_fair" }, vec![f]),
+            Modality::FairAf(f) => (if brief { "AF" } else { "AF_fair" }, vec![f]),
         };
         let implicit = brief
             && at.is_empty()

@@ -1,12 +1,16 @@
 //! Views of a certificate. Each is derived from it and the model, with the plain evaluator.
 
+mod applications;
 mod derivation;
 mod dot;
 mod explanation;
 mod formula;
 mod html;
+mod lists;
+mod outline;
 mod predicate;
 mod reading;
+mod room;
 mod set_lines;
 mod sets;
 mod steps;
@@ -20,8 +24,11 @@ pub use trace::{STEPS, path_text};
 use crate::engine::Known;
 use crate::error::{Error, suggestion};
 use derivation::Derivation;
-use reading::Reading;
+use outline::{Outline, Sizes};
+use reading::{Reading, Source};
+use room::Room;
 use sctl_cert_format::{Part, Verdict};
+use sctl_check::Checked;
 use sctl_spec::model::Model;
 use sctl_spec::text::{visible, visible_json};
 use serde::Serialize;
@@ -61,6 +68,7 @@ struct Shown {
     name: String,
     formula: String,
     verdict: &'static str,
+    outline: Outline,
     trace: Explanation,
     proof: Derivation,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -95,7 +103,9 @@ pub fn counterexamples(
     if part.claims.iter().all(|claim| claim.verdict == Verdict::True) {
         return Vec::new();
     }
-    let Ok(mut reading) = Reading::new(model, part, states) else { return Vec::new() };
+    let Ok(mut reading) = Reading::new(model, part, Source::Engine(states)) else {
+        return Vec::new();
+    };
     let claims = part.claims.iter().enumerate();
     claims
         .map(|(index, claim)| {
@@ -110,42 +120,27 @@ pub fn counterexamples(
 /// # Errors
 /// If the certificate is not valid for the model, or does not cover a spec that is asked for.
 pub fn show(path: &Path, bytes: &[u8], request: &Request<'_>) -> Result<String, Error> {
-    let report = sctl_check::check(path, bytes, request.check)
-        .map_err(|error| Error::new(error.to_string()))?;
-    let (certificate, _) =
-        sctl_cert_format::decode(bytes).map_err(|error| Error::new(error.to_string()))?;
-    let model = sctl_spec::load(path, &certificate.header.parameters, &request.check.limits)?;
-    let claims: Vec<_> = certificate.claims().collect();
-    if let Some(name) =
-        request.specs.iter().find(|name| claims.iter().all(|claim| claim.spec != **name))
-    {
-        let advice = suggestion(name, claims.iter().map(|claim| claim.spec.as_str()));
+    let mut parts = Vec::new();
+    let report = sctl_check::check_and_inspect(path, bytes, request.check, &mut |checked| {
+        parts.push(show_part(&checked, request))
+    });
+    let report = report.map_err(|error| Error::new(error.to_string()))?;
+    let covered = || {
+        report
+            .specs
+            .iter()
+            .filter(|spec| spec.verdict != sctl_check::Verdict::NotCovered)
+            .map(|spec| spec.name.as_str())
+    };
+    if let Some(name) = request.specs.iter().find(|name| covered().all(|own| own != *name)) {
+        let advice = suggestion(name, covered());
         return Err(Error::new(format!("the certificate does not cover a spec `{name}`{advice}")));
     }
-    let (steps, sequents) = match (request.format, request.limit) {
-        (Format::Trace, limit) => (limit.unwrap_or(usize::MAX), 0),
-        (_, Some(limit)) => (limit, limit),
-        (Format::Dot, None) => (0, 400),
-        (Format::Html, None) => (2000, 5000),
-        (Format::Tree, None) => (0, 100_000),
-        (Format::Json, None) => (100_000, 100_000),
-    };
-    let parts = model.limits.with_stack(|| {
-        certificate
-            .parts
-            .iter()
-            .map(|part| {
-                let product = sctl_check::product_for(&model, part)
-                    .map_err(|error| Error::new(error.to_string()))?;
-                show_part(product.as_ref().unwrap_or(&model), part, request.specs, steps, sequents)
-            })
-            .collect::<Result<Vec<_>, _>>()
-    })??;
-    let mut specs: Vec<_> = parts.into_iter().flatten().collect();
-    if certificate.parts.len() > 1 {
-        specs.sort_by_cached_key(|shown| {
-            model.specs.iter().position(|spec| spec.name == shown.name)
-        });
+    let is_in_order = parts.len() < 2;
+    let mut specs: Vec<_> =
+        parts.into_iter().collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect();
+    if !is_in_order {
+        specs.sort_by_cached_key(|shown| covered().position(|name| name == shown.name));
     }
     let sctl_check::Report {
         model, model_digest, certificate_digest, parameters, fairness, ..
@@ -174,21 +169,25 @@ pub fn show(path: &Path, bytes: &[u8], request: &Request<'_>) -> Result<String, 
 }
 
 fn show_part(
-    model: &Model,
-    part: &Part,
-    wanted: &[String],
-    steps: usize,
-    sequents: usize,
+    &Checked { part, graph, circuit }: &Checked<'_>,
+    request: &Request<'_>,
 ) -> Result<Vec<Shown>, Error> {
-    let mut reading = Reading::new(model, part, &|_| None)?;
-    let mut summariser =
-        reading.sets.as_ref().map(|sets| Summariser::new(model, sets)).transpose()?;
-    let claims = part
+    let model = graph.model;
+    let claims: Vec<_> = part
         .claims
         .iter()
         .enumerate()
-        .filter(|(_, claim)| wanted.is_empty() || wanted.contains(&claim.spec));
-    let shown = claims.map(|(index, claim)| {
+        .filter(|(_, claim)| request.specs.is_empty() || request.specs.contains(&claim.spec))
+        .collect();
+    if claims.is_empty() {
+        return Ok(Vec::new());
+    }
+    let mut reading = Reading::new(model, part, Source::Checked(graph))?;
+    let mut summariser = reading.sets.as_ref().zip(circuit).map(|(sets, circuit)| {
+        Summariser::new(model, circuit.clone(), sets, Room::for_sets(request))
+    });
+    let (sizes, count) = (Sizes::new(&reading), claims.len());
+    let shown = claims.into_iter().map(|(index, claim)| {
         let ((spec, goal), mut sets) = (reading.claims[index], Vec::new());
         if let Some((own, summariser)) = reading.sets.as_ref().zip(summariser.as_mut()) {
             sets.extend(
@@ -199,12 +198,15 @@ fn show_part(
                     .map(|&block| summariser.block(own, block)),
             );
         }
+        let outline = sizes.outline(&reading, goal);
+        let room = Room::new(request, &outline, count);
         Ok(Shown {
+            outline,
             name: claim.spec.clone(),
             formula: spec.text.clone(),
             verdict: if claim.verdict == Verdict::True { "true" } else { "false" },
-            trace: Explanation::new(&mut reading, index, steps)?,
-            proof: Derivation::new(&mut reading, index, sequents)?,
+            trace: Explanation::new(&mut reading, index, room.path)?,
+            proof: Derivation::new(&mut reading, index, room.sequents, room.steps)?,
             sets,
         })
     });

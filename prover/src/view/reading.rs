@@ -1,11 +1,13 @@
-//! Looks things up in a certificate. States are replayed only as a view asks for them.
+//! Looks things up in a certificate.
 
+use super::applications::{Application, Applications};
 use super::sets::{SetBlockId, SetReading};
-use super::steps::{inputs_label, label};
+use super::steps::{Labeller, inputs_label};
 use crate::engine::Known;
 use crate::error::Error;
 use foldhash::HashMap;
-use sctl_cert_format::{Bits, Lasso, Part, Proof, StateRef, Verdict};
+use sctl_cert_format::{Bits, Block, Part, StateRef, Verdict};
+use sctl_check::Graph;
 use sctl_sets::layout::Layout;
 use sctl_spec::Numbered;
 use sctl_spec::error::Outcome;
@@ -21,23 +23,6 @@ pub struct Sequent {
     pub formula: FormulaId,
     pub binding: Vec<StateRef>,
     pub here: StateRef,
-}
-
-/// The rule that a block applies at a state.
-#[derive(Clone, Copy)]
-pub enum Application<'c> {
-    Ex(StateRef),
-    Ax,
-    EuR1,
-    EuR2(StateRef),
-    ArR1,
-    ArR2,
-    AfR1,
-    AfR2,
-    /// A lasso, and the state's first position on it.
-    Eg(&'c Lasso, usize),
-    /// The rank, and the constraint that it refutes.
-    Rank(usize, Option<usize>),
 }
 
 /// An operator under a binding, and its block.
@@ -56,8 +41,18 @@ pub struct Member {
     pub block: SetBlockId,
 }
 
+/// Where the states of a part come from.
+#[derive(Clone, Copy)]
+pub enum Source<'c> {
+    /// The checker has computed them all.
+    Checked(&'c Graph<'c>),
+    /// The engine that found the proof has some, and the others are replayed.
+    Engine(&'c Known<'c>),
+}
+
 pub struct Reading<'c> {
-    known: &'c Known<'c>,
+    source: Source<'c>,
+    labeller: Labeller,
     pub model: &'c Model,
     pub part: &'c Part,
     pub sets: Option<SetReading<'c>>,
@@ -67,11 +62,9 @@ pub struct Reading<'c> {
     /// Each claim's spec, and the formula that it proves.
     pub claims: Vec<(&'c Spec, FormulaId)>,
     blocks: HashMap<(OperatorId, Vec<StateRef>), usize>,
-    applications: HashMap<usize, HashMap<StateRef, Application<'c>>>,
+    applications: HashMap<usize, Applications<'c>>,
     roots: Option<Roots>,
     states: HashMap<StateRef, Rc<State>>,
-    /// The numbers of the first states. It grows until a wanted state is among them.
-    numbers: HashMap<Rc<State>, StateRef>,
     last_expanded: Option<(StateRef, Rc<Numbered<State>>)>,
 }
 
@@ -98,7 +91,7 @@ impl Instance {
 }
 
 impl<'c> Reading<'c> {
-    pub fn new(model: &'c Model, part: &'c Part, known: &'c Known<'c>) -> Result<Self, Error> {
+    pub fn new(model: &'c Model, part: &'c Part, source: Source<'c>) -> Result<Self, Error> {
         let specs: HashMap<_, _> = model.specs.iter().map(|spec| (&spec.name, spec)).collect();
         let claims = part.claims.iter().filter_map(|claim| {
             let spec = *specs.get(&claim.spec)?;
@@ -117,7 +110,7 @@ impl<'c> Reading<'c> {
                 ))
             })
             .collect();
-        let (applications, roots, states, numbers, last_expanded) = Default::default();
+        let (applications, roots, states, labeller, last_expanded) = Default::default();
         let sets =
             part.sets.as_ref().map(|sets| SetReading::new(model, sets, &operators)).transpose()?;
         let given = part
@@ -127,7 +120,7 @@ impl<'c> Reading<'c> {
             .map(|step| ((step.from, step.to), &step.inputs))
             .collect();
         Ok(Self {
-            known,
+            source,
             model,
             part,
             sets,
@@ -138,9 +131,14 @@ impl<'c> Reading<'c> {
             applications,
             roots,
             states,
-            numbers,
+            labeller,
             last_expanded,
         })
+    }
+
+    /// The blocks of single states, each with its operator, in no order.
+    pub fn blocks(&self) -> impl Iterator<Item = (OperatorId, &'c Block)> {
+        self.blocks.iter().map(|((operator, _), &block)| (*operator, &self.part.blocks[block]))
     }
 
     pub fn evaluated<T>(&self, outcome: Outcome<T>) -> Result<T, Error> {
@@ -167,7 +165,7 @@ impl<'c> Reading<'c> {
                 .map_or_else(broken, |values| Ok(inputs_label(self.model, &values)));
         }
         let (before, after) = (self.state(from)?, self.state(to)?);
-        Ok(label(&mut self.system, &before, &after))
+        Ok(self.labeller.label(&mut self.system, &before, &after))
     }
 
     /// Whether the claim is about initial states that the part does not name.
@@ -176,6 +174,10 @@ impl<'c> Reading<'c> {
     }
 
     fn roots(&mut self) -> Result<&Roots, Error> {
+        if let (None, Source::Checked(graph)) = (&self.roots, self.source) {
+            self.roots =
+                Some(Roots { count: 0, initial: graph.initial.len(), named: graph.named.clone() });
+        }
         if self.roots.is_none() {
             let (initial, others) = match &self.part.given {
                 Some(given) => (self.decode(&given.initial)?, self.decode(&given.others)?),
@@ -198,13 +200,14 @@ impl<'c> Reading<'c> {
         self.roots.as_ref().map_or_else(broken, Ok)
     }
 
-    /// What a claim proves: its goal at one initial state, or at all that the part names.
-    pub fn goals(&mut self, claim: usize) -> Result<Vec<Sequent>, Error> {
+    /// What a claim proves: its goal at one initial state, or at the first `most` that the part names.
+    pub fn goals(&mut self, claim: usize, most: usize) -> Result<Vec<Sequent>, Error> {
         let starts = match self.part.claims[claim].verdict {
             Verdict::True => 0..self.roots()?.initial as u32,
             Verdict::False(start) => start.0..start.0 + 1,
         };
         Ok(starts
+            .take(most)
             .map(|here| Sequent {
                 formula: self.claims[claim].1,
                 binding: Vec::new(),
@@ -214,10 +217,19 @@ impl<'c> Reading<'c> {
     }
 
     pub fn state(&mut self, number: StateRef) -> Result<Rc<State>, Error> {
-        if !self.states.contains_key(&number)
-            && let Some(state) = (self.known)(number)
-        {
-            self.states.insert(number, state.into());
+        let known = match self.source {
+            Source::Checked(graph) => {
+                return graph
+                    .state(number)
+                    .map_or_else(|_| broken(), |state| Ok(state.clone().into()));
+            }
+            Source::Engine(known) => {
+                self.states.get(&number).cloned().or_else(|| known(number).map(Rc::new))
+            }
+        };
+        if let Some(state) = known {
+            self.states.insert(number, state.clone());
+            return Ok(state);
         }
         let (roots, mut ancestry, mut next) = (self.roots()?.count, Vec::new(), number);
         while !self.states.contains_key(&next) {
@@ -249,27 +261,19 @@ impl<'c> Reading<'c> {
 
     /// `Next(state)`, for a state whose successors are all named.
     pub fn successors(&mut self, number: StateRef) -> Result<Vec<StateRef>, Error> {
-        let successors = self.expand(number)?;
-        for successor in successors.iter() {
-            while !self.numbers.contains_key(successor) {
-                let next = StateRef(self.numbers.len() as u32);
-                let state = self.state(next)?;
-                self.numbers.insert(state, next);
-            }
-        }
-        Ok(if successors.is_empty() {
-            vec![number]
-        } else {
-            successors.iter().map(|successor| self.numbers[successor]).collect()
-        })
+        let (successors, Source::Checked(graph)) = (self.expand(number)?, self.source) else {
+            return broken();
+        };
+        let numbers =
+            successors.iter().map(|successor| graph.number(successor).map_or_else(broken, Ok));
+        if successors.is_empty() { Ok(vec![number]) } else { numbers.collect() }
     }
 
     pub fn terms(&mut self, terms: &[Term], sequent: &Sequent) -> Result<Vec<StateRef>, Error> {
-        let named = &self.roots()?.named;
         let state = |term: &Term| match *term {
             Term::Here => Ok(sequent.here),
             Term::Outer(position) => sequent.binding.get(position).copied().map_or_else(broken, Ok),
-            Term::Named(position) => Ok(named[position]),
+            Term::Named(position) => Ok(self.roots()?.named[position]),
         };
         terms.iter().map(state).collect()
     }
@@ -315,9 +319,8 @@ impl<'c> Reading<'c> {
         let proof = &self.part.blocks[instance.block].proof;
         self.applications
             .entry(instance.block)
-            .or_insert_with(|| applications(proof))
-            .get(&state)
-            .copied()
+            .or_insert_with(|| Applications::new(proof))
+            .at(state)
     }
 
     /// Whether the certificate proves a sequent, decided as the checker decides it.
@@ -367,49 +370,4 @@ impl<'c> Reading<'c> {
         }
         Ok(None)
     }
-}
-
-/// Where a block has several rules for a state, the first counts: its premises came before it.
-fn applications(proof: &Proof) -> HashMap<StateRef, Application<'_>> {
-    let mut found = HashMap::default();
-    found.reserve(if let Proof::Eu { r2, .. } = proof { r2.len() + 1 } else { 0 });
-    let mut add = |states: &[StateRef], application| {
-        states.iter().for_each(|&state| _ = found.entry(state).or_insert(application))
-    };
-    match proof {
-        Proof::Ex(steps) => {
-            steps.iter().for_each(|step| add(&[step.from], Application::Ex(step.to)))
-        }
-        Proof::Ax(states) => add(&states.0, Application::Ax),
-        Proof::Eu { r1, r2 } => {
-            add(&r1.0, Application::EuR1);
-            r2.iter().for_each(|step| add(&[step.from], Application::EuR2(step.to)));
-        }
-        Proof::Ar { r1, r2 } => [(r1, Application::ArR1), (r2, Application::ArR2)]
-            .into_iter()
-            .for_each(|(states, rule)| add(&states.0, rule)),
-        Proof::Af { r1, r2 } => [(r1, Application::AfR1), (r2, Application::AfR2)]
-            .into_iter()
-            .for_each(|(states, rule)| add(&states.0, rule)),
-        Proof::Eg(lassos) | Proof::FairEg(lassos) => {
-            for lasso in lassos {
-                lasso
-                    .path
-                    .0
-                    .iter()
-                    .enumerate()
-                    .for_each(|(position, &state)| add(&[state], Application::Eg(lasso, position)));
-            }
-        }
-        Proof::FairAf { r1, ranks } => {
-            add(&r1.0, Application::AfR1);
-            for (number, rank) in ranks.iter().enumerate() {
-                add(
-                    &rank.states.0,
-                    Application::Rank(number, rank.refuted.map(|constraint| constraint as usize)),
-                );
-            }
-        }
-    }
-    found
 }

@@ -1,6 +1,9 @@
 //! Describes a state, and the step that led to it.
 
+use super::lists::abridge;
+use foldhash::HashMap;
 use sctl_spec::model::{Dynamics, Model, Rule, Variable};
+use sctl_spec::source::Span;
 use sctl_spec::state::State;
 use sctl_spec::system::{Label, System};
 use sctl_spec::value::{Tag, Value};
@@ -68,6 +71,19 @@ impl Values {
         Self(changed.map(|(_, entry)| entry.clone()).collect())
     }
 
+    /// As [`Self::changed_since`], with only the part of each long list that has changed.
+    pub fn abridged_since(&self, before: &Self) -> Self {
+        let mut changed = self.changed_since(before);
+        for (name, value) in &mut changed.0 {
+            if let Some((_, old)) =
+                before.0.iter().find(|(own, _)| value.starts_with(['[', '(']) && own == name)
+            {
+                *value = abridge(old, value);
+            }
+        }
+        changed
+    }
+
     pub fn text(&self) -> String {
         self.0
             .iter()
@@ -87,25 +103,44 @@ pub fn show(model: &Model, value: &Value) -> String {
     }
 }
 
-fn rule_name(model: &Model, rule: &Rule) -> String {
-    let place = || model.sources.place(rule.span).map_or(0, |place| place.line);
-    rule.name.clone().unwrap_or_else(|| format!("line {}", place()))
+/// Names steps. A proof often asks about many steps from one state.
+#[derive(Default)]
+pub struct Labeller {
+    /// The line of each rule without a name.
+    lines: HashMap<Span, usize>,
+    /// The latest source, and once it has come twice, the labels of all its steps.
+    source: Option<State>,
+    labels: HashMap<State, String>,
 }
 
-/// The rule, or the process and inputs, of the first step from one state to another.
-pub fn label(system: &mut System<'_>, from: &State, to: &State) -> String {
-    let (model, mut found) = (system.model, None);
-    _ = system.steps(from, &mut |label, successor| {
-        if found.is_none() && successor == *to {
-            found = Some(match label {
-                Label::Rules(rules) => {
-                    rules.iter().map(|rule| rule_name(model, rule)).collect::<Vec<_>>().join(" + ")
+impl Labeller {
+    /// The rule, or the process and inputs, of the first step from one state to another.
+    pub fn label(&mut self, system: &mut System<'_>, from: &State, to: &State) -> String {
+        let (model, is_again) =
+            (system.model, self.source.replace(from.clone()).as_ref() == Some(from));
+        if !is_again {
+            self.labels = HashMap::default();
+        }
+        if !self.labels.contains_key(to) {
+            let mut rule_name = |rule: &&Rule| {
+                let line = || model.sources.place(rule.span).map_or(0, |place| place.line);
+                rule.name.clone().unwrap_or_else(|| {
+                    format!("line {}", self.lines.entry(rule.span).or_insert_with(line))
+                })
+            };
+            _ = system.steps(from, &mut |label, successor| {
+                if is_again || successor == *to {
+                    self.labels.entry(successor).or_insert_with(|| match label {
+                        Label::Rules(rules) => {
+                            rules.iter().map(&mut rule_name).collect::<Vec<_>>().join(" + ")
+                        }
+                        Label::Inputs(values) => inputs_label(model, values),
+                    });
                 }
-                Label::Inputs(values) => inputs_label(model, values),
             });
         }
-    });
-    found.unwrap_or_else(|| "deadlock".into())
+        self.labels.get(to).cloned().unwrap_or_else(|| "deadlock".into())
+    }
 }
 
 /// The process and inputs of an SMV step.

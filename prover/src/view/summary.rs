@@ -2,11 +2,11 @@
 
 use super::predicate::Speller;
 use super::sets::{SetBlockId, SetReading, rule_and_layers};
-use crate::error::Error;
 use crate::model::arity;
 use crate::population::population;
 use foldhash::HashMap;
 use sctl_sets::bdd::{Advice, Bdd, Manager, Stopped, Supervisor};
+use sctl_sets::circuit::Circuit;
 use sctl_sets::diagrams::{Columns, Known};
 use sctl_sets::gates::{Leaf, Slot, Wire};
 use sctl_spec::Numbered;
@@ -15,9 +15,10 @@ use serde::Serialize;
 use std::cell::Cell;
 use std::rc::Rc;
 
-/// The steps for one set, and for all of a part: about half a second, and ten.
-const STEPS_FOR_ONE: u64 = 1 << 23;
-const STEPS_FOR_ALL: u64 = 20 * STEPS_FOR_ONE;
+/// The steps for one set: about half a second.
+pub const STEPS_FOR_ONE: u64 = 1 << 23;
+/// With fewer steps than this, a set is not begun.
+const LEAST_STEPS: u64 = 1 << 12;
 /// The most layers of one block that are described.
 const LAYERS: usize = 32;
 
@@ -87,8 +88,8 @@ impl SetSummary {
 }
 
 impl<'m> Summariser<'m> {
-    pub fn new(model: &'m Model, sets: &SetReading<'_>) -> Result<Self, Error> {
-        let mut circuit = sctl_sets::translate::translate(model).map_err(Error::new)?;
+    /// It takes at most `steps` for all sets.
+    pub fn new(model: &'m Model, mut circuit: Circuit, sets: &SetReading<'_>, steps: u64) -> Self {
         let (columns, left_for_one) =
             (Columns::new(&circuit, model.longest_binding()), Rc::new(Cell::new(u64::MAX)));
         let hinted = sets
@@ -107,16 +108,7 @@ impl<'m> Summariser<'m> {
             columns.diagram(&mut manager, &circuit.gates, wire, &mut Known::default()).ok()
         });
         let (valid, (known, done)) = (valid.collect(), Default::default());
-        Ok(Self {
-            model,
-            manager,
-            columns,
-            left_for_one,
-            left_for_all: STEPS_FOR_ALL,
-            valid,
-            known,
-            done,
-        })
+        Self { model, manager, columns, left_for_one, left_for_all: steps, valid, known, done }
     }
 
     pub fn block(&mut self, sets: &SetReading<'_>, id: SetBlockId) -> SetSummary {
@@ -156,7 +148,8 @@ impl<'m> Summariser<'m> {
             layers: Vec::new(),
             layer_count: 0,
         };
-        let allowed = STEPS_FOR_ONE.min(self.left_for_all);
+        // No one set may use up what is left for the others.
+        let allowed = STEPS_FOR_ONE.min(self.left_for_all / 2);
         self.left_for_one.set(allowed);
         _ = self.fill_in(sets, union, &mut summary);
         self.left_for_all -= allowed - self.left_for_one.get();
@@ -169,6 +162,9 @@ impl<'m> Summariser<'m> {
         union: &[Wire],
         summary: &mut SetSummary,
     ) -> Result<(), Stopped> {
+        if self.left_for_one.get() < LEAST_STEPS {
+            return Err(Stopped);
+        }
         let Self { manager, columns, known, .. } = self;
         let valid = self
             .valid

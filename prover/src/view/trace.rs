@@ -1,7 +1,7 @@
 //! An explanation as text.
 
 use super::explanation::{Explanation, Path, Reason, Step, shown};
-use super::steps::{Values, label};
+use super::steps::{Labeller, Values};
 use super::{Document, clip};
 use sctl_spec::model::Model;
 use sctl_spec::state::State;
@@ -51,7 +51,7 @@ impl Writer {
         self.line(depth, &format!("{}:", path.text));
         let mut previous = None;
         for position in shown(path.steps.len() + 1, if self.brief { STEPS } else { usize::MAX }) {
-            let Step { step, omitted, rule, changes } = &path.steps[position - 1];
+            let Step { step, omitted, rule, abridged: changes, .. } = &path.steps[position - 1];
             match previous.replace(*step).map_or(*omitted, |previous| step - previous - 1) {
                 0 => {}
                 missing => self.gap(depth, missing),
@@ -104,8 +104,11 @@ pub fn render(document: &Document) -> String {
         let notice = if cut { "  This shows only a part; raise --limit for more.\n" } else { "" };
         let sets: String = spec.sets.iter().map(|set| format!("  {}\n", set.text())).collect();
         format!(
-            "{} is {}.\n  formula: {}\n{text}{sets}{notice}",
-            spec.name, spec.verdict, spec.formula
+            "{} is {}.\n  formula: {}\n  proof: {}\n{text}{sets}{notice}",
+            spec.name,
+            spec.verdict,
+            spec.formula,
+            spec.outline.total()
         )
     };
     document.specs.iter().map(spec).collect::<Vec<_>>().join("\n")
@@ -127,8 +130,13 @@ pub fn path_text(
         if position > previous + 1 {
             writer.gap(0, position - previous - 1);
         }
-        let changes = Values::of(model, &after).changed_since(&Values::of(model, &before));
-        writer.step(0, position, &label(&mut system, &before, &after), &changes);
+        let changes = Values::of(model, &after).abridged_since(&Values::of(model, &before));
+        writer.step(
+            0,
+            position,
+            &Labeller::default().label(&mut system, &before, &after),
+            &changes,
+        );
         previous = position;
     }
     writer.lines.join("\n")

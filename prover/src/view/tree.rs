@@ -9,10 +9,12 @@ fn line(Line { id, formula, context, rule, note, premises, .. }: &Line) -> Strin
     format!("{id}: {context}|- {formula}    {rule}{note} {premises:?}\n")
 }
 
-fn spec(Shown { name, formula, verdict, proof, sets, .. }: &Shown) -> String {
+fn spec(Shown { name, formula, verdict, outline, proof, sets, .. }: &Shown) -> String {
     let proved = if *verdict == "true" { "it" } else { "its negation" };
+    let lines: String = outline.lines().iter().map(|line| format!("  {line}\n")).collect();
     let mut text = format!(
-        "{name} is {verdict}.\nformula: {formula}\nA proof of {proved}; each line is a sequent, its rule and its premises.\n\n"
+        "{name} is {verdict}.\nformula: {formula}\noutline: {}\n{lines}A proof of {proved}; each line is a sequent, its rule and its premises.\n\n",
+        outline.total()
     );
     text.extend(proof.sequents.iter().map(line));
     if proof.partial {

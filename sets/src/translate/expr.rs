@@ -13,6 +13,7 @@ use sctl_spec::model::Model;
 use sctl_spec::program::{Connectives, Expr, FunctionId, Kind, LocalId, Operator, Role};
 use sctl_spec::source::Span;
 use sctl_spec::value::Scalar;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// The most gates, and expressions translated, in one circuit: some seconds and a gigabyte.
 const LARGEST: usize = 1 << 23;
@@ -40,6 +41,7 @@ pub type Caught<T> = (Option<T>, Wire);
 
 pub struct Translator<'m> {
     pub model: &'m Model,
+    halt: &'m AtomicBool,
     pub gates: Gates,
     /// The variables of each state in view, and which state is the current one.
     states: Vec<Vec<Symbolic>>,
@@ -55,11 +57,12 @@ pub struct Translator<'m> {
 }
 
 impl<'m> Translator<'m> {
-    pub fn new(model: &'m Model) -> Self {
+    pub fn new(model: &'m Model, halt: &'m AtomicBool) -> Self {
         let (gates, states, known, calls, span) = Default::default();
         let locals = vec![None; model.program.locals];
         Self {
             model,
+            halt,
             gates,
             states,
             view: 0,
@@ -114,6 +117,8 @@ impl<'m> Translator<'m> {
         self.steps = self.steps.saturating_add(steps);
         if self.steps.max(self.gates.count()) > LARGEST {
             Err("the circuit is too large")
+        } else if self.halt.load(Relaxed) {
+            Err("its translation was stopped")
         } else {
             Ok(())
         }

@@ -19,10 +19,12 @@ use crate::circuit::{Circuit, Condition, Hazard, Move};
 use crate::gates::{Leaf, Slot, Wire};
 use crate::layout::Layout;
 use expr::Translator;
+use sctl_spec::limits::NEVER;
 use sctl_spec::model::{Dynamics, Model};
 use sctl_spec::state::State;
 use sctl_spec::system::System;
 use sctl_spec::value::Value;
+use std::sync::atomic::AtomicBool;
 use symbolic::{Symbolic, Unsupported};
 
 /// The part of a circuit that depends on the model's language.
@@ -59,7 +61,12 @@ pub fn layout(model: &Model) -> Result<Layout, String> {
 
 /// The circuit, or why the model has none. Use it within `Limits::with_stack`.
 pub fn translate(model: &Model) -> Result<Circuit, String> {
-    let (state, mut translator) = (layout(model)?, Translator::new(model));
+    translate_until(model, &NEVER)
+}
+
+/// As [`translate`], but it gives up once `halt` is set.
+pub fn translate_until(model: &Model, halt: &AtomicBool) -> Result<Circuit, String> {
+    let (state, mut translator) = (layout(model)?, Translator::new(model, halt));
     translator.circuit(state).map_err(|why| match model.sources.place(translator.span) {
         Some(place) => format!("{why} ({}:{}:{})", place.file, place.line, place.column),
         None => why.into(),

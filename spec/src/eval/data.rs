@@ -54,7 +54,7 @@ impl Evaluator<'_> {
         };
         let mut heads = Vec::new();
         for other in others {
-            heads.append(&mut self.elements(other)?);
+            self.push_elements(other, &mut heads)?;
         }
         self.join(heads, last)
     }
@@ -70,9 +70,21 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn elements(&mut self, expr: &Expr) -> Step<Vec<Value>> {
-        let list = self.value(expr)?;
-        let Some(elements) = list.list() else { return self.mistyped(&list, "a list", expr.span) };
-        self.spend(elements.len(), expr.span).map(|()| elements)
+        let mut elements = Vec::new();
+        self.push_elements(expr, &mut elements).map(|()| elements)
+    }
+
+    fn push_elements(&mut self, expr: &Expr, elements: &mut Vec<Value>) -> Step<()> {
+        let (list, before) = (self.value(expr)?, elements.len());
+        let mut rest = &list;
+        while let Some([head, tail]) = rest.parts(Tag::Cons) {
+            elements.push(head.clone());
+            rest = tail;
+        }
+        if !matches!(rest, Value::Nil) {
+            return self.mistyped(&list, "a list", expr.span);
+        }
+        self.spend(elements.len() - before, expr.span)
     }
 
     /// A record, and the position of a field in it.

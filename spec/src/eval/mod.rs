@@ -3,7 +3,8 @@
 mod data;
 
 use crate::error::{Cause, Fault, Outcome};
-use crate::limits::Limits;
+use crate::limits::{Limits, NEVER};
+use crate::model::Rule;
 use crate::operators::negate;
 use crate::program::{
     Connectives, Expr, FunctionId, Kind, LocalId, Operator, Program, Role, Selector,
@@ -11,6 +12,7 @@ use crate::program::{
 use crate::source::Span;
 use crate::value::{Scalar, Value};
 use foldhash::HashMap;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// A fault has been put in the evaluator. Leaving it out of the result keeps that in registers.
 struct Faulted;
@@ -20,6 +22,8 @@ type Step<T = Value> = Result<T, Faulted>;
 pub struct Evaluator<'p> {
     program: &'p Program,
     limits: Limits,
+    /// Once this is set, evaluation ends as it does at the limit on steps.
+    pub(crate) halt: &'p AtomicBool,
     /// The variables of the states in view, one state after another.
     pub(crate) variables: Vec<Value>,
     /// The number of variables in one state.
@@ -46,6 +50,7 @@ impl<'p> Evaluator<'p> {
         Self {
             program,
             limits: *limits,
+            halt: &NEVER,
             variables,
             width,
             offset: 0,
@@ -60,9 +65,9 @@ impl<'p> Evaluator<'p> {
         }
     }
 
-    /// Starts a new task, with a fresh allowance of steps and no state in view.
-    pub(crate) fn reset(&mut self) {
-        self.variables.clear();
+    /// Starts a new task, with a fresh allowance of steps and only the first `kept` states in view.
+    pub(crate) fn reset(&mut self, kept: usize) {
+        self.variables.truncate(kept * self.width);
         self.steps = 0;
         self.forget_definitions();
     }
@@ -80,6 +85,22 @@ impl<'p> Evaluator<'p> {
     /// As [`Self::evaluate`], for a condition.
     pub(crate) fn test(&mut self, expr: &Expr) -> Outcome<bool> {
         self.run(|this| this.truth(expr))
+    }
+
+    /// Adds the rules whose guards hold to `enabled`.
+    pub(crate) fn enabled<'r>(
+        &mut self,
+        rules: &'r [Rule],
+        enabled: &mut Vec<&'r Rule>,
+    ) -> Outcome<()> {
+        self.run(|this| {
+            for rule in rules {
+                if this.truth(&rule.guard)? {
+                    enabled.push(rule);
+                }
+            }
+            Ok(())
+        })
     }
 
     /// The elements of the list that an expression gives.
@@ -137,7 +158,7 @@ impl<'p> Evaluator<'p> {
     #[inline]
     fn spend(&mut self, steps: usize, span: Span) -> Step<()> {
         self.steps = self.steps.saturating_add(steps);
-        if self.steps > self.limits.steps {
+        if self.steps > self.limits.steps || self.halt.load(Relaxed) {
             return self.raise(Fault::limit(
                 span,
                 "evaluation takes too many steps",
@@ -195,7 +216,33 @@ impl<'p> Evaluator<'p> {
         }
     }
 
+    /// The value of a leaf that is an integer, read in place.
+    #[inline(always)]
+    fn integer_leaf(&self, expr: &Expr) -> Option<i64> {
+        let value = match expr.kind {
+            Kind::Literal(Scalar::Int(number)) => return Some(number),
+            Kind::Variable(id) => self.variables.get(self.offset + id.0)?,
+            Kind::Local(id) => &self.stack[self.frame + id.0],
+            _ => return None,
+        };
+        if let Value::Int(number) = *value { Some(number) } else { None }
+    }
+
+    /// Most conditions compare two such leaves, so they too are told apart first.
+    #[inline(always)]
     fn truth(&mut self, expr: &Expr) -> Step<bool> {
+        if let Kind::Chain(left, rest) = &expr.kind
+            && let [(operator, right)] = rest.as_slice()
+            && let Some(left) = self.integer_leaf(left)
+            && let Some(right) = self.integer_leaf(right)
+            && let Ok(truth) = operator.compare(left, right)
+        {
+            return Ok(truth == Scalar::True);
+        }
+        self.condition(expr)
+    }
+
+    fn condition(&mut self, expr: &Expr) -> Step<bool> {
         let value = match &expr.kind {
             Kind::Not(inner) => return Ok(!self.truth(inner)?),
             Kind::All(operands) | Kind::Any(operands) => {
@@ -347,7 +394,7 @@ impl<'p> Evaluator<'p> {
             let argument = self.value(argument)?;
             self.stack.push(argument);
         }
-        self.spend(1 + function.locals / 8, span)?;
+        self.spend(if function.role == Role::Value { 0 } else { 1 + function.locals / 8 }, span)?;
         self.depth += function.body.height;
         if self.depth > self.limits.depth {
             return self.raise(Fault::limit(
@@ -359,9 +406,11 @@ impl<'p> Evaluator<'p> {
         }
         self.stack.extend((arguments.len()..function.locals).map(|_| Value::Unit));
         let caller = std::mem::replace(&mut self.frame, frame);
+        // A value has an allowance of its own, so that no task depends on which came first.
+        let spent = (function.role == Role::Value).then(|| std::mem::take(&mut self.steps));
         let Ok(result) = self.value(&function.body) else {
             if let Some(fault) = &mut self.fault {
-                fault.function.get_or_insert_with(|| function.name.clone());
+                fault.leave(&function.name, span);
                 if function.role == Role::Define {
                     self.failed.insert(id, (view, fault.clone()));
                 }
@@ -371,6 +420,7 @@ impl<'p> Evaluator<'p> {
         self.stack.truncate(frame);
         (self.frame, self.depth) = (caller, self.depth - function.body.height);
         if function.role != Role::Function {
+            self.steps = spent.unwrap_or(self.steps);
             self.known.resize(self.known.len().max(id.0 + 1), None);
             self.known[id.0] = Some((view, result.clone()));
         }

@@ -129,10 +129,15 @@ impl Reader<'_> {
             return self.expression(&nodes[0]);
         };
         let parts = nodes.split(|node| node.rule == Rule::infix && infix(node.text).0 == loosest);
-        let mut operands = parts.map(|part| self.chain(part)).collect::<Outcome<Vec<_>>>()?;
+        let mut operands =
+            parts.clone().map(|part| self.chain(part)).collect::<Outcome<Vec<_>>>()?;
         let kind = match loosest {
             0 => Kind::Any(operands),
-            1 => Kind::All(operands),
+            1 => {
+                let places = parts.map(|part| part[0].span..part[part.len() - 1].end());
+                self.model.conjunctions.insert(nodes[0].span, places.collect());
+                Kind::All(operands)
+            }
             3 => Kind::Append(operands),
             4 => {
                 let tail = operands.remove(operands.len() - 1);

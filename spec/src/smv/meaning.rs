@@ -52,8 +52,7 @@ pub(super) fn is_false(conjunct: Outcome<bool>, fault: &mut Option<Box<Fault>>) 
 impl System<'_> {
     /// The values of `state` must be within their domains.
     pub fn meets_initial(&mut self, relation: &Relation, state: &State) -> Outcome<bool> {
-        self.evaluator.reset();
-        state.unpack(&mut self.evaluator.variables);
+        self.view(&[state]);
         self.meets(relation, &relation.initial.assignments, &relation.initial.constraints)
     }
 
@@ -65,8 +64,7 @@ impl System<'_> {
         inputs: &[Value],
         to: &State,
     ) -> Outcome<bool> {
-        self.evaluator.reset();
-        [from, to].iter().for_each(|state| state.unpack(&mut self.evaluator.variables));
+        self.view(&[from, to]);
         self.evaluator.variables.extend_from_slice(inputs);
         let mut names = relation.inputs[0].ty.members().into_iter().flatten();
         let running = inputs.first().and_then(|name| name.scalar().ok());

@@ -16,6 +16,7 @@ mod fairness;
 mod hierarchy;
 mod linear;
 mod meaning;
+mod moves;
 mod names;
 mod operators;
 mod order;

@@ -100,7 +100,11 @@ impl<'a> Reader<'a> {
         }
         let mut operands: Vec<_> = operands.into_iter().map(|(expr, _)| expr).collect();
         let kind = match node.rule {
-            Rule::conjunction => Kind::All(operands),
+            Rule::conjunction => {
+                let places = node.children.iter().step_by(2).map(|part| part.span..part.end());
+                self.model.conjunctions.insert(node.span, places.collect());
+                Kind::All(operands)
+            }
             Rule::disjunction => Kind::Any(operands),
             Rule::implication => {
                 let conclusion = operands.pop();

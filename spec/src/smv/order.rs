@@ -1,4 +1,6 @@
 //! Orders slots so that each comes after those that its assignment reads.
+//!
+//! A slot with only one value comes as early as that allows, so later choices do not repeat its work.
 
 use super::relation::Assignments;
 use crate::Numbered;
@@ -53,11 +55,13 @@ pub fn order(slots: &[VariableId], assignments: &Assignments, program: &Program)
     let mut order = Order { slots: Numbered::default(), cyclic: Numbered::default() };
     let (mut visits, mut path) = (HashMap::default(), Vec::<(Part, Vec<Part>)>::new());
     let mut roots = slots.iter().map(|&slot| Part::Slot(slot));
+    // For each part that is done, how many slots with a choice of values it must wait for.
+    let (mut waits, mut choices) = (HashMap::<Part, usize>::default(), 0);
     loop {
         let next = match path.last_mut() {
             Some((_, unread)) => unread.pop(),
             None if let Some(root) = roots.next() => Some(root),
-            None => return order,
+            None => break,
         };
         match next.map(|part| (part, visits.get(&part))) {
             Some((Part::Slot(slot), _)) if !wanted.contains(&slot) => {}
@@ -78,12 +82,22 @@ pub fn order(slots: &[VariableId], assignments: &Assignments, program: &Program)
                 }
             }
             None => {
-                let Some((part, _)) = path.pop() else { return order };
+                let Some((part, _)) = path.pop() else { break };
                 visits.insert(part, Visit::Done);
+                let mut wait = reads(part).iter().filter_map(|read| waits.get(read)).copied().max();
                 if let Part::Slot(slot) = part {
                     order.slots.insert(slot);
+                    let is_single =
+                        assignments.get(&slot).is_some_and(|own| own.values.is_single());
+                    if !is_single || order.cyclic.contains(&slot) {
+                        choices += 1;
+                        wait = Some(choices);
+                    }
                 }
+                waits.insert(part, wait.unwrap_or(0));
             }
         }
     }
+    order.slots.sort_by_cached_key(|&slot| waits[&Part::Slot(slot)]);
+    order
 }

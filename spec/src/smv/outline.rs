@@ -45,8 +45,12 @@ impl<'m> Outliner<'m> {
         Self { program, frame, facts, probes: Vec::new(), definitions: HashMap::default() }
     }
 
+    pub fn may_fault(&self, expr: &Expr) -> bool {
+        Facts::of(expr, &self.facts, self.frame).may_fault
+    }
+
     fn probe(&mut self, expr: Expr) -> ProbeId {
-        let may_fault = Facts::of(&expr, &self.facts, self.frame).may_fault;
+        let may_fault = self.may_fault(&expr);
         self.probes.push(Probe { expr, may_fault });
         ProbeId(self.probes.len() - 1)
     }

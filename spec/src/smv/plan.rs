@@ -2,14 +2,15 @@
 //!
 //! A plan decides how fast the solutions are found, and never which they are.
 
+use super::moves::{alternatives, conjuncts};
 use super::order::order;
 use super::outline::{Outline, Outliner, Probe};
 use super::relation::{Assignment, Assignments, Relation};
 use crate::model::Model;
 use crate::program::{Expr, Kind, VariableId};
 use crate::{Numbered, index};
+use foldhash::HashMap;
 use std::collections::BTreeSet;
-use std::ops::Range;
 use std::sync::Arc;
 
 index!(/** A conjunct of `INIT`, `INVAR` or `TRANS`. */ ConjunctId);
@@ -20,7 +21,7 @@ pub struct Plans {
     pub probes: Vec<Probe>,
     /// Fills the current state.
     pub initial: Plan,
-    /// One for each process. Each fills the inputs and the next state.
+    /// One for each process and move. Each fills the inputs and the next state.
     pub steps: Vec<Plan>,
 }
 
@@ -30,20 +31,22 @@ pub struct Conjunct {
     pub outline: Outline,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Plan {
     pub stages: Vec<Stage>,
     /// For each `n`, what the first `n` stages decide, and fewer do not.
     pub checks: Vec<Vec<Check>>,
     /// For each probe, how many stages must have values before it can be evaluated.
-    pub ready: Vec<usize>,
+    pub ready: Arc<[usize]>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Stage {
     pub slot: VariableId,
     /// Without an assignment, the whole domain is tried.
     pub assignment: Option<Arc<Assignment>>,
+    /// How many stages the assignment reads from.
+    pub reads: usize,
     /// The conjuncts whose outlines may narrow the values here.
     pub narrowing: Vec<ConjunctId>,
 }
@@ -59,31 +62,37 @@ impl Relation {
     /// The plans for the model that this relation belongs to. Use it within `Limits::with_stack`.
     pub fn plans(&self, model: &Model) -> &Plans {
         self.plans.get_or_init(|| {
-            let (frame, mut conjuncts) = (self.frame(model), Vec::new());
-            let mut outliner = Outliner::new(&model.program, frame);
-            let [on_initial, on_steps] = [&self.initial, &self.step].map(|condition| {
-                let (first, mut pending) =
-                    (conjuncts.len(), Vec::from_iter(condition.constraints.iter().rev()));
-                while let Some(expr) = pending.pop() {
-                    match &expr.kind {
-                        Kind::All(parts) => pending.extend(parts.iter().rev()),
-                        _ => conjuncts.push(Conjunct {
-                            expr: expr.clone(),
-                            outline: outliner.outline(expr, true, 0, &mut 0),
-                        }),
-                    }
-                }
-                first..conjuncts.len()
+            let (frame, mut all, mut numbers) = (self.frame(model), Vec::new(), HashMap::default());
+            let (mut outliner, width) = (Outliner::new(&model.program, frame), frame.width);
+            let assignments = self.processes.iter().chain([&self.step.assignments]).flatten();
+            let rest = width
+                + frame.inputs.len()
+                + assignments.map(|(_, own)| own.values.size()).sum::<usize>();
+            let moves = alternatives(&self.step.constraints, &model.program, rest, |expr| {
+                outliner.may_fault(expr)
             });
-            let (planner, width) =
-                (Planner { model, conjuncts: &conjuncts, probes: &outliner.probes }, frame.width);
-            let initial = planner.plan(0..width, &self.initial.assignments, on_initial);
+            // Moves may share conjuncts.
+            let mut number = |expr: &Expr| {
+                *numbers.entry(std::ptr::from_ref(expr)).or_insert_with(|| {
+                    all.push(Conjunct {
+                        expr: expr.clone(),
+                        outline: outliner.outline(expr, true, 0, &mut 0),
+                    });
+                    ConjunctId(all.len() - 1)
+                })
+            };
+            let on_initial =
+                [conjuncts(&self.initial.constraints).into_iter().map(&mut number).collect()];
+            let moves: Vec<_> =
+                moves.into_iter().map(|own| own.into_iter().map(&mut number).collect()).collect();
+            let planner = Planner { model, conjuncts: &all, probes: &outliner.probes };
+            let initial = planner.plans(0..width, &self.initial.assignments, &on_initial).remove(0);
             let step = |process| {
                 let slots = (2 * width..frame.size()).chain(width..2 * width);
-                planner.plan(slots, &self.assignments_of(process, width), on_steps.clone())
+                planner.plans(slots, &self.assignments_of(process, width), &moves)
             };
-            let steps = (0..self.processes.len()).map(step).collect();
-            Arc::new(Plans { conjuncts, probes: outliner.probes, initial, steps })
+            let steps = (0..self.processes.len()).flat_map(step).collect();
+            Arc::new(Plans { conjuncts: all, probes: outliner.probes, initial, steps })
         })
     }
 }
@@ -109,12 +118,13 @@ fn ready(expr: &Expr, stages: &Numbered<VariableId>, definitions: &[usize]) -> u
 }
 
 impl Planner<'_> {
-    fn plan(
+    /// One plan for each of the `alternatives`.
+    fn plans(
         &self,
         slots: impl Iterator<Item = usize>,
         assignments: &Assignments,
-        conjuncts: Range<usize>,
-    ) -> Plan {
+        alternatives: &[Vec<ConjunctId>],
+    ) -> Vec<Plan> {
         let program = &self.model.program;
         let order = order(&slots.map(VariableId).collect::<Vec<_>>(), assignments, program);
         let mut definitions = Vec::with_capacity(program.functions.len());
@@ -130,23 +140,28 @@ impl Planner<'_> {
         };
         for &slot in &order.slots {
             let mut assignment = assignments.get(&slot).cloned();
+            let exprs = assignments.get(&slot).map(|own| own.values.exprs()).unwrap_or_default();
+            let reads = exprs.into_iter().map(ready).max().unwrap_or(0);
             if let Some(late) = assignment.take_if(|_| order.cyclic.contains(&slot)) {
-                let reads = assignments[&slot].values.exprs().into_iter().map(ready);
-                plan.checks[reads.fold(plan.stages.len() + 1, usize::max)]
-                    .push(Check::Assignment(slot, late));
+                plan.checks[reads.max(plan.stages.len() + 1)].push(Check::Assignment(slot, late));
             }
-            plan.stages.push(Stage { slot, assignment, narrowing: Vec::new() });
+            plan.stages.push(Stage { slot, assignment, reads, narrowing: Vec::new() });
         }
-        for id in conjuncts {
-            let (Conjunct { expr, outline }, mut telling) = (&self.conjuncts[id], BTreeSet::new());
-            let decided = ready(expr);
-            plan.checks[decided].push(Check::Conjunct(ConjunctId(id)));
-            plan.telling_stages(outline, &order.slots, &mut telling);
-            for &stage in telling.range(..decided) {
-                plan.stages[stage].narrowing.push(ConjunctId(id));
+        let with = |conjuncts: &Vec<ConjunctId>| {
+            let mut plan = plan.clone();
+            for &id in conjuncts {
+                let (Conjunct { expr, outline }, mut telling) =
+                    (&self.conjuncts[id.0], BTreeSet::new());
+                let decided = ready(expr);
+                plan.checks[decided].push(Check::Conjunct(id));
+                plan.telling_stages(outline, &order.slots, &mut telling);
+                for &stage in telling.range(..decided) {
+                    plan.stages[stage].narrowing.push(id);
+                }
             }
-        }
-        plan
+            plan
+        };
+        alternatives.iter().map(with).collect()
     }
 }
 

@@ -121,6 +121,15 @@ impl Choice {
         }
     }
 
+    /// Whether it never has two values.
+    pub fn is_single(&self) -> bool {
+        match self {
+            Self::One(_) => true,
+            Self::Range(..) | Self::Union(_) => false,
+            Self::Case(branches, _) => branches.iter().all(|(_, result)| result.is_single()),
+        }
+    }
+
     /// The number of nodes, which bounds the cost of a copy.
     pub(super) fn size(&self) -> usize {
         fn size(expr: &Expr) -> usize {

@@ -36,7 +36,7 @@ impl<'m> System<'m> {
     pub(crate) fn solve_initial(&mut self, relation: &'m Relation) -> Outcome<Vec<State>> {
         let (plans, width, mut found) =
             (relation.plans(self.model), self.model.variables.len(), Solutions::new());
-        self.evaluator.reset();
+        self.view(&[]);
         Solver { system: self, relation, plans, plan: &plans.initial, levels: Vec::new() }
             .solve(0..width, &mut found)?;
         Ok(found.into_values().map(|(state, _)| state).collect())
@@ -112,7 +112,7 @@ impl<'m> Solver<'_, 'm> {
     }
 
     fn record(&mut self, result: Range<usize>, found: &mut Solutions) -> Outcome<()> {
-        let System { model, evaluator, buffer } = self.system;
+        let System { model, evaluator, buffer, .. } = self.system;
         evaluator.charge(4 + result.len(), Span::default())?;
         let (values, inputs) =
             (&evaluator.variables[result.clone()], &evaluator.variables[2 * result.len()..]);

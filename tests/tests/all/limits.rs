@@ -91,7 +91,9 @@ fn expansion_is_bounded() {
             .contains("too large when expanded")
     );
     sandbox.write("wide.smv", "MODULE main VAR x : 0..999999999999; SPEC x >= 0");
-    sandbox.run("sctl prove wide.smv --engine explicit").expect(2, "--max-steps");
+    sandbox
+        .run("sctl prove wide.smv --engine explicit --max-steps 2000000")
+        .expect(3, "too many values are open for `x` (1000000000000)");
     sandbox
         .run("sctl prove wide.smv --cert c && sctl-check wide.smv c")
         .expect(0, "certified: spec1 is true");
@@ -170,61 +172,4 @@ fn the_checkers_limits_are_adjustable() {
     ] {
         sandbox.run(&format!("sctl-check m.model c {flag} 3")).expect(3, flag);
     }
-}
-
-const ENDLESS: &str = "value init = [] Model m() { Transition { next s := [0 :: s; 1 :: s] }
-    Atomic { some(s) := s != []; other(s) := s != [2] } Spec { endless := AG other; quick := AX some; } }";
-
-#[test]
-fn a_search_that_is_cut_short_keeps_what_it_decided() {
-    let sandbox = Sandbox::default();
-    sandbox.write("m.model", ENDLESS);
-    for (line, reason) in [
-        ("sctl prove m.model --cert c --timeout 1", "the time limit was reached"),
-        ("sctl prove m.model --cert c --memory 40M", "the memory limit was reached"),
-        (
-            "timeout --preserve-status -s INT 2 sctl prove m.model --cert c",
-            "the search was interrupted",
-        ),
-    ] {
-        sandbox
-            .run(&format!("rm -f c; {line}"))
-            .expect(3, &format!("endless is unknown: {reason}\nquick is true.\n"));
-        sandbox
-            .run("sctl-check m.model c")
-            .expect(0, "not covered: endless\ncertified: quick is true");
-    }
-    let before = sandbox.read("c");
-    sandbox
-        .run("sctl prove m.model --cert c --timeout 0")
-        .expect(3, "the older certificate is left as it is");
-    assert_eq!(sandbox.read("c"), before);
-    sandbox.run("sctl stats m.model --timeout 0.1").expect(3, "the time limit was reached after");
-}
-
-#[test]
-fn a_bad_certificate_path_is_refused_before_the_search() {
-    let sandbox = Sandbox::default();
-    sandbox.write("m.model", ENDLESS).run("ln m.model hard && ln -s m.model soft").expect(0, "");
-    for (path, cause) in [
-        ("no/such/c", "not found"),
-        ("examples", "it is a folder"),
-        ("new/", "names no file"),
-        ("./m.model", "overwrite"),
-        ("hard", "overwrite"),
-        ("soft", "overwrite"),
-    ] {
-        sandbox.run(&format!("sctl prove m.model --timeout 20 --cert {path}")).expect(2, cause);
-    }
-    assert_eq!(sandbox.read("m.model"), ENDLESS.as_bytes());
-}
-
-#[test]
-fn a_failed_write_leaves_the_older_certificate() {
-    let sandbox = Sandbox::default();
-    sandbox
-        .write("c", "older")
-        .run("ulimit -f 0; sctl prove examples/mutex.model --cert c")
-        .expect(2, "cannot write");
-    assert_eq!(sandbox.run("cat c; ls -A").out, "olderc\nexamples\n");
 }

@@ -54,6 +54,41 @@ fn plans_follow_the_definition(model: &Model, sources: &[u8]) {
     }
 }
 
+/// Some of its moves share a definition, leave a variable free, or fault.
+fn disjunction_of_moves(rolls: &mut impl Iterator<Item = u8>) -> String {
+    let mut pick =
+        |options: &[&'static str]| options[usize::from(rolls.next().unwrap()) % options.len()];
+    let step = |_| {
+        let guard =
+            pick(&["x < 2", "y = z", "i", "TRUE", "!i", "x != y", "z > 0", "TRUE", "4 / x > 2"]);
+        let x = pick(&[
+            "next(x) = x",
+            "next(x) = x + 1",
+            "next(x) = next(z)",
+            "next(x) != x",
+            "next(x) in {0, y}",
+        ]);
+        let rest = pick(&[
+            "keep",
+            "keep",
+            "next(y) = x & next(z) = z",
+            "next(z) = 2 - z & TRUE",
+            "(next(y) = 0 | next(z) = 0) & y < 2",
+        ]);
+        format!("{guard} & {x} & {rest}")
+    };
+    let moves: Vec<_> = (0..4).map(step).collect();
+    format!(
+        "MODULE main VAR x : 0..2; y : 0..2; z : 0..2; IVAR i : boolean; INIT x = 1
+        DEFINE keep := next(y) = y & next(z) = z; some := {} | {}; TRANS some | {} | {} {}",
+        moves[0],
+        moves[1],
+        moves[2],
+        moves[3],
+        pick(&["", "INVAR x + y < 4", "ASSIGN next(z) := {z, 1};"])
+    )
+}
+
 proptest! {
     #![proptest_config(seeded(80))]
 
@@ -62,6 +97,14 @@ proptest! {
         for generate in [SmvModel::new, SmvModel::with_faults] {
             plans_follow_the_definition(load(&generate(&mut Dice(choices.iter())).text()).inner(), &choices[..4]);
         }
+    }
+
+    #[test]
+    fn plans_list_the_solutions_of_moves(choices in choices()) {
+        let model = load(&disjunction_of_moves(&mut choices.iter().copied().cycle()));
+        plans_follow_the_definition(model.inner(), &choices[..8]);
+        let [singly, in_sets] = [Engine::Explicit, Engine::Bdd].map(|engine| sctl_tests::run::try_counts(&model, engine));
+        prop_assert_eq!(singly, in_sets);
     }
 
     #[test]

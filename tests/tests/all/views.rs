@@ -94,6 +94,7 @@ fn the_page_works_in_a_browser() {
         "<tr class=\"changed\"><td>t.position</td><td>crossing</td>",
         "<path class=\"loop\"",
         "EU-R2",
+        "<table id=\"outline\">",
     ] {
         assert!(dom.contains(part), "{part} is not in\n{dom}");
     }

@@ -43,10 +43,9 @@ impl Compiler<'_> {
 fn wide(m: &mut Machine<'_>, operation: Operation, operands: [Word; 2]) -> Evaluated {
     let [a, b] = [0, 1].map(|side| match operands[side] {
         word if operation.operand_widths[side] <= LIMB => Value::Int(word),
-        node => Value::Compound(Compound::new(
-            Tag::Array,
-            m.heap.items(node).iter().copied().map(Value::Int).collect(),
-        )),
+        node => {
+            Value::Compound(Compound::new(Tag::Array, m.heap.items(node).map(Value::Int).collect()))
+        }
     });
     m.spend(operation.steps())?;
     let limb = |value: &Value| if let Value::Int(limb) = *value { Ok(limb) } else { Err(Failed) };

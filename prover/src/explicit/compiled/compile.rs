@@ -287,25 +287,6 @@ impl<'m> Compiler<'m> {
         }
         specialise!(*operator, binary)
     }
-
-    fn case(&mut self, branches: &[(Expr, Expr)]) -> Code {
-        if let [(test, yes), (otherwise, no)] = branches
-            && self.constant(otherwise) == Some(1)
-        {
-            let [test, yes, no] = [test, yes, no].map(|part| self.code(part));
-            return Code::closure(move |m| if test.holds(m)? { yes.run(m) } else { no.run(m) });
-        }
-        let branches: Box<[_]> =
-            branches.iter().map(|(test, result)| (self.code(test), self.code(result))).collect();
-        Code::closure(move |m| {
-            for (test, result) in &branches {
-                if test.holds(m)? {
-                    return result.run(m);
-                }
-            }
-            Err(Failed)
-        })
-    }
 }
 
 fn count(m: &mut Machine<'_>, slot: usize, first: &Code, last: &Code, body: &Code) -> Evaluated {

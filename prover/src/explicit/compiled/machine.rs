@@ -3,8 +3,9 @@
 use super::heap::{Header, Heap};
 use super::layout::Layout;
 use super::word::{Evaluated, Failed, Word};
-use sctl_spec::limits::Limits;
+use sctl_spec::limits::{Limits, NEVER};
 use sctl_spec::program::Program;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// `(words[word] & mask == bits) == positive`: a test of several fields of one word at once.
 #[derive(Clone, Copy, Debug)]
@@ -99,6 +100,8 @@ pub struct Machine<'e> {
     pub steps: usize,
     /// The steps that one task may take: the limit, or for now fewer.
     pub allowance: usize,
+    /// Once this is set, every task soon fails.
+    pub halt: &'e AtomicBool,
     depth: usize,
 }
 
@@ -124,6 +127,7 @@ impl<'e> Machine<'e> {
             calls: Vec::new(),
             steps: 0,
             allowance: limits.steps,
+            halt: &NEVER,
             depth: 0,
         }
     }
@@ -152,17 +156,12 @@ impl<'e> Machine<'e> {
     #[inline]
     pub fn spend(&mut self, steps: usize) -> Evaluated<()> {
         self.steps = self.steps.saturating_add(steps);
-        if self.is_spent() { Err(Failed) } else { Ok(()) }
+        if self.is_spent() || self.halt.load(Relaxed) { Err(Failed) } else { Ok(()) }
     }
 
     #[inline]
     pub fn is_spent(&self) -> bool {
         self.steps > self.allowance
-    }
-
-    /// The task has failed for want of an allowance that is yet to grow.
-    pub fn is_cut_short(&self) -> bool {
-        self.is_spent() && self.allowance < self.limits.steps
     }
 
     /// Runs a routine whose arguments are on the stack from `frame` on.
@@ -231,7 +230,7 @@ impl<'e> Machine<'e> {
     /// Pushes the items of a heap value, and says where they start.
     pub fn push_items(&mut self, node: Word) -> usize {
         let start = self.stack.len();
-        self.stack.extend_from_slice(self.heap.items(node));
+        self.stack.extend(self.heap.items(node));
         start
     }
 

@@ -3,6 +3,7 @@
 //! It computes what `sctl_spec::system::System` does, by other means. The tests compare the two.
 
 mod bitwise;
+mod cases;
 mod compile;
 mod distance;
 mod guards;
@@ -17,8 +18,10 @@ mod plain;
 mod relation;
 mod rules;
 mod unpack;
+mod wide;
 mod word;
 
+pub use heap::Heap;
 pub use machine::Machine;
 pub use word::Evaluated;
 
@@ -96,8 +99,8 @@ impl<'m> Compiled<'m> {
             }
             Dynamics::Relation(relation) => {
                 let plans = relation.plans(model);
-                let initial = Plan::new(&mut compiler, plans, &plans.initial, 0..width);
-                let step = |plan| Plan::new(&mut compiler, plans, plan, width..2 * width);
+                let initial = Plan::new(&mut compiler, plans, &plans.initial);
+                let step = |plan| Plan::new(&mut compiler, plans, plan);
                 Transition::Relation { initial, steps: plans.steps.iter().map(step).collect() }
             }
         };
@@ -147,43 +150,60 @@ impl<'m> Compiled<'m> {
         m.begin();
     }
 
-    fn build(&self, m: &mut Machine<'_>, stores: &[Setter]) -> Evaluated<Vec<u64>> {
-        let mut state = vec![0; self.width];
+    fn build(&self, m: &mut Machine<'_>, stores: &[Setter], out: &mut Vec<u64>) -> Evaluated<()> {
+        let start = out.len();
+        out.resize(start + self.width, 0);
         self.begin(m, []);
-        stores.iter().try_for_each(|store| store.run(m, &mut state)).map(|()| state)
+        stores.iter().try_for_each(|store| store.run(m, &mut out[start..]))
     }
 
-    /// The initial states end to end, in order.
-    pub fn initial_states(&self, m: &mut Machine<'_>) -> Evaluated<Vec<u64>> {
-        match &self.transition {
-            Transition::Rules { initial, .. } => self.build(m, initial),
-            Transition::Relation { initial, .. } => {
-                let mut states = Vec::new();
-                self.begin(m, []);
-                if initial.solve(m, &mut states).is_err() {
-                    return if m.is_cut_short() {
-                        Err(Failed)
-                    } else {
-                        self.plain_initial_states()
-                    };
-                }
-                sort_states(&mut states, 0, self.width);
-                Ok(states)
+    /// Appends the solutions of some plans, which lie in the machine's words from `first` on.
+    #[inline]
+    fn solutions(
+        &self,
+        m: &mut Machine<'_>,
+        plans: &[Plan],
+        first: usize,
+        out: &mut Vec<u64>,
+    ) -> Evaluated<()> {
+        let start = out.len();
+        let mut append = |m: &mut Machine<'_>| {
+            match self.width {
+                1 => out.push(m.words[first]),
+                width => out.extend_from_slice(&m.words[first..][..width]),
             }
-            Transition::Plain => self.plain_initial_states(),
+            Ok(())
+        };
+        let result = plans.iter().try_for_each(|plan| plan.solve(m, &mut append, |_, _| {}));
+        match result {
+            Ok(()) => sort_states(out, start, self.width),
+            Err(Failed) if m.is_spent() => {}
+            Err(Failed) => out.truncate(start),
+        }
+        result
+    }
+
+    /// Appends the initial states in order. If an SMV model spends the allowance, some of them are left in `out`.
+    pub fn initial_states(&self, m: &mut Machine<'_>, out: &mut Vec<u64>) -> Evaluated<()> {
+        self.begin(m, []);
+        match &self.transition {
+            Transition::Rules { initial, .. } => self.build(m, initial, out),
+            Transition::Relation { initial, .. } => {
+                match self.solutions(m, std::slice::from_ref(initial), 0, out) {
+                    Err(Failed) if !m.is_spent() => self.plain_initial_states(m, out),
+                    result => result,
+                }
+            }
+            Transition::Plain => self.plain_initial_states(m, out),
         }
     }
 
-    pub fn named_states(&self, m: &mut Machine<'_>) -> Evaluated<Vec<u64>> {
-        Ok(self
-            .named_states
-            .iter()
-            .map(|stores| self.build(m, stores))
-            .collect::<Evaluated<Vec<_>>>()?
-            .concat())
+    pub fn named_states(&self, m: &mut Machine<'_>, out: &mut Vec<u64>) -> Evaluated<()> {
+        self.named_states.iter().try_for_each(|stores| self.build(m, stores, out))
     }
 
-    /// Appends the successors in order, duplicates included. At a deadlock there are none.
+    /// Appends the successors in order, duplicates included. At a deadlock there are none. If an SMV model
+    /// spends the allowance, some of them are left in `out`.
     #[inline]
     pub fn successors(
         &self,
@@ -194,19 +214,10 @@ impl<'m> Compiled<'m> {
         self.begin(m, [state]);
         match &self.transition {
             Transition::Rules { rules, .. } => rules.successors(m, self.width, out),
-            Transition::Relation { steps, .. } => {
-                let start = out.len();
-                if steps.iter().try_for_each(|plan| plan.solve(m, out)).is_err() {
-                    out.truncate(start);
-                    return if m.is_cut_short() {
-                        Err(Failed)
-                    } else {
-                        self.plain_successors(m, state, out)
-                    };
-                }
-                sort_states(out, start, self.width);
-                Ok(())
-            }
+            Transition::Relation { steps, .. } => match self.solutions(m, steps, self.width, out) {
+                Err(Failed) if !m.is_spent() => self.plain_successors(m, state, out),
+                result => result,
+            },
             Transition::Plain => self.plain_successors(m, state, out),
         }
     }
@@ -269,7 +280,7 @@ impl<'m> Compiled<'m> {
 
     /// The state for the plain evaluator, unless it is too large for that.
     pub fn unpack(&self, m: &Machine<'_>, state: &[u64]) -> Option<State> {
-        unpack::unpack(m, state, self.model.variables.len())
+        Some(State::new(&unpack::values(m, state, 0..self.model.variables.len())?, &mut Vec::new()))
     }
 
     /// For each word of a state, the bits of the variables that `wanted` accepts.

@@ -87,7 +87,7 @@ impl Setter {
         if items.len() != length {
             return Err(Failed);
         }
-        items.iter().enumerate().try_for_each(|(index, &item)| {
+        items.enumerate().try_for_each(|(index, item)| {
             self.scatter(m, next, first + index * stride, inner, item)
         })
     }
@@ -111,10 +111,10 @@ fn conform(
         Type::List(element) => m.heap.elements(value).try_for_each(|item| part(item, element)),
         Type::Array(element, length) => {
             require(length.is_none_or(|length| length == m.heap.items(value).len()))?;
-            m.heap.items(value).iter().try_for_each(|&item| part(item, element))
+            m.heap.items(value).try_for_each(|item| part(item, element))
         }
         Type::Tuple(types) | Type::Record(_, types) => {
-            m.heap.items(value).iter().zip(types).try_for_each(|(&item, ty)| part(item, ty))
+            m.heap.items(value).zip(types).try_for_each(|(item, ty)| part(item, ty))
         }
         Type::Variant(_) if value > 0 => {
             let payload = &m.program.constructors[m.heap.header(value).index()].payload;

@@ -50,10 +50,14 @@ impl Compiled<'_> {
     }
 
     #[cold]
-    pub(super) fn plain_initial_states(&self) -> Evaluated<Vec<u64>> {
-        let (states, mut out) =
-            (System::new(self.model).initial_states().map_err(|_| Failed)?, Vec::new());
-        states.iter().try_for_each(|state| self.pack(state, &mut out)).map(|()| out)
+    pub(super) fn plain_initial_states(
+        &self,
+        m: &Machine<'_>,
+        out: &mut Vec<u64>,
+    ) -> Evaluated<()> {
+        let states =
+            System::new(self.model).halted_by(m.halt).initial_states().map_err(|_| Failed)?;
+        states.iter().try_for_each(|state| self.pack(state, out))
     }
 
     #[cold]
@@ -64,7 +68,8 @@ impl Compiled<'_> {
         out: &mut Vec<u64>,
     ) -> Evaluated<()> {
         let state = self.unpack(m, state).ok_or(Failed)?;
-        let successors = System::new(self.model).successors(&state).map_err(|_| Failed)?;
+        let successors =
+            System::new(self.model).halted_by(m.halt).successors(&state).map_err(|_| Failed)?;
         successors.iter().try_for_each(|successor| self.pack(successor, out))
     }
 
@@ -72,6 +77,6 @@ impl Compiled<'_> {
     #[cold]
     pub(super) fn plain_atom(&self, m: &Machine<'_>, atom: AtomId) -> Evaluated<bool> {
         let state = self.unpack(m, &m.words).ok_or(Failed)?;
-        System::new(self.model).atom(atom, &[&state]).map_err(|_| Failed)
+        System::new(self.model).halted_by(m.halt).atom(atom, &[&state]).map_err(|_| Failed)
     }
 }

@@ -3,9 +3,9 @@
 use super::machine::Machine;
 use super::word::{Word, from_scalar, to_float};
 use sctl_spec::program::VariableId;
-use sctl_spec::state::State;
 use sctl_spec::types::Type;
 use sctl_spec::value::{Compound, ConstructorId, Scalar, Tag, Value};
+use std::ops::Range;
 
 struct Unpacker<'a, 'e> {
     machine: &'a Machine<'e>,
@@ -13,14 +13,14 @@ struct Unpacker<'a, 'e> {
     fuel: usize,
 }
 
-/// `None` if the state is too large for the plain evaluator.
-pub fn unpack(machine: &Machine<'_>, words: &[u64], variables: usize) -> Option<State> {
+/// `None` if a value is too large for the plain evaluator.
+pub fn values(machine: &Machine<'_>, words: &[u64], variables: Range<usize>) -> Option<Vec<Value>> {
     let mut unpacker = Unpacker { machine, fuel: 0 };
-    let values = (0..variables).map(|variable| {
+    let values = variables.map(|variable| {
         let slot = machine.layout.slot(VariableId(variable));
         unpacker.array(words, slot.first, &slot.dimensions, &slot.element)
     });
-    Some(State::new(&values.collect::<Option<Vec<_>>>()?, &mut Vec::new()))
+    values.collect()
 }
 
 fn compound(tag: Tag, items: Vec<Value>) -> Value {
@@ -53,7 +53,7 @@ impl Unpacker<'_, '_> {
         self.fuel = self.fuel.checked_sub(1)?;
         let (heap, program) = (&self.machine.heap, self.machine.program);
         let mut parts = |tag, types: &mut dyn Iterator<Item = &Type>| {
-            let items = heap.items(word).iter().zip(types).map(|(&item, ty)| self.value(item, ty));
+            let items = heap.items(word).zip(types).map(|(item, ty)| self.value(item, ty));
             Some(compound(tag, items.collect::<Option<_>>()?))
         };
         let scalar = match program.definition(ty) {

@@ -15,7 +15,10 @@ impl Extractor<'_, '_> {
     }
 
     fn step(&mut self, from: StateId, to: StateId) -> Result<Step, Halt> {
-        if self.numbers.get(to) == 0 {
+        if self.search.space.is_partial(from) {
+            self.number(to);
+            self.unlisted.insert((from, to));
+        } else if self.numbers.get(to) == 0 {
             let mut successors = smallvec::SmallVec::<[StateId; 32]>::new();
             self.search.space.successors(from, &mut successors)?;
             let Some(position) = successors.iter().position(|&successor| successor == to) else {
@@ -52,14 +55,14 @@ impl Extractor<'_, '_> {
         end: StateId,
         body: FormulaId,
         binding: &Binding,
-    ) -> Result<Vec<Step>, Halt> {
+        steps: &mut Vec<Step>,
+    ) -> Result<(), Halt> {
         let targets = path.iter().skip(1).chain([&end]);
-        path.iter()
-            .zip(targets)
-            .map(|(&here, &to)| {
-                self.demand(body, Env { binding, here }).and_then(|()| self.step(here, to))
-            })
-            .collect()
+        for (&here, &to) in path.iter().zip(targets) {
+            self.demand(body, Env { binding, here })?;
+            steps.push(self.step(here, to)?);
+        }
+        Ok(())
     }
 
     pub(super) fn ex(
@@ -93,7 +96,9 @@ impl Extractor<'_, '_> {
         let (mut r1, mut r2, mut done) = (Vec::new(), Vec::new(), StateMap::default());
         for &start in states {
             let (stem, end) = self.follow(operator, binding, start, &mut done)?;
-            r2.extend(self.steps(&stem, end, left, binding)?.into_iter().rev());
+            let first = r2.len();
+            self.steps(&stem, end, left, binding, &mut r2)?;
+            r2[first..].reverse();
             if !done.get(end) {
                 done.set(end, true);
                 self.demand(right, Env { binding, here: end })?;
@@ -132,7 +137,7 @@ impl Extractor<'_, '_> {
                         .collect::<Vec<_>>(),
                 );
             }
-            self.steps(&path, entry, body, binding)?;
+            self.steps(&path, entry, body, binding, &mut Vec::new())?;
             for (constraint, &witness) in
                 self.search.model.fairness.iter().zip(witnesses.iter().flatten())
             {

@@ -4,8 +4,10 @@
 //! so blocks are built from the largest operator down, and stored from the smallest up.
 
 mod existential;
+mod given;
 mod universal;
 
+use crate::circuit::Translation;
 use crate::engine::fault::Site;
 use crate::explicit::search::{Binding, Env, Oracle, Search};
 use crate::explicit::space::Halt;
@@ -52,6 +54,8 @@ struct Extractor<'s, 'e> {
     count: u32,
     states: Option<Vec<StateId>>,
     table: Vec<StateName>,
+    /// The steps that were found in partial lists.
+    unlisted: Numbered<(StateId, StateId)>,
     deadlock: Option<StateId>,
 }
 
@@ -63,11 +67,22 @@ pub fn extract(
     search: &mut Search<'_>,
     decided: &[Decided<'_>],
     depth: Depth,
+    translation: &Translation<'_>,
 ) -> Result<Extracted, Halt> {
-    let (model, initial) = (search.model, search.space.initial.clone());
+    let (model, failures) =
+        (search.model, Numbered::from_iter(decided.iter().filter_map(|decided| decided.fails_at)));
+    // Where the checker may be unable to list, it is given only the initial states that it needs.
+    let has_all_initial =
+        !search.space.has_been_narrow() || decided.iter().any(|decided| decided.fails_at.is_none());
+    let initial = if has_all_initial {
+        search.space.initial.clone()
+    } else {
+        failures.iter().copied().collect()
+    };
     let roots = [initial.as_slice(), &search.space.named].concat();
     let operators = model.operators(decided.iter().map(|decided| decided.goal));
-    let (demands, numbers, table) = Default::default();
+    let (demands, numbers, table, unlisted) = Default::default();
+    let states = (!failures.is_empty() || search.space.has_been_narrow()).then(Vec::new);
     let mut extractor = Extractor {
         search,
         depth,
@@ -75,7 +90,8 @@ pub fn extract(
         demands,
         numbers,
         count: 0,
-        states: decided.iter().any(|decided| decided.fails_at.is_some()).then(Vec::new),
+        states,
+        unlisted,
         table,
         deadlock: None,
     };
@@ -93,8 +109,16 @@ pub fn extract(
         blocks.push(extractor.block(operator, &binding, &states)?);
     }
     blocks.reverse();
+    let needs_values = !decided.is_empty() && (!has_all_initial || !extractor.unlisted.is_empty());
+    let given = needs_values.then(|| extractor.given(initial.len(), translation)).transpose()?;
     Ok(Extracted {
-        part: Part { claims, states: extractor.table, blocks, ..Part::default() },
+        part: Part {
+            claims,
+            states: if needs_values { Vec::new() } else { extractor.table },
+            given,
+            blocks,
+            sets: None,
+        },
         states: extractor.states.unwrap_or_default(),
         deadlock: extractor.deadlock,
     })

@@ -57,6 +57,11 @@ impl<'e> Ledger<'e> {
         }
     }
 
+    pub fn clear(&mut self) {
+        (self.tables, self.closed, self.bound) = Default::default();
+        self.space.forget_lists();
+    }
+
     pub fn is_temporal(&self, formula: FormulaId) -> bool {
         self.temporal[formula.0]
     }

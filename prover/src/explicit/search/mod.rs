@@ -143,6 +143,12 @@ impl<'e> Search<'e> {
         }
     }
 
+    /// Frees everything but the states.
+    pub fn drop_results(&mut self) {
+        self.strategies.clear();
+        self.ledger.clear();
+    }
+
     pub fn take_tree(&mut self, operator: OperatorId, binding: &Binding) -> Option<Box<Tree>> {
         let table = self.find_table(self.question(operator).0, binding)?;
         self.strategies.get_mut(table.0 as usize)?.as_mut()?.exhaustive.tree.take()
@@ -247,6 +253,7 @@ impl<'e> Search<'e> {
     ) -> Result<(), Halt> {
         let (mut successors, mut open) = (Successors::new(), Successors::new());
         self.space.successors(state, &mut successors)?;
+        let is_whole = !self.space.is_partial(state);
         for here in successors {
             match self.eval(body, Env { binding, here }, 0)? {
                 Some(true) => {
@@ -261,8 +268,8 @@ impl<'e> Search<'e> {
             search.eval(body, Env { binding, here }, effort)
         })? {
             Found::Passes(successor) => _ = self.prove(table, state, Link::Step(successor)),
-            Found::None => self.refute(table, state),
-            Found::NotYet => {}
+            Found::None if is_whole => self.refute(table, state),
+            Found::None | Found::NotYet => {}
         }
         Ok(())
     }
@@ -319,7 +326,7 @@ impl<'e> Search<'e> {
             Some(true) => {
                 let mut successors = Successors::new();
                 self.space.successors(state, &mut successors)?;
-                hopeless = true;
+                hopeless = !self.space.is_partial(state);
                 for successor in successors {
                     let verdict = self.verdict(goal.table, successor);
                     if verdict == Some(true) {

@@ -18,6 +18,8 @@ type Position = u32;
 
 /// A smaller region is not worth working ahead for, or keeping as a tree.
 const LARGE_REGION: usize = 1 << 10;
+/// The fewest new states whose predicates are worth sharing among threads, and the most at one time.
+const FORESEEN: (usize, usize) = (64, 1 << 13);
 /// Effort is saved up until it is this fraction of the region's size, or enough for a batch that
 /// keeps every thread busy.
 const SAVINGS: u64 = 64;
@@ -58,12 +60,16 @@ pub struct Region {
     expanded: usize,
     /// The states before this position have had their successors computed ahead of admission.
     ahead: usize,
+    /// And before this one, their predicates.
+    foreseen: usize,
     frontier_spent: u64,
     lanes: Vec<Lane>,
     /// Effort that was given and not spent yet.
     credit: u64,
     /// Some state here is known to be true.
     has_true: bool,
+    /// Some state here has had only some of its successors listed.
+    has_partial: bool,
     /// Something has happened since the last pass over the whole region, and at what total cost.
     changed: bool,
     spent: u64,
@@ -205,7 +211,7 @@ impl Region {
 
     /// Whether a pass over the region could tell more than following parents has.
     fn may_settle(&self, goal: &Goal) -> bool {
-        self.changed && (self.has_true || !matches!(goal.end, End::Target(_)))
+        self.changed && (self.has_true || self.has_partial || !matches!(goal.end, End::Target(_)))
     }
 
     /// The queue that is furthest behind, counting the try that it is about to make.
@@ -289,8 +295,10 @@ impl Region {
         effort: u64,
     ) -> Result<(), Halt> {
         self.expand_ahead(search, goal)?;
+        self.foresee(search, goal);
         let deadline = search.steps + effort.min(FIRST_EFFORT);
-        while self.admitted < self.states.len() && search.steps < deadline {
+        let end = self.states.len().min(self.admitted + FORESEEN.1);
+        while self.admitted < end && search.steps < deadline {
             let position = self.admitted;
             self.admitted += 1;
             if !self.admit(search, goal, position, effort.min(FIRST_EFFORT))? {
@@ -301,6 +309,24 @@ impl Region {
             }
         }
         Ok(())
+    }
+
+    /// Lets threads evaluate the predicates of the next states to admit.
+    fn foresee<'e>(&mut self, search: &mut impl Oracle<'e>, goal: &Goal) {
+        let end = if self.ahead > self.admitted {
+            self.ahead
+        } else {
+            self.states.len().min(self.admitted + FORESEEN.1)
+        };
+        if self.foreseen <= self.admitted && end - self.admitted >= FORESEEN.0 {
+            let goes_on = if let End::Target(target) = goal.end { !target } else { Formulas::TRUE };
+            search.space.foresee(
+                &self.states[self.admitted..end],
+                [goes_on, goal.hold],
+                &goal.binding,
+            );
+            self.foreseen = end;
+        }
     }
 
     /// A nested operator asks for the successors of each state that is admitted. Under `EF` all of
@@ -463,6 +489,7 @@ impl Region {
             }
         }
         batch.iter().for_each(|&state| self.phases.set(state, Phase::Expanded));
+        self.has_partial |= batch.iter().any(|&state| search.space.is_partial(state));
         (self.changed, self.edges) = (true, edges);
         search.steps += batch.len() as u64;
         Ok(())

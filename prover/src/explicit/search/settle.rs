@@ -123,7 +123,8 @@ fn subgraph(
     let piece = |states: &[StateId]| {
         let (mut edges, mut outlooks) = (Digraph::default(), Vec::with_capacity(states.len()));
         for &state in states {
-            let mut outlook = Outlook::Nothing;
+            let mut outlook =
+                if space.is_partial(state) { Outlook::Open } else { Outlook::Nothing };
             edges.push(space.kept(state).unwrap_or_default().iter().filter_map(|&successor| {
                 let node = nodes.get(successor).checked_sub(1);
                 if node.is_none() && !matches!(outlook, Outlook::Proved(_)) {

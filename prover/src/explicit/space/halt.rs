@@ -3,11 +3,16 @@
 use super::interner::StateId;
 use crate::control::Stop;
 use crate::engine::fault::Site;
+use crate::explicit::compiled::Machine;
 
 #[derive(Debug)]
 pub enum Halt {
     Stopped(Stop),
     Fault(Box<Site<StateId>>),
+    /// The successors of this state, or else the initial states, take more steps to list than are allowed.
+    TooWide(Option<StateId>),
+    /// The search has seen enough of lists in part, and needs longer ones.
+    TooNarrow,
 }
 
 impl Halt {
@@ -15,6 +20,16 @@ impl Halt {
     pub fn fault(site: Site<StateId>) -> Self {
         Self::Fault(Box::new(site))
     }
+}
+
+/// Why a machine has failed to list the successors of a state, or else the initial states.
+#[cold]
+pub fn unlisted(machine: &Machine<'_>, state: Option<StateId>) -> Halt {
+    if machine.is_spent() { Halt::TooWide(state) } else { Halt::fault(site(state)) }
+}
+
+pub fn site(state: Option<StateId>) -> Site<StateId> {
+    state.map_or(Site::Start(None), Site::Successors)
 }
 
 impl From<Stop> for Halt {

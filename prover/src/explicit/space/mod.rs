@@ -3,14 +3,18 @@
 //! Threads only compute and look up. New states get their ids afterwards, on one thread and in a
 //! fixed order, so nothing downstream can depend on the number of threads.
 
+mod breadth;
 mod crew;
 mod edges;
+mod foresight;
 mod halt;
 mod interner;
+mod listing;
 mod memory;
 mod pace;
 mod path;
 mod state_map;
+mod team;
 mod worker;
 
 pub use halt::Halt;
@@ -20,25 +24,23 @@ pub use state_map::StateMap;
 use crate::control::Stop;
 use crate::engine::Meter;
 use crate::engine::fault::Site;
-use crate::explicit::compiled::{Compiled, Evaluated, Machine};
+use crate::explicit::compiled::{Compiled, Machine};
 use crate::options::{Deadlock, Options};
+use breadth::Breadth;
 use edges::Edges;
 use pace::{Pace, SEARCH_STEP};
 
 use crew::Crew;
-use interner::{Interner, LOOKAHEAD};
+use interner::Interner;
 use sctl_spec::formula::{AtomId, Predicate};
+use sctl_spec::limits::NEVER;
 use sctl_spec::program::{Expr, Kind};
 use sctl_spec::state::State;
-use worker::{Lists, Shared, Source, Worker};
+use sctl_spec::value::Value;
+use worker::{Lists, Worker};
 
-/// Successor lists are kept up to this many entries even when nothing asked for that.
-const ALWAYS_KEPT: usize = 1 << 18;
 /// About how many words of successors one call of [`Space::expand`] should produce.
 const BATCH_WORDS: usize = 1 << 17;
-/// A batch is shared among threads in this many pieces, if it has at least `SHARED_BATCH` states.
-const PIECES: usize = 32;
-const SHARED_BATCH: usize = 256;
 
 /// A transition out of a batch of states.
 #[derive(Clone, Copy)]
@@ -56,12 +58,16 @@ pub struct Tally {
     pub lists: u64,
     pub transitions: u64,
     pub deadlocks: u64,
+    /// The steps of the machine.
+    pub steps: u64,
 }
 
 pub struct Space<'e> {
     pub compiled: &'e Compiled<'e>,
     pub meter: &'e Meter<'e>,
     pub initial: Vec<StateId>,
+    /// False while `initial` is only the start of their list.
+    pub has_all_initial: bool,
     pub named: Vec<StateId>,
     /// Keep every successor list, because it will be needed again.
     pub keep_edges: bool,
@@ -69,6 +75,9 @@ pub struct Space<'e> {
     /// Every deadlock that has been expanded.
     deadlocks: StateMap<bool>,
     pub first_deadlock: Option<StateId>,
+    /// The states whose successors were last listed in part, if any list ever was.
+    partial: Option<StateMap<bool>>,
+    breadth: Breadth,
     store: Interner,
     edges: Edges,
     projection: Option<Vec<u64>>,
@@ -77,18 +86,28 @@ pub struct Space<'e> {
     pace: Pace,
     lists: Vec<Lists>,
     pub crew: Crew,
+    /// The words that the heap is given room for before threads share it.
+    heap_room: usize,
     helpers: Vec<Worker<'e>>,
     scratch: Vec<u64>,
-    /// The truth of each one-state atom that calls functions, where it has been computed.
+    /// For each atom that calls functions: if it is about one state, its truth where that has been computed.
     costly_atoms: Vec<Option<StateMap<Option<bool>>>>,
+    /// The answers to other costly questions that are about to be asked.
+    foreseen: foldhash::HashMap<foresight::Question, bool>,
 }
 
 impl<'e> Space<'e> {
     pub fn new(compiled: &'e Compiled<'e>, meter: &'e Meter<'e>, options: &Options) -> Self {
+        let mut worker = Worker::new(compiled);
+        worker.machine.halt = meter.halt();
         Self {
             compiled,
             meter,
             initial: Vec::new(),
+            has_all_initial: false,
+            partial: None,
+            heap_room: team::HEAP_ROOM,
+            breadth: Breadth::new(compiled.model.limits.steps, compiled.lists_in_part()),
             named: Vec::new(),
             keep_edges: false,
             tally: Tally::default(),
@@ -98,17 +117,18 @@ impl<'e> Space<'e> {
             edges: Edges::default(),
             projection: None,
             on_deadlock: options.deadlock,
-            worker: Worker::new(compiled),
+            worker,
             pace: Pace::new(compiled),
             lists: vec![Lists::default()],
             crew: Crew::new(options.threads, compiled.model.limits.stack_size()),
             helpers: Vec::new(),
             scratch: Vec::new(),
+            foreseen: Default::default(),
             costly_atoms: compiled
                 .model
                 .atoms
                 .iter()
-                .map(|atom| (atom.arity == 1 && has_call(&atom.body)).then(StateMap::default))
+                .map(|atom| has_call(&atom.body).then(StateMap::default))
                 .collect(),
         }
     }
@@ -119,43 +139,54 @@ impl<'e> Space<'e> {
         self.projection = hidden.then(|| self.compiled.bits_of(|variable| !variable.hidden));
     }
 
-    /// Computes the initial and the named states.
-    pub fn start(&mut self) -> Result<(), Halt> {
-        self.start_without_named_states()?;
-        self.named = self.intern_roots(Compiled::named_states)?;
-        Ok(())
-    }
-
-    pub fn start_without_named_states(&mut self) -> Result<(), Halt> {
-        self.initial = self.intern_roots(Compiled::initial_states)?;
-        Ok(())
-    }
-
-    fn intern_roots(
-        &mut self,
-        list: impl Fn(&Compiled<'e>, &mut Machine<'_>) -> Evaluated<Vec<u64>>,
-    ) -> Result<Vec<StateId>, Halt> {
-        let states = self.paced(|space| {
-            list(space.compiled, &mut space.worker.machine)
-                .map_err(|_| Halt::fault(Site::Start(None)))
-        })?;
-        self.pace.charge(1, states.len() / self.compiled.width, self.worker.machine.steps);
-        states.chunks(self.compiled.width).map(|state| self.intern(state)).collect()
-    }
-
-    /// Runs a task that lists states, with as large an allowance as it turns out to need.
-    #[inline]
-    fn paced<T>(&mut self, mut task: impl FnMut(&mut Self) -> Result<T, Halt>) -> Result<T, Halt> {
-        loop {
-            self.pace.begin(self.meter, &mut self.worker.machine)?;
-            let result = task(self);
-            let again = matches!(result, Err(Halt::Fault(_)))
-                && self.pace.allows_more(self.meter, &self.worker.machine)?;
-            self.worker.machine.allowance = self.compiled.model.limits.steps;
-            if !again {
-                return result;
-            }
+    /// From now on, every list is whole.
+    pub fn list_fully(&mut self) {
+        self.breadth.widen_fully();
+        if self.partial.is_some() {
+            self.edges = Edges::default();
         }
+    }
+
+    /// Whether some list at hand is partial.
+    pub fn is_too_narrow(&self) -> bool {
+        self.breadth.cut > 0
+    }
+
+    /// Whether any list ever was.
+    pub fn has_been_narrow(&self) -> bool {
+        self.partial.is_some()
+    }
+
+    /// Makes the next lists longer.
+    pub fn widen(&mut self) {
+        self.breadth.widen();
+        self.edges = Edges::default();
+    }
+
+    /// Whether the state's latest list leaves successors out.
+    #[inline]
+    pub fn is_partial(&self, state: StateId) -> bool {
+        self.partial.as_ref().is_some_and(|partial| partial.get(state))
+    }
+
+    /// The inputs of a step in a partial list.
+    pub fn inputs_of(&mut self, from: StateId, to: StateId) -> Option<Vec<Value>> {
+        self.compiled.inputs_of(
+            &mut self.worker.machine,
+            self.store.state(from),
+            self.store.state(to),
+        )
+    }
+
+    /// Limits apply to the search, not to writing down what it has found.
+    pub fn disarm(&mut self) {
+        self.meter.set_armed(false);
+        self.worker.machine.halt = &NEVER;
+    }
+
+    /// Frees all but the states.
+    pub fn forget_lists(&mut self) {
+        (self.edges, self.lists) = (Edges::default(), vec![Lists::default()]);
     }
 
     /// Tells the meter of steps of the search.
@@ -198,10 +229,15 @@ impl<'e> Space<'e> {
     #[inline]
     pub fn predicate(&mut self, predicate: Predicate, arguments: &[StateId]) -> Result<bool, Halt> {
         self.meter.poll()?;
+        if !self.foreseen.is_empty()
+            && let Some(&truth) = self.foreseen.get(&(predicate, arguments.into()))
+        {
+            return Ok(truth);
+        }
         let (machine, store) = (&mut self.worker.machine, &self.store);
         match predicate {
             Predicate::Atom(atom) => {
-                let known = &mut self.costly_atoms[atom.0];
+                let mut known = self.costly_atoms[atom.0].as_mut().filter(|_| arguments.len() == 1);
                 if let Some(truth) = known.as_ref().and_then(|known| known.get(arguments[0])) {
                     return Ok(truth);
                 }
@@ -215,17 +251,10 @@ impl<'e> Space<'e> {
             }
             Predicate::Deadlock => {
                 let state = arguments[0];
-                if let Some((_, deadlock)) = self.edges.get(state) {
-                    return Ok(deadlock);
+                match self.edges.get(state) {
+                    Some((_, deadlock)) => Ok(deadlock),
+                    None => Ok(!self.is_partial(state) && !self.has_successor(state)?),
                 }
-                self.paced(|Self { compiled, worker, store, scratch, pace, .. }| {
-                    scratch.clear();
-                    compiled
-                        .successors(&mut worker.machine, store.state(state), scratch)
-                        .map_err(|_| Halt::fault(Site::Successors(state)))?;
-                    pace.charge(1, 0, worker.machine.steps);
-                    Ok(scratch.is_empty())
-                })
             }
         }
     }
@@ -314,104 +343,6 @@ impl<'e> Space<'e> {
                     to: lists.targets[position as usize],
                 }
             }));
-        }
-        Ok(())
-    }
-
-    /// Fills `self.lists` for successive pieces of `states`, and gives the length of a piece.
-    fn compute(
-        &mut self,
-        states: &[StateId],
-        wants: &(impl Fn(StateId) -> bool + Sync),
-    ) -> Result<usize, Halt> {
-        let piece = self.paced(|space| space.list(states, wants))?;
-        let keep = self.keep_edges || self.compiled.uses_heap || self.edges.len() < ALWAYS_KEPT;
-        states
-            .chunks(piece)
-            .enumerate()
-            .try_for_each(|(index, states)| self.absorb(index, states, keep))?;
-        self.meter.report(self.store.len());
-        Ok(piece)
-    }
-
-    /// The part of [`Self::compute`] that changes nothing but `self.lists`.
-    fn list(
-        &mut self,
-        states: &[StateId],
-        wants: &(impl Fn(StateId) -> bool + Sync),
-    ) -> Result<usize, Halt> {
-        let helpers =
-            if states.len() >= SHARED_BATCH && !self.compiled.uses_heap && self.meter.is_alone() {
-                self.crew.helpers()
-            } else {
-                0
-            };
-        let piece = if helpers > 0 { states.len().div_ceil(PIECES) } else { states.len().max(1) };
-        let (compiled, projection) = (self.compiled, self.projection.as_deref());
-        let shared = Shared {
-            compiled,
-            store: &self.store,
-            edges: &self.edges,
-            meter: self.meter,
-            projection,
-        };
-        if helpers > 0 {
-            self.lists.resize_with(PIECES, Lists::default);
-            self.helpers.resize_with(helpers, || Worker::new(compiled));
-            let (workers, pieces) = (
-                std::iter::once(&mut self.worker).chain(&mut self.helpers),
-                states.chunks(piece).zip(&mut self.lists),
-            );
-            self.crew.share(workers, pieces, |worker, (states, lists)| {
-                worker.expand(shared, states, wants, lists)
-            });
-        } else {
-            self.worker.expand(shared, states, wants, &mut self.lists[0]);
-        }
-        let pieces = states.len().div_ceil(piece);
-        self.lists[..pieces].iter_mut().find_map(|lists| lists.halt.take()).map_or(Ok(piece), Err)
-    }
-
-    /// Gives ids to the new states of one piece, and records its lists.
-    fn absorb(&mut self, index: usize, states: &[StateId], keep: bool) -> Result<(), Halt> {
-        let (lists, store) = (&mut self.lists[index], &mut self.store);
-        self.pace.charge(states.len(), lists.targets.len() + lists.missing.len(), lists.steps);
-        make_room(store, self.meter, lists.missing.len())?;
-        for (number, (&(position, hash), words)) in lists
-            .missing
-            .iter()
-            .zip(lists.missing_words.chunks_exact(self.compiled.width))
-            .enumerate()
-        {
-            if let Some(&(_, later)) = lists.missing.get(number + LOOKAHEAD) {
-                store.prefetch_slot(later);
-            }
-            lists.targets[position as usize] = match words {
-                [only] => store.intern(&[*only], hash),
-                _ => store.intern(words, hash),
-            };
-        }
-        let mut start = 0;
-        for (&state, &(end, source)) in states.iter().zip(&lists.ends) {
-            let successors =
-                &lists.targets[std::mem::replace(&mut start, end as usize)..end as usize];
-            if source == Source::Kept {
-                continue;
-            }
-            self.tally.lists += 1;
-            if source == Source::Deadlock {
-                if self.on_deadlock == Deadlock::Error && self.meter.is_armed() {
-                    return Err(Halt::fault(Site::Deadlock(state)));
-                }
-                self.tally.deadlocks += 1;
-                self.deadlocks.set(state, true);
-                self.first_deadlock.get_or_insert(state);
-            } else {
-                self.tally.transitions += successors.len() as u64;
-            }
-            if keep && !self.edges.insert(state, successors, source == Source::Deadlock) {
-                return Err(Halt::Stopped(Stop::Capacity));
-            }
         }
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use crate::control::Stop;
 use crate::engine::{Meter, Work};
-use crate::explicit::compiled::{Compiled, Machine};
+use crate::explicit::compiled::Compiled;
 use sctl_spec::model::Dynamics;
 
 /// While other engines wait, one list may take this many steps at first, and then four times more.
@@ -45,26 +45,21 @@ impl Pace {
             lists as Work * self.list + entries as Work * self.entry + steps as Work * MACHINE_STEP;
     }
 
-    /// Settles with the meter, and bounds the machine's next lists.
-    pub fn begin(&mut self, meter: &Meter<'_>, machine: &mut Machine<'_>) -> Result<(), Stop> {
+    /// Settles with the meter, and gives the steps that the next lists may take, out of `most`.
+    pub fn begin(&mut self, meter: &Meter<'_>, most: usize) -> Result<usize, Stop> {
         meter.spend(std::mem::take(&mut self.owed))?;
-        machine.allowance =
-            if meter.is_alone() { self.limit } else { self.allowance.min(self.limit) };
-        Ok(())
+        Ok(if meter.is_alone() { most } else { self.allowance.min(most) })
     }
 
-    /// Whether a list that has failed was only cut short, and is to be tried again.
-    pub fn allows_more(&mut self, meter: &Meter<'_>, machine: &Machine<'_>) -> Result<bool, Stop> {
-        if !machine.is_cut_short() {
-            return Ok(false);
-        }
-        // The next try is paid for in advance, since nothing can interrupt it.
+    /// Lets a list that was cut short be tried again, with more steps.
+    pub fn allow_more(&mut self, meter: &Meter<'_>) -> Result<(), Stop> {
+        // The next try is paid for in advance, since no other engine gets a turn during it.
         self.charge(0, 0, 4 * self.allowance);
         self.allowance *= 4;
         if self.allowance >= self.limit / 4 {
             self.allowance = FIRST_ALLOWANCE;
             meter.wait_until_alone()?;
         }
-        Ok(true)
+        Ok(())
     }
 }

@@ -5,9 +5,19 @@ use crate::engine::fault;
 use crate::error::Error;
 
 impl Space<'_> {
+    /// Says which variables make a list too long.
+    pub fn too_wide(&mut self, state: Option<StateId>) -> String {
+        let choices = self
+            .compiled
+            .choices(&mut self.worker.machine, state.map(|state| self.store.state(state)));
+        fault::too_wide(self.compiled.model, state.is_some(), choices)
+    }
+
     pub fn explain(&mut self, halt: Halt) -> Error {
         let site = match halt {
             Halt::Stopped(stop) => return Error::new(stop.reason()),
+            Halt::TooWide(state) => return Error::new(self.too_wide(state)),
+            Halt::TooNarrow => return fault::internal("a proof needs a list that was cut short"),
             Halt::Fault(site) => site,
         };
         let path = site.state().map(|&state| self.path_to(state)).unwrap_or_default();
@@ -17,7 +27,10 @@ impl Space<'_> {
     /// A shortest path to `goal` from an initial or a named state, through states already stored.
     fn path_to(&mut self, goal: StateId) -> Vec<StateId> {
         let mut parents = StateMap::<Option<StateId>>::default();
-        let mut queue = Vec::new();
+        let (mut queue, allowance) = (
+            Vec::new(),
+            std::mem::replace(&mut self.worker.machine.allowance, self.breadth.steps()),
+        );
         for roots in [self.initial.clone(), self.named.clone()] {
             let mut head = queue.len();
             for root in
@@ -38,6 +51,7 @@ impl Space<'_> {
                         &mut self.scratch,
                     )
                     .is_err()
+                    && !(self.worker.machine.is_spent() && self.compiled.lists_in_part())
                 {
                     continue;
                 }
@@ -55,6 +69,7 @@ impl Space<'_> {
                 }
             }
         }
+        self.worker.machine.allowance = allowance;
         let parent = |&state: &StateId| parents.get(state).filter(|&parent| parent != state);
         let mut path: Vec<_> = std::iter::successors(Some(goal), parent).collect();
         path.reverse();

@@ -4,14 +4,16 @@
 //! pass overlap: hash and prefetch the slot; read the slot and prefetch the state; compare.
 
 use super::edges::Edges;
-use super::halt::Halt;
+use super::halt::{Halt, unlisted};
 use super::interner::{Interner, StateId};
 use crate::engine::Meter;
-use crate::engine::fault::Site;
 use crate::explicit::compiled::{Compiled, Machine};
 
 /// Successors to gather before looking them up.
 const GATHER: usize = 256;
+/// A list of more words than this asks for the memory that looking it up takes, at about this much for each.
+const LONG_LIST: usize = 1 << 16;
+const BYTES_FOR_A_WORD: usize = 64;
 /// Stands for a state that is not in the store yet.
 const MISSING: StateId = StateId(u32::MAX);
 
@@ -24,6 +26,8 @@ pub struct Shared<'a, 'e> {
     pub meter: &'a Meter<'a>,
     /// The bits of a successor that count, if not all.
     pub projection: Option<&'a [u64]>,
+    /// How many lists may be partial, if any are accepted.
+    pub room: Option<usize>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -31,6 +35,8 @@ pub enum Source {
     Kept,
     Computed,
     Deadlock,
+    /// Only the start of the list.
+    Partial,
 }
 
 /// The successor lists of a run of states.
@@ -112,6 +118,7 @@ impl<'e> Worker<'e> {
     ) -> Result<(), Halt> {
         self.words.clear();
         self.hashes.clear();
+        let mut room = shared.room;
         for &state in states {
             shared.meter.poll()?;
             if let Some((kept, _)) = shared.edges.get(state) {
@@ -121,13 +128,23 @@ impl<'e> Worker<'e> {
                 continue;
             }
             let (start, words) = (self.words.len(), shared.store.state(state));
-            shared
-                .compiled
-                .successors(&mut self.machine, words, &mut self.words)
-                .map_err(|_| Halt::fault(Site::Successors(state)))?;
+            let source = match (
+                shared.compiled.successors(&mut self.machine, words, &mut self.words),
+                self.words.len() > start,
+                &mut room,
+            ) {
+                (Ok(()), true, _) => Source::Computed,
+                (Ok(()), false, _) => Source::Deadlock,
+                (Err(_), true, Some(room @ 1..)) if self.machine.is_spent() => {
+                    *room -= 1;
+                    Source::Partial
+                }
+                _ => return Err(unlisted(&self.machine, Some(state))),
+            };
             lists.steps += self.machine.steps;
-            let source =
-                if self.words.len() == start { Source::Deadlock } else { Source::Computed };
+            if self.words.len() - start > LONG_LIST {
+                shared.meter.request((self.words.len() - start) * BYTES_FOR_A_WORD)?;
+            }
             if source == Source::Deadlock {
                 self.words.extend_from_slice(words);
             }
@@ -151,9 +168,11 @@ impl<'e> Worker<'e> {
     #[inline(always)]
     fn hash_distinct(&mut self, width: usize, store: &Interner) {
         let (first, end) = (self.hashes.len(), self.words.len() / width);
-        if 16 * (end - first) > self.seen.len() || self.mark == u32::MAX {
+        // A sparse table is fastest, but a long list cannot afford one.
+        let slots = (16 * (end - first)).min(2 * (end - first) + LONG_LIST);
+        if slots > self.seen.len() || self.mark == u32::MAX {
             (self.seen, self.mark) =
-                (vec![(0, 0); (16 * (end - first)).next_power_of_two().max(self.seen.len())], 0);
+                (vec![(0, 0); slots.next_power_of_two().max(self.seen.len())], 0);
         }
         self.mark += 1;
         let (mask, words) = (self.seen.len() - 1, self.words.as_mut_slice());

@@ -1,5 +1,6 @@
 //! Walks a proved formula, and gives a reason for each part.
 
+use super::route::{Route, ShownLasso};
 use super::{Path, Reason};
 use crate::error::Error;
 use crate::view::reading::{Instance, Member, Reading, Sequent, broken};
@@ -19,6 +20,7 @@ pub struct Explainer<'r, 'c> {
     /// The latest step at which each state was shown.
     pub steps: HashMap<StateRef, usize>,
     pub next_step: usize,
+    lassos: Vec<ShownLasso>,
     explained: HashSet<(usize, StateRef)>,
     count: usize,
     pub partial: bool,
@@ -27,7 +29,16 @@ pub struct Explainer<'r, 'c> {
 impl<'r, 'c> Explainer<'r, 'c> {
     pub fn new(reading: &'r mut Reading<'c>, start: StateRef, limit: usize) -> Self {
         let (steps, explained) = ([(start, 0)].into_iter().collect(), HashSet::default());
-        Self { reading, limit, steps, next_step: 1, explained, count: 0, partial: false }
+        Self {
+            reading,
+            limit,
+            steps,
+            next_step: 1,
+            lassos: Vec::new(),
+            explained,
+            count: 0,
+            partial: false,
+        }
     }
 
     /// A state that no path has shown, such as a named one, is shown now.
@@ -72,11 +83,16 @@ impl<'r, 'c> Explainer<'r, 'c> {
             }
             Formula::Atom { predicate, positive, arguments } => {
                 let states = self.reading.terms(arguments, sequent)?;
-                let steps = states
-                    .into_iter()
-                    .map(|state| self.step_of(state, out))
-                    .collect::<Result<Vec<_>, _>>()?;
-                out.push(self.atom(*predicate, *positive, steps));
+                let steps = states.iter().map(|&state| self.step_of(state, out)).collect::<Result<
+                    Vec<_>,
+                    _,
+                >>(
+                )?;
+                out.push(self.atom(*predicate, *positive, steps.clone()));
+                if let (false, &[state], &[step]) = (positive, states.as_slice(), steps.as_slice())
+                {
+                    out.extend(self.culprits(*predicate, state, step)?);
+                }
             }
             Formula::Modal { .. } => {
                 let (instance, member) =
@@ -94,6 +110,13 @@ impl<'r, 'c> Explainer<'r, 'c> {
                     .any(|reason| matches!(reason, Reason::Path(path) if path.from == step));
                 // That a fair path exists is not worth a second path, or one that shows nothing.
                 if fair_goes_on && (shown || (only_dead_ends || depth == 0) && !out.is_empty()) {
+                    return Ok(());
+                }
+                if fair_goes_on && !self.lassos.is_empty() {
+                    let is_seen =
+                        self.lassos.iter().any(|lasso| lasso.is_fair && lasso.states.contains(&at));
+                    let text = format!("a fair path goes on from step {step}");
+                    out.extend((!is_seen).then_some(Reason::Fact { text, step }));
                     return Ok(());
                 }
                 match (instance, member) {
@@ -143,8 +166,12 @@ impl<'r, 'c> Explainer<'r, 'c> {
         from: usize,
         depth: usize,
     ) -> Result<Path, Error> {
-        let (model, route) = (self.reading.model, self.follow(instance, start)?);
-        let (states, (steps, cycle)) = (&route.states, self.number(&route, from)?);
+        let (model, mut route, first) =
+            (self.reading.model, self.follow(instance, start)?, self.next_step);
+        let (is_endless, is_fair) =
+            (route.cycle.is_some(), matches!(modality, Modality::FairEg(_)));
+        let joined = self.join(&mut route);
+        let (states, (mut steps, cycle)) = (&route.states, self.number(&route, from)?);
         let (last, last_step) =
             (states[states.len() - 1], if states.len() > 1 { self.next_step - 1 } else { from });
         let (along, end) = match modality {
@@ -152,17 +179,39 @@ impl<'r, 'c> Explainer<'r, 'c> {
             Modality::Eg(body) | Modality::FairEg(body) => (Some(body), None),
             _ => (None, modality.operands().pop()),
         };
-        let along = along.filter(|&formula| formula != Formulas::TRUE);
-        let kind = match (modality, &cycle) {
-            (Modality::FairEg(_), _) => "a fair path that goes on for ever",
-            (_, Some(_)) => "a path that goes on for ever",
+        let (along, is_step) = (
+            along.filter(|&formula| formula != Formulas::TRUE),
+            matches!(modality, Modality::Ex(_)),
+        );
+        let kind = match (is_fair, is_endless) {
+            (true, _) => "a fair path that goes on for ever",
+            (_, true) => "a path that goes on for ever",
             _ => "a path",
         };
-        let scope = if cycle.is_some() { "at every step" } else { "at every step but the last" };
+        let scope = if is_endless { "at every step" } else { "at every step but the last" };
         let condition = along.map_or_else(String::new, |formula| {
             format!("; {scope}, {}", self.phrase(formula, &instance.binding))
         });
-        let mut reasons = Vec::new();
+        let (text, mut reasons) = (format!("from step {from}, {kind}{condition}"), Vec::new());
+        if let Some(step) = joined {
+            let opening = if steps.is_empty() {
+                format!("{text}: it")
+            } else {
+                format!("after step {last_step}, it")
+            };
+            reasons.push(Reason::Fact {
+                text: format!("{opening} goes on as shown from step {step}"),
+                step: last_step,
+            });
+        }
+        if let Route { states, cycle: Some(cycle) } = route {
+            self.lassos.push(ShownLasso {
+                states,
+                start: cycle.start,
+                steps: [from, first],
+                is_fair,
+            });
+        }
         if let Some(formula) =
             along.filter(|&formula| !model.formulas.operators_in([formula]).is_empty())
         {
@@ -171,14 +220,28 @@ impl<'r, 'c> Explainer<'r, 'c> {
         }
         if let Some(formula) = end {
             self.steps.insert(last, last_step);
-            self.explain(&instance.operand(formula, last), depth + 1, &mut reasons)?;
+            self.explain(
+                &instance.operand(formula, last),
+                depth + usize::from(!is_step),
+                &mut reasons,
+            )?;
         }
-        Ok(Path {
-            text: format!("from step {from}, {kind}{condition}"),
-            from,
-            steps,
-            cycle,
-            reasons,
-        })
+        // Single steps, one after another, read best as one path.
+        let goes_on = |reason: &mut Reason| matches!(reason, Reason::Path(next) if is_step && next.from == last_step && next.text.ends_with("a path"));
+        if let Some(Reason::Path(next)) = reasons.pop_if(goes_on) {
+            steps.extend(next.steps);
+            reasons.extend(next.reasons);
+        }
+        Ok(Path { text, from, steps, cycle, reasons })
+    }
+
+    /// Cuts a lasso off where it runs into one that has been shown, and gives the step there.
+    fn join(&self, route: &mut Route) -> Option<usize> {
+        let start = route.cycle.as_ref()?.start;
+        let (position, step) =
+            self.lassos.iter().find_map(|shown| shown.joined_by(&route.states, start))?;
+        route.states.truncate(position + 1);
+        route.cycle = None;
+        Some(step)
     }
 }

@@ -52,7 +52,27 @@ impl Explainer<'_, '_> {
                 step,
             },
         };
-        let mut reasons: Vec<_> = remarks.into_iter().map(reason).collect();
+        let false_atoms: Vec<_> =
+            remarks
+                .iter()
+                .map(|(_, remark)| {
+                    if let Remark::Atom(predicate, false) = remark {
+                        Some(*predicate)
+                    } else {
+                        None
+                    }
+                })
+                .collect();
+        let (plain, mut reasons) = (
+            remarks.into_iter().map(|remark| (remark.0, reason(remark))).collect::<Vec<_>>(),
+            Vec::new(),
+        );
+        for ((step, reason), false_atom) in plain.into_iter().zip(false_atoms) {
+            reasons.push(reason);
+            if let Some(predicate) = false_atom {
+                reasons.extend(self.culprits(predicate, route.states[step], step)?);
+            }
+        }
         if route.cycle.is_none() && is_whole {
             reasons.push(Reason::Fact {
                 text: "this breaks it, however the path goes on".into(),

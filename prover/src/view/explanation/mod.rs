@@ -1,5 +1,6 @@
 //! The paths in a proof, nested as its formula is: a counterexample, or a witness.
 
+mod culprits;
 mod explainer;
 mod linear;
 mod route;
@@ -62,6 +63,9 @@ pub struct Step {
     pub omitted: usize,
     pub rule: String,
     pub changes: Values,
+    /// The same for reading, with only the changed parts of long lists.
+    #[serde(skip)]
+    pub abridged: Values,
 }
 
 /// The step that closes a loop.
@@ -78,14 +82,30 @@ pub struct Witness {
     pub step: usize,
 }
 
+fn longest(reasons: &[Reason]) -> usize {
+    let own = |path: &Path| {
+        path.steps.iter().map(|step| 1 + step.omitted).sum::<usize>().max(longest(&path.reasons))
+    };
+    reasons
+        .iter()
+        .map(|reason| if let Reason::Path(path) = reason { own(path) } else { 0 })
+        .max()
+        .unwrap_or(0)
+}
+
 impl Explanation {
+    /// The limit that `sctl show` needs to give all of it, if its default is too low.
+    pub fn limit_needed(&self) -> Option<usize> {
+        Some(longest(&self.reasons)).filter(|&steps| steps > super::room::TRACE)
+    }
+
     /// With several initial states, a true claim is explained at the first.
     pub(super) fn new(
         reading: &mut Reading<'_>,
         claim: usize,
         limit: usize,
     ) -> Result<Self, Error> {
-        let Some(goal) = reading.goals(claim)?.into_iter().next().filter(|_| limit > 0) else {
+        let Some(goal) = reading.goals(claim, 1)?.into_iter().next().filter(|_| limit > 0) else {
             return Ok(Self::default());
         };
         let initial = Values::of(reading.model, &*reading.state(goal.here)?);

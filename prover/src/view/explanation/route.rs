@@ -3,7 +3,8 @@
 use super::explainer::Explainer;
 use super::{Cycle, Step, Witness};
 use crate::error::Error;
-use crate::view::reading::{Application, Instance, broken};
+use crate::view::applications::Application;
+use crate::view::reading::{Instance, broken};
 use crate::view::steps::Values;
 use sctl_cert_format::{LassoEnd, StateRef};
 
@@ -27,6 +28,39 @@ pub fn shown(length: usize, limit: usize) -> impl Iterator<Item = usize> {
     (1..head).chain(head.max(length.saturating_sub(limit.div_ceil(2)))..length)
 }
 
+/// A lasso that the explanation has shown.
+pub struct ShownLasso {
+    pub states: Vec<StateRef>,
+    pub start: usize,
+    /// The numbers of its first two steps. The others follow the second.
+    pub steps: [usize; 2],
+    pub is_fair: bool,
+}
+
+impl ShownLasso {
+    /// The first position from which a lasso goes the same way as this one, and the step here that it is then at.
+    pub fn joined_by(&self, states: &[StateRef], start: usize) -> Option<(usize, usize)> {
+        let (own, other) = (&self.states[self.start..], &states[start..]);
+        let is_turn = |&turn: &usize| {
+            own.len() == other.len() && own[turn..].iter().chain(&own[..turn]).eq(other)
+        };
+        let (mut theirs, mut ours) = (start, self.start + (0..own.len()).find(is_turn)?);
+        while theirs > 0 {
+            let before =
+                [ours.checked_sub(1), (ours == self.start).then_some(self.states.len() - 1)];
+            let Some(before) = before
+                .into_iter()
+                .flatten()
+                .find(|&before| self.states[before] == states[theirs - 1])
+            else {
+                break;
+            };
+            (theirs, ours) = (theirs - 1, before);
+        }
+        Some((theirs, if ours == 0 { self.steps[0] } else { self.steps[1] + ours - 1 }))
+    }
+}
+
 impl Explainer<'_, '_> {
     pub fn follow(&mut self, instance: &Instance, start: StateRef) -> Result<Route, Error> {
         let (mut states, mut state) = (Vec::new(), start);
@@ -36,7 +70,8 @@ impl Explainer<'_, '_> {
                     return Ok(Route { states: vec![state, next], cycle: None });
                 }
                 Some(Application::EuR1) => {
-                    return Ok(Route { states: [states, vec![state]].concat(), cycle: None });
+                    states.push(state);
+                    return Ok(Route { states, cycle: None });
                 }
                 Some(Application::EuR2(next)) => states.push(std::mem::replace(&mut state, next)),
                 Some(Application::Eg(lasso, position)) => {
@@ -88,16 +123,13 @@ impl Explainer<'_, '_> {
                 position - std::mem::replace(&mut previous, position) - 1,
                 Values::of(model, &after),
             );
-            let changes = if omitted > 0 {
-                values
-            } else {
-                values.changed_since(&Values::of(model, &before))
-            };
+            let before = if omitted > 0 { Values::default() } else { Values::of(model, &before) };
             steps.push(Step {
                 step: number(position),
                 omitted,
                 rule: self.reading.label(states[position - 1], states[position])?,
-                changes,
+                changes: values.changed_since(&before),
+                abridged: values.abridged_since(&before),
             });
             self.steps.insert(states[position], number(position));
             self.partial |= omitted > 0;

@@ -2,14 +2,14 @@
 
 use super::Reason;
 use super::explainer::Explainer;
-use crate::view::formula::{Names, Style, needs_name, predicate_name, print};
+use crate::view::formula::{Names, Style, as_written, needs_name, predicate_name, print};
 use sctl_cert_format::StateRef;
 use sctl_spec::formula::{Formula, FormulaId, Formulas, Modality, Predicate};
 
 impl Explainer<'_, '_> {
     /// The formula about an unnamed current state.
     pub fn phrase(&self, formula: FormulaId, binding: &[StateRef]) -> String {
-        let model = self.reading.model;
+        let (model, formula) = (self.reading.model, as_written(self.reading.model, formula));
         let outer: Vec<_> = binding
             .iter()
             .map(|state| {

@@ -106,6 +106,14 @@ function setText(set) {
   return `${set.name}: ${set.size === null ? `too intricate to count its ${noun}` : `${set.size} ${noun}`}${set.formula ? `: ${set.formula}` : ""}`;
 }
 
+/** The blocks of each operator, and their sizes. */
+function outlineView(outline) {
+  const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
+  const size = (entry) => [...(entry.blocks ? [`${counted(entry.blocks, "block")} with ${counted(entry.states, "state")}`] : []), ...entry.sets].join(", ");
+  const row = (entry) => make("tr", {}, make("td", {}, size(entry)), make("td", {}, entry.formula));
+  return outline.length ? [make("h2", {}, "Outline"), make("table", { id: "outline" }, ...outline.map(row))] : [];
+}
+
 /** A set and its layers. */
 function setView(set) {
   const rest = set.layer_count > set.layers.length ? [`… ${set.layer_count} layers in all`] : [];
@@ -155,6 +163,7 @@ function show() {
   const notice = (partial, what) => partial ? [make("p", { class: "notice" }, `This page shows only a part: ${what}. Raise --limit for more.`)] : [];
   document.getElementById("spec").replaceChildren(
     make("p", {}, make("code", {}, spec.formula)),
+    ...outlineView(spec.outline),
     make("h2", {}, spec.verdict === "true" ? "Why it holds" : "Counterexample"),
     ...notice(spec.trace.partial, "some steps are left out"),
     traceView(spec.trace, Number(step)),

@@ -1,0 +1,47 @@
+//! The rule that takes a proof over a set down to one of its members.
+
+use foldhash::HashMap;
+use sctl_sets::circuit::Circuit;
+use sctl_sets::gates::{Leaf, Slot, Wire};
+use sctl_sets::translate::values;
+use sctl_spec::formula::OperatorId;
+use sctl_spec::state::State;
+
+/// What is proved over sets, in a form that all threads can read.
+#[derive(Clone, Copy)]
+pub struct Members<'s> {
+    pub(super) circuit: &'s Circuit,
+    pub(super) proved: &'s HashMap<OperatorId, Wire>,
+}
+
+impl Members<'_> {
+    /// ```text
+    /// ⊢ φ on S
+    /// ──────── member    ⟨s, binding⟩ ∈ S
+    ///  ⊢ φ(s)
+    /// ```
+    pub fn member(self, operator: OperatorId, binding: &[&State], state: &State) -> bool {
+        let circuit = self.circuit;
+        let encode = |state: &State| circuit.state.encode(&values(state));
+        let (Some(&set), Some(here), Some(outer)) = (
+            self.proved.get(&operator),
+            encode(state),
+            binding.iter().map(|state| encode(state)).collect::<Option<Vec<_>>>(),
+        ) else {
+            return false;
+        };
+        let complete = std::cell::Cell::new(true);
+        let bit = |leaf| {
+            let value = match leaf {
+                Leaf::Bit(Slot::Current, bit) => here.get(bit),
+                Leaf::Bit(Slot::Outer(position), bit) => {
+                    outer.get(position).and_then(|bits| bits.get(bit))
+                }
+                _ => None,
+            };
+            complete.set(complete.get() && value.is_some());
+            value == Some(&true)
+        };
+        circuit.gates.evaluate(set, bit, &mut HashMap::default()) && complete.get()
+    }
+}

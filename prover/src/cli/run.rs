@@ -1,0 +1,102 @@
+//! Reads a model and works on it within the limits on time and memory, and until an interrupt.
+
+use super::arguments::{self, Exploration};
+use super::output::{DOUBTFUL, Failure, complain};
+use sctl::internal::{Overseer, abandoned};
+use sctl::{Engine, Model, Options, Outcome};
+use sctl_check::cli::LimitFlags;
+use signal_hook::consts::{SIGINT, SIGTERM};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::Duration;
+
+/// A model that has been read, and what is left of the limits.
+pub struct Run {
+    pub model: Arc<Model>,
+    pub options: Options,
+    overseer: Overseer,
+}
+
+pub enum Prepared {
+    Ready(Box<Run>),
+    /// A limit has ended the reading, for this reason.
+    Stopped(String),
+}
+
+pub fn prepare(exploration: &Exploration, limits: LimitFlags) -> Result<Prepared, Failure> {
+    let (path, parameters) = (exploration.model.clone(), exploration.parameters.clone());
+    sctl_check::cli::distinct(&parameters)?;
+    let mut options = Options::default();
+    (options.timeout, options.memory, options.threads) =
+        (exploration.timeout, exploration.memory, exploration.threads);
+    options.order = exploration.order.clone();
+    options.engine = match exploration.engine {
+        arguments::Engine::Auto => Engine::Auto,
+        arguments::Engine::Explicit => Engine::Explicit,
+        arguments::Engine::Bdd => Engine::Bdd,
+        arguments::Engine::Sat => Engine::Sat,
+    };
+    catch_signals(&options.interrupt)?;
+    let mut overseer = Overseer::new(&options);
+    Ok(
+        match overseer
+            .run(move || Model::load_with_limits(&path, &parameters, &limits.into()), |_| false)
+        {
+            Ok(model) => {
+                options.timeout = overseer.time_left();
+                Prepared::Ready(Run { model: model?.into(), options, overseer }.into())
+            }
+            Err(reason) => Prepared::Stopped(format!("{reason} while the model was read")),
+        },
+    )
+}
+
+impl Run {
+    /// Runs `work` under the overseer, with a line of progress.
+    pub fn oversee<T: Send + 'static>(
+        &mut self,
+        work: fn(&Model, &Options) -> T,
+        may_go_on: impl FnOnce(&str) -> bool,
+    ) -> Result<T, &'static str> {
+        let (model, options) = (self.model.clone(), self.options.clone());
+        self.options
+            .progress
+            .show_during(|| self.overseer.run(move || work(&model, &options), may_go_on))
+    }
+
+    /// Only a certificate for decided specs is worth passing a limit for.
+    pub fn prove(&mut self) -> Result<Outcome, sctl::Error> {
+        let (bulletin, certifies) = (self.options.bulletin.clone(), self.options.certificate);
+        let may_go_on = |reason: &str| {
+            let goes_on = certifies && !bulletin.is_empty();
+            if goes_on {
+                complain(
+                    DOUBTFUL,
+                    "note",
+                    &format!(
+                        "{reason}; the run goes on only to write the certificate for the decided specs"
+                    ),
+                );
+            }
+            goes_on
+        };
+        self.oversee(sctl::prove, may_go_on)
+            .unwrap_or_else(|reason| abandoned(&self.model, &self.options, reason))
+    }
+}
+
+/// The first signal ends the search, and a later one the program. Two that come together count as
+/// one, since tools such as `timeout` signal both a process and its group.
+fn catch_signals(interrupt: &Arc<AtomicBool>) -> std::io::Result<()> {
+    let (interrupted, impatient) = (interrupt.clone(), Arc::<AtomicBool>::default());
+    for signal in [SIGINT, SIGTERM] {
+        signal_hook::flag::register_conditional_shutdown(signal, 128 + signal, impatient.clone())?;
+        signal_hook::flag::register(signal, interrupt.clone())?;
+    }
+    let wait = move || loop {
+        let seen = interrupted.load(Relaxed);
+        std::thread::sleep(Duration::from_millis(200));
+        impatient.store(seen, Relaxed);
+    };
+    std::thread::Builder::new().spawn(wait).map(drop)
+}

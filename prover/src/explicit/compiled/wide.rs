@@ -1,0 +1,59 @@
+//! Questions about SMV lists that are too long to finish.
+
+use super::machine::Machine;
+use super::word::Failed;
+use super::{Compiled, Transition, unpack};
+use sctl_spec::program::VariableId;
+use sctl_spec::value::Value;
+use std::collections::BTreeMap;
+
+/// The steps of a list that are looked at to see where it branches.
+const SAMPLE: usize = 1 << 16;
+
+impl Compiled<'_> {
+    /// Whether a list that is cut short holds some of its states.
+    pub fn lists_in_part(&self) -> bool {
+        matches!(self.transition, Transition::Relation { .. })
+    }
+
+    /// The inputs of a step that the start of a list has shown.
+    pub fn inputs_of(&self, m: &mut Machine<'_>, from: &[u64], to: &[u64]) -> Option<Vec<Value>> {
+        let (Transition::Relation { steps, .. }, mut inputs) = (&self.transition, None) else {
+            return None;
+        };
+        let first = 2 * self.model.variables.len();
+        let mut look = |m: &mut Machine<'_>| {
+            if m.words[self.width..][..self.width] != *to {
+                return Ok(());
+            }
+            inputs = unpack::values(m, &m.words, first..first + self.model.inputs().len());
+            Err(Failed)
+        };
+        self.begin(m, [from]);
+        _ = steps.iter().try_for_each(|plan| plan.solve(m, &mut look, |_, _| {}));
+        inputs
+    }
+
+    /// The slots with a choice of values in the successors of a state, or else in the initial states, each
+    /// with the most values that it had.
+    pub fn choices(&self, m: &mut Machine<'_>, state: Option<&[u64]>) -> BTreeMap<VariableId, u64> {
+        let mut widths = BTreeMap::new();
+        if let Transition::Relation { initial, steps } = &self.transition {
+            let allowance = std::mem::replace(&mut m.allowance, SAMPLE);
+            for plan in if state.is_some() { steps } else { std::slice::from_ref(initial) } {
+                self.begin(m, state);
+                _ = plan.solve(
+                    m,
+                    |_| Ok(()),
+                    |slot, count| {
+                        let most = widths.entry(slot).or_default();
+                        *most = count.max(*most);
+                    },
+                );
+            }
+            m.allowance = allowance;
+        }
+        widths.retain(|_, count| *count > 1);
+        widths
+    }
+}

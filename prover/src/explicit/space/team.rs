@@ -1,0 +1,64 @@
+//! Sets machines to work on one batch of states together.
+
+use super::Space;
+use super::crew::Crew;
+use super::interner::StateId;
+use super::worker::Worker;
+use crate::explicit::compiled::{Compiled, Heap};
+
+/// A batch is shared among threads in this many pieces.
+pub const PIECES: usize = 32;
+/// The words by which a shared heap can grow during one batch, until a batch has needed more.
+pub const HEAP_ROOM: usize = 1 << 16;
+
+pub struct Team<'t, 'e> {
+    pub compiled: &'e Compiled<'e>,
+    pub crew: &'t Crew,
+    pub worker: &'t mut Worker<'e>,
+    pub helpers: &'t mut Vec<Worker<'e>>,
+    pub heap_room: &'t mut usize,
+}
+
+impl<'e> Team<'_, 'e> {
+    /// Does `work` on each piece of `states`, with an output of its own. It may do so more than once.
+    pub fn share<O: Send>(
+        self,
+        states: &[StateId],
+        piece: usize,
+        outputs: &mut [O],
+        work: impl Fn(&mut Worker<'e>, &[StateId], &mut O) + Sync,
+    ) {
+        let Self { compiled, crew, worker, helpers, heap_room } = self;
+        helpers.resize_with(crew.helpers(), || Worker::new(compiled));
+        loop {
+            let shares_heap = compiled.uses_heap && worker.machine.heap.reserve(*heap_room);
+            let count = if shares_heap || !compiled.uses_heap { helpers.len() } else { 0 };
+            for Worker { machine, .. } in &mut helpers[..count] {
+                (machine.allowance, machine.halt) = (worker.machine.allowance, worker.machine.halt);
+                if shares_heap {
+                    machine.heap = worker.machine.heap.clone();
+                }
+            }
+            let workers = std::iter::once(&mut *worker).chain(&mut helpers[..count]);
+            crew.share(
+                workers,
+                states.chunks(piece).zip(&mut *outputs),
+                |worker, (states, output)| work(worker, states, output),
+            );
+            if shares_heap {
+                helpers.iter_mut().for_each(|helper| helper.machine.heap = Heap::default());
+            }
+            if !worker.machine.heap.has_overflowed() {
+                return;
+            }
+            *heap_room *= 4;
+        }
+    }
+}
+
+impl Space<'_> {
+    /// Whether other threads can help now. They would blur the count of work that turns depend on.
+    pub fn has_team(&self) -> bool {
+        self.meter.is_alone() && self.crew.helpers() > 0
+    }
+}

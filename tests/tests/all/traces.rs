@@ -1,0 +1,86 @@
+//! Traces and views speak the user's language, and fit a reader.
+
+use sctl_tests::command::Sandbox;
+
+fn proved(model: &str) -> String {
+    let sandbox = Sandbox::default();
+    let ran = sandbox.write("m", model).run("sctl prove m --engine explicit");
+    ran.err + &ran.out
+}
+
+#[test]
+fn a_lasso_is_shown_once_and_fairness_goes_unsaid() {
+    let text = proved("MODULE writer(v, own) ASSIGN next(v) := own; FAIRNESS running
+        MODULE main VAR v : 0..2; a : process writer(v, 1); b : process writer(v, 2); ASSIGN init(v) := 0;
+        SPEC AF AG v = 1 SPEC AF v > 2 | AF v < 0 SPEC AG (v = 1 -> AF AX v = 0)");
+    assert!(!text.contains("_fair") && !text.contains("TRUE"), "{text}");
+    assert!(
+        text.split(" is false.\n").skip(1).all(|trace| trace.matches("loops back").count() == 1),
+        "{text}"
+    );
+    insta::assert_snapshot!(text);
+}
+
+#[test]
+fn the_failing_conjunct_is_named() {
+    let text = proved(
+        "MODULE main VAR n : 0..9; ASSIGN init(n) := 0; next(n) := (n + 1) mod 10;
+        DEFINE sane := n >= 0 & (n > 2 -> n != 9 & n * n != 16);
+        INVARSPEC n < 10 & sane & n != 7 LTLSPEC G (n != 2 & n >= 0) SPEC ABG 0..3 n < 2",
+    );
+    assert!(
+        text.contains("is false at step 4\n    in it, sane is false\n")
+            && text.contains("in it, n * n != 16 is false"),
+        "{text}"
+    );
+    insta::assert_snapshot!(text);
+}
+
+#[test]
+fn only_the_change_in_a_long_list_is_shown() {
+    let model = "value init = [10; 11; 12; 13; 14; 15; 16; 17; 18; 19; 20; 21; 22; 23]
+        Model m() { Transition { next s := [match s with x :: rest -> rest @ [x + 14] end] } Atomic { p(s) := match s with x :: _ -> x < 11 end } Spec { s := AG p } }";
+    assert!(proved(model).contains("state = [... 1 dropped; ... 13 as before; 24]"));
+    let json = Sandbox::default().write("m", model).run("sctl prove m --json").json();
+    assert_eq!(
+        json["specs"][0]["trace"]["reasons"][0]["steps"][0]["changes"]["state"],
+        "[11; 12; 13; 14; 15; 16; 17; 18; 19; 20; 21; 22; 23; 24]"
+    );
+}
+
+#[test]
+fn a_fault_shows_its_callers() {
+    let text = proved(
+        "function part (n) = 6 / n\nfunction down (n) = if n > 0 then down (n - 1) else part (n) end\nModel m() { Var { n : int; } Init { n := 9; }\nTransition { down (n) > 0 : {}; } Spec { s := AX TRUE; } }",
+    );
+    let callers = "^\n  `part` is called at m:2:53\n  `down` is called at m:2:35\n  `down` is called at m:4:14\n";
+    assert!(text.contains("in `part`: division by zero") && text.contains(callers), "{text}");
+}
+
+#[test]
+fn views_of_a_large_proof_open_with_an_outline_and_stay_small() {
+    let sandbox = Sandbox::default();
+    sandbox.write("m", "Model m() { Var { c : (0 .. 14)[4]; } Init { c := 0; } Transition { rule up (i : (0 .. 3)) when true : { c[i] := (c[i] + 1) mod 15; }; }
+        Atomic { p := c[0] < 15; q := c[1] < 15; } Spec { s := AG (p /\\ q); } }");
+    sandbox.run("sctl prove m --engine explicit --cert c").expect(0, "true");
+    let show =
+        |format: &str| sandbox.run(&format!("sctl show m c --format {format}")).expect(0, "");
+    assert!(
+        show("trace").out.starts_with(
+            "s is true.\n  formula: AG (p /\\ q)\n  proof: 1 block with 50625 states\n"
+        )
+    );
+    let (tree, dot, json) = (show("tree").out, show("dot").out, show("json").json());
+    assert!(
+        tree.contains(
+            "outline: 1 block with 50625 states\n  AG (p /\\ q): 1 block with 50625 states\n"
+        ) && tree.lines().count() < 3000
+    );
+    assert!(dot.contains("outline: 1 block") && dot.matches(" -> ").count() == 60);
+    let spec = &json["specs"][0];
+    assert_eq!(
+        spec["outline"],
+        serde_json::json!([{ "formula": "AG (p /\\ q)", "blocks": 1, "states": 50625, "sets": [] }])
+    );
+    assert_eq!(spec["proof"]["sequents"].as_array().unwrap().len(), 5000);
+}
