@@ -2,10 +2,10 @@
 
 use crate::error::Error;
 use crate::typing;
-use sctl_spec::formula::{FormulaId, Formulas, OperatorId};
+use sctl_spec::formula::{FormulaId, Formulas};
 use sctl_spec::limits::Limits;
 use sctl_spec::model::Dynamics;
-use sctl_spec::program::Program;
+use sctl_spec::program::{Expr, Program};
 use sctl_spec::system::System;
 use sctl_spec::types::Type;
 use std::path::Path;
@@ -44,8 +44,8 @@ impl Model {
         let types = inner.limits.with_stack(|| {
             let types = typing::check(&inner)?;
             // A state that exists bounds the arrays that the layout will have to hold.
-            if let Dynamics::Rules { .. } = inner.dynamics {
-                System::new(&inner).initial_states()?;
+            if let Dynamics::Rules { initial, .. } = &inner.dynamics {
+                System::new(&inner).constant_values(initial)?;
             }
             Ok(types)
         })?;
@@ -75,6 +75,9 @@ fn is_fixed(program: &Program, ty: &Type, datatypes: &[bool]) -> bool {
     let fixed = |ty| is_fixed(program, ty, datatypes);
     match ty {
         Type::List(_) | Type::Array(_, None) => false,
+        Type::Set(element) => {
+            program.count(element).is_some_and(|count| count <= sctl_sets::layout::MOST_ELEMENTS)
+        }
         Type::Array(element, Some(_)) => fixed(element),
         Type::Tuple(parts) | Type::Record(_, parts) => parts.iter().all(fixed),
         Type::Variant(ids) => {
@@ -83,12 +86,6 @@ fn is_fixed(program: &Program, ty: &Type, datatypes: &[bool]) -> bool {
         Type::Named(id) => datatypes[id.0],
         _ => true,
     }
-}
-
-/// The outer variables that an operator has.
-pub fn arity(model: &sctl_spec::model::Model, wanted: OperatorId) -> usize {
-    let mut uses = model.formulas.applications();
-    uses.find(|(operator, _)| *operator == wanted).map_or(0, |(_, arity)| arity)
 }
 
 /// The operands, those without operators first: they need no search and no block.
@@ -100,10 +97,15 @@ pub fn cheapest_first(formulas: &Formulas, operands: &[FormulaId]) -> Vec<Formul
 
 /// The nodes in all of a model's expressions.
 pub fn size(model: &sctl_spec::model::Model) -> usize {
-    let (mut pending, mut count) = (model.expressions(), 0);
-    while let Some(expr) = pending.pop() {
-        pending.extend(expr.children());
-        count += 1;
-    }
-    count
+    model.expressions().into_iter().flat_map(Expr::descendants).count()
+}
+
+/// Whether a name that the user has given stands for a spec. Without indices, it stands for all of them.
+pub fn is_named(spec: &str, name: &str) -> bool {
+    spec.strip_prefix(name).is_some_and(|rest| rest.is_empty() || rest.starts_with('('))
+}
+
+/// No names at all stand for every spec.
+pub fn is_wanted(spec: &str, names: &[String]) -> bool {
+    names.is_empty() || names.iter().any(|name| is_named(spec, name))
 }

@@ -5,7 +5,7 @@ use crate::control::{Control, Stop};
 use crate::engine::{self, Answer, Evidence, Goal, GoalId};
 use crate::error::{Error, suggestion};
 use crate::explicit::Explicit;
-use crate::model::Model;
+use crate::model::{Model, is_named, is_wanted};
 use crate::options::{Engine, Options, Store};
 use crate::portfolio::{Entrant, Portfolio, Results};
 use crate::sat::Clauses;
@@ -138,14 +138,14 @@ fn decide(
 
 fn select<'m>(specs: &'m [Spec], wanted: &[String]) -> Result<Vec<&'m Spec>, Error> {
     let names = || specs.iter().map(|spec| spec.name.as_str());
-    if let Some(name) = wanted.iter().find(|name| names().all(|known| known != *name)) {
+    if let Some(name) = wanted.iter().find(|name| names().all(|known| !is_named(known, name))) {
         let mut advice = suggestion(name, names());
         if advice.is_empty() && !specs.is_empty() {
             advice = format!("; it has {}", names().take(20).collect::<Vec<_>>().join(", "));
         }
         return Err(Error::new(format!("the model has no spec `{name}`{advice}")));
     }
-    Ok(specs.iter().filter(|spec| wanted.is_empty() || wanted.contains(&spec.name)).collect())
+    Ok(specs.iter().filter(|spec| is_wanted(&spec.name, wanted)).collect())
 }
 
 /// The engines that the options ask for, in the order in which they win ties.

@@ -1,7 +1,9 @@
 //! The bits of a state. `docs/certificate-format.md` gives this layout, and certificates rely on it.
 
+use sctl_spec::Numbered;
 use sctl_spec::model::Variable;
 use sctl_spec::program::Program;
+use sctl_spec::state::State;
 use sctl_spec::types::Type;
 use sctl_spec::value::{Compound, ConstructorId, Scalar, SymbolId, Tag, Value};
 use std::ops::Range;
@@ -9,6 +11,8 @@ use std::sync::Arc;
 
 /// The most bits, and parts, in a state that gets a circuit. It bounds the depth of a diagram.
 const MOST_BITS: usize = 1 << 15;
+/// The most values of a type that a set in such a state is over.
+pub const MOST_ELEMENTS: u64 = 1 << 12;
 /// Only a recursive type nests deeper than this in practice.
 const DEEPEST: usize = 64;
 
@@ -30,6 +34,8 @@ pub enum Place {
         payloads: Vec<(ConstructorId, Place)>,
     },
     Parts(Tag, Vec<Place>),
+    /// Each value of the elements' type, as a state of one variable, and a Boolean for each: whether the set has it.
+    Set(Arc<Numbered<State>>, Vec<Place>),
 }
 
 #[derive(Clone, Debug, Default)]
@@ -43,6 +49,17 @@ pub struct Layout {
 /// The bits that the numbers up to `largest` take.
 pub fn width(largest: u128) -> usize {
     (128 - largest.leading_zeros()) as usize
+}
+
+/// How a set's place names one of its elements.
+pub fn key(element: &Value) -> State {
+    State::new(std::slice::from_ref(element), &mut Vec::new())
+}
+
+pub fn element(key: &State) -> Value {
+    let mut values = Vec::new();
+    key.unpack(&mut values);
+    values.pop().unwrap_or(Value::Unit)
 }
 
 impl Layout {
@@ -136,6 +153,18 @@ impl Layout {
                 }
                 place
             }
+            Type::Set(element) => {
+                let count = program
+                    .count(element)
+                    .filter(|&count| count <= MOST_ELEMENTS)
+                    .ok_or("holds a set over a type that is not small")?;
+                let members =
+                    (0..count).map(|position| key(&program.member(element, position))).collect();
+                Place::Set(
+                    Arc::new(members),
+                    (0..count).map(|_| Place::Bool(self.take(1).start)).collect(),
+                )
+            }
             Type::Unit => self.choice(vec![Scalar::Unit]),
             Type::Enum(members) => self.choice(members.clone()),
             Type::Bool => Place::Bool(self.take(1).start),
@@ -193,6 +222,7 @@ fn type_of(program: &Program, value: &Value) -> Type {
             Type::Named(program.constructors[id.0].datatype)
         }
         Ok(Scalar::Nil) | Err((Tag::Cons, _)) => Type::List(Type::Any.into()),
+        Err((Tag::Set, _)) => Type::Set(Type::Any.into()),
         Err((Tag::Array, _)) => Type::Array(Type::Any.into(), None),
         Err((Tag::Tuple, items)) => Type::Tuple(open(items)),
         Err((Tag::Record(shape), items)) => {
@@ -227,6 +257,11 @@ impl Place {
                 };
                 (bits.clone(), members.iter().position(|&own| own == member)? as u64)
             }
+            (Self::Set(members, flags), _) => {
+                return value.parts(Tag::Set)?.iter().try_for_each(|item| {
+                    flags[members.get_index_of(&key(item))?].encode(&Value::True, out)
+                });
+            }
             (Self::Parts(tag, places), _) => {
                 let items = value.parts(*tag).filter(|items| items.len() == places.len())?;
                 return places
@@ -257,6 +292,13 @@ impl Place {
                     None => member.into(),
                 }
             }
+            Self::Set(members, flags) => {
+                let present = members
+                    .iter()
+                    .zip(flags)
+                    .filter(|(_, flag)| matches!(flag.decode(code), Some(Value::True)));
+                compound(Tag::Set, present.map(|(key, _)| element(key)).collect())
+            }
             Self::Parts(tag, places) => compound(
                 *tag,
                 places.iter().map(|place| place.decode(code)).collect::<Option<_>>()?,
@@ -275,7 +317,7 @@ impl Place {
                 .map(|(_, place)| place.bits())
                 .filter(|bits| !bits.is_empty())
                 .fold(bits.clone(), join),
-            Self::Parts(_, places) => places
+            Self::Parts(_, places) | Self::Set(_, places) => places
                 .iter()
                 .map(Self::bits)
                 .filter(|bits| !bits.is_empty())

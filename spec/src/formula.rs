@@ -124,6 +124,8 @@ pub struct Formulas {
     operators: Numbered<Modality>,
     /// One for each formula and its negation.
     extents: Vec<Extent>,
+    /// One for each operator and its dual: the length of its shortest binding.
+    arities: Vec<usize>,
 }
 
 /// How much work a walk over a formula can be.
@@ -140,6 +142,7 @@ impl Default for Formulas {
             formulas: [Formula::True, Formula::False].into_iter().collect(),
             operators: Numbered::default(),
             extents: vec![Extent::default()],
+            arities: Vec::new(),
         }
     }
 }
@@ -159,6 +162,11 @@ impl Formulas {
     /// Every formula, operands first.
     pub fn ids(&self) -> impl Iterator<Item = FormulaId> + use<> {
         (0..self.formulas.len()).map(FormulaId)
+    }
+
+    /// The outer variables that an operator can read. Some uses bind more: the `EG` in an `ER` has the binding of the whole.
+    pub fn arity(&self, id: OperatorId) -> usize {
+        self.arities[id.0 / 2]
     }
 
     /// Each use of an operator, with its number of outer variables.
@@ -217,7 +225,14 @@ impl Formulas {
     fn modal(&mut self, modality: Modality, binding: &[Term], at: Term) -> FormulaId {
         let (index, _) = self.operators.insert_full(modality);
         self.operators.insert(modality.dual());
+        self.arities.resize(self.operators.len() / 2, binding.len());
+        self.arities[index / 2] = self.arities[index / 2].min(binding.len());
         self.add(Formula::Modal { operator: OperatorId(index), binding: binding.to_vec(), at })
+    }
+
+    /// Both hold, or neither does.
+    pub fn same(&mut self, a: FormulaId, b: FormulaId) -> Formula {
+        Formula::Or(vec![self.add(Formula::And(vec![a, b])), self.add(Formula::And(vec![!a, !b]))])
     }
 
     /// Some fair path starts here.

@@ -11,6 +11,7 @@
 
 pub mod error;
 pub mod eval;
+mod finite;
 pub mod formula;
 pub mod limits;
 pub mod model;

@@ -1,11 +1,12 @@
 //! A model after reading: variables, dynamics, atoms and specs, whatever its language.
 
 use crate::Numbered;
-use crate::error::Error;
+use crate::error::{Error, Outcome};
 use crate::formula::{FormulaId, Formulas, Modality, OperatorId};
 use crate::limits::Limits;
 use crate::program::{Expr, Program, Selector, VariableId};
 use crate::source::{Sources, Span};
+use crate::tree::too_deep;
 use crate::types::Type;
 use crate::value::Value;
 use crate::warnings::Warnings;
@@ -23,6 +24,8 @@ pub struct Model {
     pub program: Program,
     pub variables: Vec<Variable>,
     pub dynamics: Dynamics,
+    /// The variables of a native model that start at any value of a finite type, which lies within their own.
+    pub open_starts: Vec<(VariableId, Type)>,
     /// The states that formulas name, each with one expression for every variable.
     pub named_states: Vec<NamedState>,
     pub atoms: Vec<Atom>,
@@ -57,7 +60,7 @@ pub struct NamedState {
 
 #[derive(Clone, Debug)]
 pub enum Dynamics {
-    /// One initial state. A step takes one enabled rule from each component.
+    /// The first initial state; see [`Model::open_starts`] for the others. A step takes one enabled rule from each component.
     Rules { initial: Vec<Expr>, components: Vec<Vec<Rule>> },
     #[cfg(feature = "smv")]
     Relation(Box<crate::smv::Relation>),
@@ -181,6 +184,7 @@ impl Model {
             program: Program::default(),
             variables: Vec::new(),
             dynamics: Dynamics::Rules { initial: Vec::new(), components: Vec::new() },
+            open_starts: Vec::new(),
             named_states: Vec::new(),
             atoms: Vec::new(),
             formulas: Formulas::default(),
@@ -209,6 +213,28 @@ impl Model {
             #[cfg(feature = "smv")]
             Dynamics::Relation(relation) => &relation.inputs,
         }
+    }
+
+    /// How many initial states a native model has, or `u64::MAX` if more.
+    pub fn native_starts(&self) -> u64 {
+        self.open_starts
+            .iter()
+            .fold(1, |count, (_, ty)| count.saturating_mul(self.program.count(ty).unwrap_or(1)))
+    }
+
+    /// The values of the open variables in the initial state at this position.
+    pub fn open_values(&self, position: u64) -> impl Iterator<Item = (VariableId, Value)> {
+        let values = self.program.combination(self.open_starts.iter().map(|(_, ty)| ty), position);
+        self.open_starts.iter().map(|(variable, _)| *variable).zip(values)
+    }
+
+    /// Chains of operators nest without brackets, and `<->` doubles its operands.
+    pub(crate) fn bounded(&self, formula: FormulaId, span: Span) -> Outcome<FormulaId> {
+        let (extent, limits) = (self.formulas.extent(formula), &self.limits);
+        if extent.height / 4 > limits.nesting {
+            return too_deep(span, limits.nesting);
+        }
+        limits.check_expansion(extent.connectives.saturating_mul(64), span).map(|()| formula)
     }
 
     /// The most outer variables that an operator has.

@@ -54,8 +54,26 @@ pub enum Kind {
     While(Box<Expr>, Box<Expr>),
     /// The counter, then its first value, its last value and the body.
     For(LocalId, Box<[Expr; 3]>),
+    /// A list, an array or a set, and a body that is evaluated with the local at each of its elements.
+    /// The body assigns to no local from outside, and the fold faults if it does at any element. So
+    /// their order plays no part.
+    Fold(Reduction, LocalId, Box<[Expr; 2]>),
     #[cfg(feature = "smv")]
     Word(crate::smv::word::Operation, Box<[Expr; 2]>),
+}
+
+/// What a fold makes of its body's values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reduction {
+    /// Of Booleans.
+    Any,
+    /// Of counts of elements, so it cannot overflow.
+    Sum,
+    /// Of integers. It is a fault if there are none.
+    Least,
+    Greatest,
+    /// Of sets.
+    Union,
 }
 
 /// One step from a value to a part of it, on the left of an assignment.
@@ -99,7 +117,7 @@ pub enum Role {
     Function,
     /// A constant, evaluated at most once.
     Value,
-    /// An abbreviation that reads the state.
+    /// An abbreviation that reads the state. It may have parameters.
     Define,
 }
 
@@ -155,6 +173,13 @@ impl Program {
     }
 }
 
+impl Function {
+    /// Whether it has one value for as long as the state stays the same.
+    pub fn is_remembered(&self) -> bool {
+        self.role != Role::Function && self.parameters.is_empty()
+    }
+}
+
 impl Selector {
     pub fn index(&self) -> Option<&Expr> {
         if let Self::Index(index) = self { Some(index) } else { None }
@@ -170,6 +195,12 @@ impl Expr {
 
     pub fn literal(scalar: Scalar, span: Span) -> Self {
         Self::new(Kind::Literal(scalar), span)
+    }
+
+    /// The expression and all within it.
+    pub fn descendants(&self) -> impl Iterator<Item = &Self> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || pending.pop().inspect(|expr| pending.extend(expr.children())))
     }
 
     pub fn children(&self) -> Vec<&Self> {
@@ -199,6 +230,7 @@ impl Expr {
                 path.iter().filter_map(Selector::index).chain([&**e]).collect()
             }
             Kind::For(_, parts) => parts.iter().collect(),
+            Kind::Fold(_, _, parts) => parts.iter().collect(),
             #[cfg(feature = "smv")]
             Kind::Word(_, operands) => operands.iter().collect(),
         }

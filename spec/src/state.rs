@@ -85,6 +85,7 @@ fn encode(bytes: &mut Vec<u8>, values: &[Value]) {
             Value::Compound(compound) => match compound.tag {
                 Tag::Tuple => (7, 0),
                 Tag::Array => (8, 0),
+                Tag::Set => (13, 0),
                 Tag::Cons => (9, 0),
                 Tag::Record(shape) => (10, shape.0 as u64),
                 Tag::Variant(id) => (11, id.0 as u64),
@@ -120,6 +121,7 @@ fn decode(bytes: &mut std::slice::Iter<'_, u8>, values: &mut Vec<Value>) {
             9 => compound(Tag::Cons),
             10 => compound(Tag::Record(ShapeId(index))),
             11 => compound(Tag::Variant(ConstructorId(index))),
+            13 => compound(Tag::Set),
             _ => return,
         });
     }

@@ -5,7 +5,7 @@ use crate::error::{Fault, Outcome};
 use crate::eval::Evaluator;
 use crate::formula::AtomId;
 use crate::model::{Assignment, Dynamics, Effect, Model, Rule, Variable};
-use crate::program::Expr;
+use crate::program::{Expr, VariableId};
 use crate::source::Span;
 use crate::state::State;
 use crate::value::Value;
@@ -66,7 +66,23 @@ impl<'m> System<'m> {
     /// The initial states in order, without duplicates.
     pub fn initial_states(&mut self) -> Outcome<Vec<State>> {
         match &self.model.dynamics {
-            Dynamics::Rules { initial, .. } => Ok(vec![self.constant_state(initial)?]),
+            Dynamics::Rules { initial, .. } => {
+                let (model, mut values) = (self.model, self.constant_values(initial)?);
+                let span = model
+                    .open_starts
+                    .first()
+                    .map_or(Span::default(), |(variable, _)| initial[variable.0].span);
+                let state = |position| {
+                    model
+                        .open_values(position)
+                        .for_each(|(variable, value)| values[variable.0] = value);
+                    let state = State::new(&values, &mut self.buffer);
+                    self.evaluator
+                        .charge(if position > 0 { 4 + state.size() / 8 } else { 0 }, span)
+                        .map(|()| state)
+                };
+                (0..model.native_starts()).map(state).collect()
+            }
             #[cfg(feature = "smv")]
             Dynamics::Relation(relation) => self.solve_initial(relation),
         }
@@ -74,7 +90,11 @@ impl<'m> System<'m> {
 
     /// The states that `Term::Named` refers to.
     pub fn named_states(&mut self) -> Outcome<Vec<State>> {
-        self.model.named_states.iter().map(|named| self.constant_state(&named.values)).collect()
+        self.model
+            .named_states
+            .iter()
+            .map(|named| Ok(State::new(&self.constant_values(&named.values)?, &mut self.buffer)))
+            .collect()
     }
 
     /// The successors in order, without duplicates. At a deadlock there are none.
@@ -87,7 +107,16 @@ impl<'m> System<'m> {
     /// Whether a state, whose values are within their types, is an initial one. It lists none.
     pub fn is_initial(&mut self, state: &State) -> Outcome<bool> {
         match &self.model.dynamics {
-            Dynamics::Rules { initial, .. } => Ok(self.constant_state(initial)? == *state),
+            Dynamics::Rules { initial, .. } => {
+                let (mut values, mut own) = (self.constant_values(initial)?, Vec::new());
+                state.unpack(&mut own);
+                for (VariableId(open), ty) in &self.model.open_starts {
+                    if self.model.program.conform(&own[*open], ty).is_ok() {
+                        values[*open] = own[*open].clone();
+                    }
+                }
+                Ok(State::new(&values, &mut self.buffer) == *state)
+            }
             #[cfg(feature = "smv")]
             Dynamics::Relation(relation) => self.meets_initial(relation, state),
         }
@@ -135,7 +164,8 @@ impl<'m> System<'m> {
         format!("{{{}}}", parts.join("; "))
     }
 
-    fn constant_state(&mut self, exprs: &[Expr]) -> Outcome<State> {
+    /// The variables of a state that is given by one expression for each.
+    pub fn constant_values(&mut self, exprs: &[Expr]) -> Outcome<Vec<Value>> {
         self.view(&[]);
         let mut values = Vec::new();
         for (variable, expr) in self.model.variables.iter().zip(exprs) {
@@ -143,7 +173,7 @@ impl<'m> System<'m> {
             self.admit(variable, &value, expr.span)?;
             values.push(value);
         }
-        Ok(State::new(&values, &mut self.buffer))
+        Ok(values)
     }
 
     /// Enforces a variable's declared type.

@@ -79,6 +79,17 @@ pub trait Grammar<R: RuleType>: pest::Parser<R> {
     /// A rule as an error message names it.
     fn describe(rule: R) -> &'static str;
 
+    /// Advice on a syntax error between two texts. `open` is where the innermost bracket or keyword stands, and
+    /// `expected` is what could have come.
+    fn hint(
+        _before: &str,
+        _after: &str,
+        _open: Option<usize>,
+        _expected: &[&str],
+    ) -> Option<String> {
+        None
+    }
+
     /// Regroups a node whose children are final.
     fn shape(node: Node<'_, R>) -> Node<'_, R> {
         node
@@ -89,19 +100,23 @@ pub trait Grammar<R: RuleType>: pest::Parser<R> {
         Self::tree_of(Self::FILE, text, start, nesting)
     }
 
-    /// Nesting is bounded first, because pest recurses.
-    fn tree_of(rule: R, text: &str, start: Span, nesting: usize) -> Outcome<Node<'_, R>> {
-        let (mut awaited, mut previous) = (Vec::new(), "");
+    /// What is awaited at the end of the text, each with the offset of what has opened it.
+    fn awaited(text: &str, start: Span, nesting: usize) -> Outcome<Vec<(&'static str, usize)>> {
+        let (mut awaited, mut previous) = (Vec::<(&str, usize)>::new(), "");
         for (offset, token) in tokens(text, Self::word_length) {
-            if awaited.last() == Some(&token) && Self::closes(token, previous) {
-                awaited.pop();
-            }
-            awaited.extend(Self::closer(token));
+            awaited.pop_if(|(closer, _)| *closer == token && Self::closes(token, previous));
+            awaited.extend(Self::closer(token).map(|closer| (closer, offset)));
             if awaited.len() > nesting {
                 return too_deep(Span(start.0 + offset), nesting);
             }
             previous = token;
         }
+        Ok(awaited)
+    }
+
+    /// Nesting is bounded first, because pest recurses.
+    fn tree_of(rule: R, text: &str, start: Span, nesting: usize) -> Outcome<Node<'_, R>> {
+        Self::awaited(text, start, nesting)?;
         let mut pairs = Self::parse(rule, text).map_err(|error| {
             let (InputLocation::Pos(offset) | InputLocation::Span((offset, _))) = error.location;
             let found = tokens(&text[offset..], Self::word_length).next();
@@ -115,7 +130,13 @@ pub trait Grammar<R: RuleType>: pest::Parser<R> {
             expected.sort_unstable();
             expected.dedup();
             let advice = if expected.is_empty() { "" } else { "; expected " };
-            let message = format!("unexpected {found}{advice}{}", expected.join(" or "));
+            let (before, after) = text.split_at(offset);
+            let open = Self::awaited(before, start, nesting)
+                .ok()
+                .and_then(|awaited| Some(awaited.last()?.1));
+            let hint = Self::hint(before, after, open, &expected)
+                .map_or_else(String::new, |hint| format!("; {hint}"));
+            let message = format!("unexpected {found}{advice}{}{hint}", expected.join(" or "));
             Fault::new(Span(start.0 + offset), message, Cause::Invalid)
         })?;
         let file = pairs.next().map(|pair| convert::<R, Self>(pair, start));

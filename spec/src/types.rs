@@ -18,6 +18,7 @@ pub enum Type {
     Range(i64, i64),
     Enum(Vec<Scalar>),
     List(Box<Type>),
+    Set(Box<Type>),
     /// An array, and its length if that is fixed.
     Array(Box<Type>, Option<usize>),
     Tuple(Vec<Type>),
@@ -30,6 +31,8 @@ pub enum Type {
 pub struct Datatype {
     pub name: String,
     pub definition: Type,
+    /// For an array that is indexed by an enumeration, its members.
+    pub keys: Option<Vec<Scalar>>,
 }
 
 #[derive(Clone, Debug)]
@@ -46,6 +49,17 @@ impl Program {
             ty = &self.datatypes[id.0].definition;
         }
         ty
+    }
+
+    /// What an array of this type is indexed by, unless that is the integers from 0.
+    pub fn keys<'a>(&'a self, mut ty: &'a Type) -> Option<&'a [Scalar]> {
+        while let Type::Named(id) = ty {
+            match &self.datatypes[id.0] {
+                Datatype { keys: Some(keys), .. } => return Some(keys),
+                datatype => ty = &datatype.definition,
+            }
+        }
+        None
     }
 
     /// The datatype of records with these fields, if exactly one declares them.
@@ -82,6 +96,7 @@ impl Program {
             {
                 all(items, element)
             }
+            (Tag::Set, items, Type::Set(element)) => all(items, element),
             (Tag::Tuple, items, Type::Tuple(types)) if items.len() == types.len() => {
                 pairwise(types)
             }

@@ -2,6 +2,8 @@
 
 use crate::index;
 use crate::program::Program;
+use std::borrow::Cow;
+use std::cmp::Ordering;
 use std::mem::discriminant;
 use std::rc::Rc;
 
@@ -11,7 +13,7 @@ index!(/** The set of fields that a record has. */ ShapeId);
 index!(/** One alternative of a variant type. */ ConstructorId);
 
 /// A value without parts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Scalar {
     Unit,
     False,
@@ -42,10 +44,12 @@ impl Scalar {
 }
 
 /// What kind of thing a value with parts is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Tag {
     Tuple,
     Array,
+    /// The elements in ascending order, each once.
+    Set,
     /// A list's head and tail.
     Cons,
     /// The fields, in the shape's order.
@@ -95,7 +99,12 @@ impl From<Scalar> for Value {
 }
 
 impl Compound {
-    pub fn new(tag: Tag, items: Vec<Value>) -> Rc<Self> {
+    /// A set's items may come in any order, and more than once.
+    pub fn new(tag: Tag, mut items: Vec<Value>) -> Rc<Self> {
+        if tag == Tag::Set {
+            items.sort_by(Value::order);
+            items.dedup_by(|a, b| a.order(b).is_eq());
+        }
         let (mut size, mut depth) = (items.len(), 0);
         for item in &items {
             if let Value::Compound(part) = item {
@@ -106,10 +115,20 @@ impl Compound {
         Rc::new(Self { tag, items, size, depth: depth + 1 })
     }
 
+    fn order(&self, other: &Self) -> Ordering {
+        let mut items = self.items.iter().zip(&other.items).map(|(a, b)| a.order(b));
+        self.tag.cmp(&other.tag).then_with(|| {
+            items.find(|order| order.is_ne()).unwrap_or(self.items.len().cmp(&other.items.len()))
+        })
+    }
+
     fn equals(&self, other: &Self) -> Option<bool> {
         if self.tag != other.tag {
             return matches!((self.tag, other.tag), (Tag::Variant(_), Tag::Variant(_)))
                 .then_some(false);
+        }
+        if self.tag == Tag::Set {
+            return Some(self.order(other).is_eq());
         }
         if self.items.len() != other.items.len() {
             return (self.tag == Tag::Array).then_some(false);
@@ -154,6 +173,23 @@ impl Value {
         matches!(rest, Self::Nil).then_some(elements)
     }
 
+    /// A total order on values of all kinds, in which only equal values tie.
+    pub fn order(&self, other: &Self) -> Ordering {
+        match (self.scalar(), other.scalar()) {
+            (Ok(a), Ok(b)) => a.cmp(&b),
+            (Err(a), Err(b)) => a.order(b),
+            (a, b) => a.is_err().cmp(&b.is_err()),
+        }
+    }
+
+    /// The elements, if the value is a list, an array or a set.
+    pub fn elements(&self) -> Option<Cow<'_, [Self]>> {
+        self.parts(Tag::Set)
+            .or(self.parts(Tag::Array))
+            .map(Cow::Borrowed)
+            .or_else(|| self.list().map(Cow::Owned))
+    }
+
     /// Structural equality; `None` if the comparison meets values of different kinds.
     #[inline]
     pub fn equals(&self, other: &Self) -> Option<bool> {
@@ -179,6 +215,7 @@ impl Value {
         match *tag {
             Tag::Tuple => format!("({})", each(items).join(", ")),
             Tag::Array => format!("[|{}|]", each(items).join("; ")),
+            Tag::Set => format!("{{{}}}", each(items).join(", ")),
             Tag::Cons => match self.list() {
                 Some(elements) => format!("[{}]", each(&elements).join("; ")),
                 None => each(items).join(" :: "),

@@ -2,7 +2,7 @@
 
 use crate::dice::{Dice, Templates};
 
-/// Integers, Booleans, symbols, arrays, records, variants, tuples, small numbers and assignments.
+/// Integers, Booleans, symbols, arrays, records, variants, sets, tuples, small numbers and assignments.
 const FIXED: &Templates<'_> = &[
     (
         'I',
@@ -39,6 +39,9 @@ const FIXED: &Templates<'_> = &[
             "(let (x, _) = $T; x)",
             "($S * 4611686018427387904 * $S)",
             "(9223372036854775806 + $S + $S)",
+            "min($A)",
+            "max({size(x) | x in $E})",
+            "count (x in $E) (2 / size(x) > $I)",
         ],
     ),
     (
@@ -66,12 +69,27 @@ const FIXED: &Templates<'_> = &[
             "$T = $T",
             "$Y = $Y",
             "pick($B, $B, $B)",
+            "$V in $E",
+            "$E = $E",
+            "(forall (x in $A) x < $I)",
         ],
     ),
     ('Y', 3, &["#x", "#z", "c", "if $B then $Y else #y end"]),
     ('A', 2, &["row", "[|1; 0|]", "[|$I; $I|]", "pick($B, $A, $A)"]),
     ('R', 1, &["r", "{b = $B; a = $S}", "($R with {a = $I})"]),
     ('V', 2, &["Leaf", "v", "One($S)", "Two($S, $B)", "if $B then $V else $V end"]),
+    (
+        'E',
+        2,
+        &[
+            "set {v, Leaf}",
+            "{}",
+            "set {$V, $V}",
+            "($E union $E)",
+            "($E minus $E)",
+            "{x : tree | size(x) > $I}",
+        ],
+    ),
     ('T', 1, &["(n, b)", "($I, $B)"]),
     ('S', 3, &["0", "1", "(n mod 2)", "if $B then 1 else 0 end"]),
     (
@@ -90,6 +108,7 @@ const FIXED: &Templates<'_> = &[
             "r.a := $S; r.b := $B",
             "n := $I",
             "v := $V",
+            "let x = $I; if $B then n := x else row[x] := any (0 .. 1) end",
         ],
     ),
 ];

@@ -4,16 +4,20 @@
 pub mod circuits;
 pub mod command;
 pub mod dice;
+pub mod extracted;
 pub mod fixed_programs;
 pub mod lassos;
 pub mod literal;
 pub mod logic;
 pub mod nusmv;
 pub mod programs;
+pub mod protocols;
 pub mod run;
 pub mod smv_models;
 pub mod smv_words;
 mod spelling;
+pub mod tamper;
+mod terms;
 pub mod unfolding;
 
 use proptest::test_runner::{Config, RngSeed};

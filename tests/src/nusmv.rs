@@ -10,12 +10,12 @@ pub struct Answer {
     pub states: u64,
 }
 
-/// Where there are processes, this makes a line `COMPASSION (p, q)` a premise of each line `LTLSPEC NAME n := f`.
+/// Makes a line `COMPASSION (p, q)` a premise of each line `LTLSPEC NAME n := f`.
 ///
-/// NuSMV's own algorithm can then call a spec true, and yet find a counterexample to it in this form.
+/// NuSMV's own algorithm for compassion can call a spec true, and yet find a counterexample to it in this form.
 pub fn with_compassion_spelt_out(model: &str) -> String {
     let pair = model.lines().find_map(|line| line.strip_prefix("COMPASSION (")?.strip_suffix(')'));
-    let Some(pair) = pair.filter(|_| model.contains("process")) else { return model.into() };
+    let Some(pair) = pair else { return model.into() };
     let is_balanced =
         |text: &str| text.matches(['(', '{']).count() == text.matches([')', '}']).count();
     let comma =

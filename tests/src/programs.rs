@@ -2,8 +2,8 @@
 
 use crate::dice::{Dice, Templates};
 
-/// Integers, Booleans, floats, symbols, lists, arrays, records, variants, tuples, small numbers
-/// and assignments. `$I` is a hole for an integer, and so on.
+/// Integers, Booleans, floats, symbols, lists, arrays, records, variants, sets, tuples, small
+/// numbers and assignments. `$I` is a hole for an integer, and so on.
 const NATIVE: &Templates<'_> = &[
     (
         'I',
@@ -48,6 +48,10 @@ const NATIVE: &Templates<'_> = &[
             "(let t = $R; t.a <- $I; t.a)",
             "(let (x, _) = $T; x)",
             "($I * 3037000500)",
+            "max($L)",
+            "min($I, $I)",
+            "count (x in $E) (x != $V)",
+            "sum([$S ..< $I mod 5])",
         ],
     ),
     (
@@ -83,6 +87,12 @@ const NATIVE: &Templates<'_> = &[
             "flags[$S]",
             "even($I mod 5)",
             "pick($B, $B, $B)",
+            "$V in $E",
+            "$E = $E",
+            "$E subset $E",
+            "($B -> $B)",
+            "(exists (x in $L) x / $I > 0)",
+            "(set {$L, $L} = set {$L})",
             "(b && n != 2 && !flags[1] && c = #z)",
         ],
     ),
@@ -121,6 +131,19 @@ const NATIVE: &Templates<'_> = &[
     ('A', 2, &["grid[0]", "[|3; 4|]", "[|$I; $I|]", "[|$I; $I; $I|]", "grid[$S]"]),
     ('R', 1, &["r", "{b = $L; a = $S}", "($R with {a = $I})", "($R where {b = $L; a = $S})"]),
     ('V', 2, &["Leaf", "v", "One($I)", "Two($V, $V)"]),
+    (
+        'E',
+        2,
+        &[
+            "{}",
+            "e",
+            "set {$V, $V}",
+            "($E union $E)",
+            "($E minus $E)",
+            "{One(x) | x in $L}",
+            "{x in $E | size(x) > $I}",
+        ],
+    ),
     ('T', 1, &["(n, b)", "($I, $B)"]),
     ('S', 3, &["0", "1", "(n mod 2)", "if $B then 1 else 0 end"]),
     (
@@ -144,6 +167,8 @@ const NATIVE: &Templates<'_> = &[
             "r.a := $S; r.b := $L",
             "n := $I",
             "grid[0] := $A",
+            "e := $E",
+            "let x = $I; if $B then k := x; l := x :: l else r.a := any (0 .. 1) end",
         ],
     ),
 ];
@@ -173,10 +198,10 @@ pub fn native(dice: &mut Dice<'_>) -> String {
     format!(
         "{PRELUDE}\nModel m() {{
   Var {{ n : (0 .. 3); m : (-3 .. 3); k : int; b : Bool; c : {{#z, #x, #y}}; o : way; flags : Bool[3]; {instance}
-        grid : (0 .. 4)[2][2]; f : float; l : list int; r : pair; v : tree; }}
+        grid : (0 .. 4)[2][2]; f : float; l : list int; r : pair; v : tree; e : set tree; }}
   Define {{ twice := 2 * n; }}
   Init {{ n := 1; m := -1; k := 5; b := true; c := #y; o := Up; flags := {{true, false, false}}; {start}
-         grid := {{{{1, 2}}, {{3, 0}}}}; f := 0.5; l := [2; 1]; r := {{a = 1; b = []}}; v := One(3); }}
+         grid := {{{{1, 2}}, {{3, 0}}}}; f := 0.5; l := [2; 1]; r := {{a = 1; b = []}}; v := One(3); e := {{Leaf, One(1)}}; }}
   Transition {{\n{rules}    true : {{ n := (n + 1) mod 4; }};\n  }}\n{}\n}}",
         dice.fill(NATIVE, "  Atomic { one := $B; two(s, t) := s($I) <= t($I); }", 3)
     )

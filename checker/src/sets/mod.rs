@@ -44,6 +44,10 @@ pub struct Sets<'a> {
     count_initial: bool,
 }
 
+fn beyond_the_binding() -> Error {
+    Error::rejected("a set reads an outer state that its operator does not have")
+}
+
 impl<'a> Sets<'a> {
     /// `None` if the part at this position needs no circuit.
     pub fn new(
@@ -88,6 +92,12 @@ impl<'a> Sets<'a> {
         block: &SetBlock,
         name: &str,
     ) -> Result<(), Error> {
+        let needed = self
+            .signals
+            .outer_states(&block.concludes.map_or_else(|| block.proof.union(), |set| vec![set]));
+        if needed > 0 && self.model.formulas.arity(operator) < needed {
+            return Err(beyond_the_binding());
+        }
         self.decider.begin(block.method, name);
         let concluded = rules::check(self, self.model.formulas.modality(operator), block)?;
         let earlier = self.proved.get(&operator).copied().unwrap_or(Wire::FALSE);
@@ -120,9 +130,7 @@ impl<'a> Sets<'a> {
                 self.decider.circuit().instance(proved, *at, binding)
             }
         };
-        wire.ok_or_else(|| {
-            Error::rejected("a set reads an outer state that its operator does not have")
-        })
+        wire.ok_or_else(beyond_the_binding)
     }
 
     pub fn circuit(&self) -> &Circuit {

@@ -5,14 +5,23 @@ use sctl_cert_format::{Gate, SetRef, Sets};
 use sctl_sets::gates::{Gates, Leaf, Slot, Wire};
 use sctl_spec::model::Model;
 
-/// The wire of each signal.
-pub struct Signals(Vec<Wire>);
+/// For each signal, its wire, and how many outer states it takes to cover all that its gates lead back to.
+pub struct Signals(Vec<(Wire, usize)>);
 
 impl Signals {
     /// The wire of a set, if there is such a signal.
     pub fn get(&self, SetRef(set): SetRef) -> Result<Wire, Error> {
-        let wire = self.0.get(set as usize / 2).map(|wire| wire.negated_if(set % 2 == 1));
+        let wire = self.0.get(set as usize / 2).map(|(wire, _)| wire.negated_if(set % 2 == 1));
         wire.ok_or_else(|| Error::rejected(format!("there is no signal {} yet", set / 2)))
+    }
+
+    /// The length of binding that these sets need. It goes by the certificate's gates, whatever they compute.
+    pub fn outer_states(&self, sets: &[SetRef]) -> usize {
+        sets.iter()
+            .filter_map(|set| self.0.get(set.0 as usize / 2))
+            .map(|signal| signal.1)
+            .max()
+            .unwrap_or(0)
     }
 }
 
@@ -29,12 +38,15 @@ pub fn import(
             "the sets are over {bits} bits and {outer} outer states, but a state has {width} bits and no operator so many outer variables"
         )));
     }
-    let mut signals = Signals(vec![Wire::FALSE]);
-    for slot in std::iter::once(Slot::Current).chain((0..outer).map(Slot::Outer)) {
-        signals.0.extend((0..bits).map(|bit| gates.leaf(Leaf::Bit(slot, bit))));
+    let mut signals = Signals(vec![(Wire::FALSE, 0)]);
+    for (needed, slot) in
+        std::iter::once(Slot::Current).chain((0..outer).map(Slot::Outer)).enumerate()
+    {
+        signals.0.extend((0..bits).map(|bit| (gates.leaf(Leaf::Bit(slot, bit)), needed)));
     }
-    for Gate([test, yes, no]) in &sets.gates {
-        signals.0.push(gates.mux(signals.get(*test)?, signals.get(*yes)?, signals.get(*no)?));
+    for Gate(operands @ [test, yes, no]) in &sets.gates {
+        let wire = gates.mux(signals.get(*test)?, signals.get(*yes)?, signals.get(*no)?);
+        signals.0.push((wire, signals.outer_states(operands)));
     }
     Ok(signals)
 }

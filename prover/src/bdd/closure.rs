@@ -32,6 +32,7 @@ pub struct Closure {
     /// It includes all that is new in the last ring.
     frontier: Bdd,
     group: usize,
+    opening: Option<usize>,
     /// The images in a row that have added nothing.
     idle: usize,
 }
@@ -48,8 +49,15 @@ impl Closure {
             rings,
             keeps_rings: true,
             group: 0,
+            opening: None,
             idle: 0,
         }
+    }
+
+    /// Starts with the group that gave an earlier closure its first ring. That often makes the only ring here.
+    pub fn after(mut self, earlier: Option<Self>) -> Self {
+        self.group = earlier.map_or(0, |earlier| earlier.opening.unwrap_or(earlier.group));
+        self
     }
 
     pub fn reached(&self) -> &Bdd {
@@ -93,6 +101,7 @@ impl Closure {
                     set.clone()
                 };
             }
+            self.opening.get_or_insert(self.group);
             self.rings.truncate(if self.keeps_rings { usize::MAX } else { 0 });
             self.rings.push(Ring { set, group });
             (self.idle, self.group) = (0, (self.group + 1) % groups);

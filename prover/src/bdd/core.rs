@@ -5,6 +5,9 @@ use super::closure::{Closure, Style};
 use super::workspace::{Direction, Moves};
 use sctl_sets::bdd::{Bdd, Stopped};
 
+/// What a constraint earns with a peel. A detour in vain costs it 1.
+const MERIT: usize = 2;
+
 /// What is left after some states have been taken away.
 #[derive(Clone)]
 pub struct Peel {
@@ -24,6 +27,12 @@ pub struct Core {
     pub ways: Vec<Option<Closure>>,
     /// Everything left is exempt or has a successor that is left.
     pub is_trimmed: bool,
+    /// The group that some states last depended on for a step. It is tried first, since it may serve them all.
+    last_resort: usize,
+    /// A constraint that peels again and again is tried after each other that does. Otherwise the states
+    /// that wait for it lag behind the rest, and each later layer comes in many pieces.
+    detour: Option<usize>,
+    merits: Vec<usize>,
     turn: usize,
     /// The constraints in a row that everything left can reach.
     idle: usize,
@@ -33,21 +42,46 @@ impl Core {
     pub fn new(whole: Bdd, exempt: Bdd, constraints: Vec<Bdd>) -> Self {
         let (peels, ways) =
             (vec![Peel { left: whole, refuted: None }], vec![None; constraints.len()]);
-        Self { peels, exempt, constraints, ways, is_trimmed: false, turn: 0, idle: 0 }
+        let merits = vec![0; constraints.len()];
+        Self {
+            peels,
+            exempt,
+            constraints,
+            ways,
+            is_trimmed: false,
+            last_resort: 0,
+            detour: None,
+            merits,
+            turn: 0,
+            idle: 0,
+        }
     }
 
     pub fn left(&self) -> &Bdd {
         &self.peels[self.peels.len() - 1].left
     }
 
+    /// The states that need a successor among those left, and have none.
+    fn stuck(&mut self, moves: &mut Moves<'_, '_>) -> Result<Bdd, Stopped> {
+        let (set, count) = (self.left().clone(), moves.images.groups.len());
+        let mut stuck = moves.manager.minus(&set, &self.exempt)?;
+        for group in (self.last_resort..count).chain(0..self.last_resort) {
+            if stuck.is_false() {
+                break;
+            }
+            stuck = moves
+                .image(Direction::Backward, Some(group), &set)
+                .and_then(|leading| moves.manager.minus(&stuck, &leading))?;
+            self.last_resort = if stuck.is_false() { group } else { self.last_resort };
+        }
+        Ok(stuck)
+    }
+
     /// Takes some states away. False if the fixpoint is reached.
     pub fn shrink(&mut self, moves: &mut Moves<'_, '_>) -> Result<bool, Stopped> {
         let set = self.left().clone();
         if !self.is_trimmed {
-            let stuck = moves
-                .manager
-                .minus(&set, &self.exempt)
-                .and_then(|needing| moves.images.without_step(moves.manager, needing, &set))?;
+            let stuck = self.stuck(moves)?;
             let left = moves.manager.minus(&set, &stuck)?;
             if left != set {
                 self.peels.push(Peel { left, refuted: None });
@@ -56,20 +90,43 @@ impl Core {
             }
             self.is_trimmed = true;
         }
+        if let Some(favourite) = self.detour {
+            let has_peeled = self.peel(favourite, moves)?;
+            self.detour = None;
+            if has_peeled {
+                self.idle = 0;
+                return Ok(true);
+            }
+            self.merits[favourite] = self.merits[favourite].saturating_sub(1);
+        }
         while self.idle < self.constraints.len() && !set.is_false() {
-            let (turn, met) = (self.turn, moves.manager.and(&set, &self.constraints[self.turn])?);
-            self.ways[turn].take_if(|way| way.within != set);
-            let way = self.ways[turn].get_or_insert_with(|| {
-                Closure::new(Direction::Backward, Style::Chained, set.clone(), met)
-            });
-            while *way.reached() != set && way.grow(moves)? {}
+            let (turn, has_peeled) = (self.turn, self.peel(self.turn, moves)?);
             (self.turn, self.idle) = ((turn + 1) % self.constraints.len(), self.idle + 1);
-            if *way.reached() != set {
-                self.peels.push(Peel { left: way.reached().clone(), refuted: Some(turn) });
-                (self.is_trimmed, self.idle) = (false, 1);
+            if has_peeled {
+                let best = (0..self.merits.len()).max_by_key(|&constraint| self.merits[constraint]);
+                let is_worthwhile =
+                    |&best: &usize| best != turn && best != self.turn && self.merits[best] > MERIT;
+                (self.detour, self.idle) = (best.filter(is_worthwhile), 1);
                 return Ok(true);
             }
         }
         Ok(false)
+    }
+
+    /// Takes away the states that cannot reach a constraint. False if there are none.
+    fn peel(&mut self, constraint: usize, moves: &mut Moves<'_, '_>) -> Result<bool, Stopped> {
+        let set = self.left().clone();
+        let met = moves.manager.and(&set, &self.constraints[constraint])?;
+        let earlier = self.ways[constraint].take_if(|way| way.within != set);
+        let way = self.ways[constraint].get_or_insert_with(|| {
+            Closure::new(Direction::Backward, Style::Chained, set.clone(), met).after(earlier)
+        });
+        while *way.reached() != set && way.grow(moves)? {}
+        if *way.reached() == set {
+            return Ok(false);
+        }
+        self.peels.push(Peel { left: way.reached().clone(), refuted: Some(constraint) });
+        (self.is_trimmed, self.merits[constraint]) = (false, self.merits[constraint] + MERIT);
+        Ok(true)
     }
 }

@@ -20,7 +20,7 @@ pub use count::Counter;
 pub use solver::{Lemma, Need, Reason, Solver};
 pub use workspace::{Workspace, reason};
 
-use crate::circuit::{Translation, Writer, predicates_in};
+use crate::circuit::{Translation, Writer, marks, predicates_in};
 use crate::control::Stop;
 use crate::engine::fault::{NO_INITIAL_STATE, deadlock_warning, internal, no_fair_path};
 use crate::engine::{Answer, Budget, Engine, Evidence, Goal, GoalId, MILLISECOND, Meter, Work};
@@ -71,6 +71,7 @@ impl<'m> Diagrams<'m> {
     }
 
     /// The reachable states serve all goals about this model, so they get the budgets of them all.
+    /// They stay closed under steps without the marks of fair rules, and most later sets then need no marks either.
     fn reach(&mut self) -> Result<(), Stopped> {
         let Some(solver) = self.solver.as_mut().filter(|_| self.universe == Universe::Reachable)
         else {
@@ -82,7 +83,9 @@ impl<'m> Diagrams<'m> {
             self.search = Some(Reachable::new(work, &cone, true)?);
         }
         let search = self.search.as_mut().ok_or(Stopped)?;
-        (work.universe, solver.cone) = (search.finish(work, false)?, search.cone);
+        let reachable = search.finish(work, false)?;
+        (work.universe, solver.cone) =
+            (work.without(&reachable, &marks(work.model, &work.space.circuit))?, search.cone);
         Ok(())
     }
 
@@ -204,8 +207,19 @@ fn warnings(
     if initial.is_false() {
         return Ok(vec![NO_INITIAL_STATE.into()]);
     }
-    if let Some(fair) = model.fair {
-        let (lemmas, cone) = (solver.lemmas.clone(), solver.work.cone_of([fair])?);
+    let fairness =
+        model.fair.map(|fair| solver.work.cone_of([fair]).map(|cone| (fair, cone))).transpose()?;
+    // The reachable states are known only within the goals' cone. If fairness lies outside it, no goal depends on that.
+    let is_in_view = |(_, cone): &(_, sctl_sets::circuit::Cone)| {
+        universe == Universe::Valid
+            || cone
+                .0
+                .iter()
+                .enumerate()
+                .all(|(bit, &inside)| !inside || solver.work.is_within(solver.cone, bit))
+    };
+    if let Some((fair, cone)) = fairness.filter(is_in_view) {
+        let lemmas = solver.lemmas.clone();
         let cone =
             if universe == Universe::Valid { solver.work.enter(&cone)? } else { solver.cone };
         (solver.is_hopeful, solver.cone) = (false, cone);

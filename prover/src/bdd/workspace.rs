@@ -234,8 +234,14 @@ impl<'m> Workspace<'m> {
     /// The set, for some values of the bits outside the cone.
     pub fn project(&mut self, set: &Bdd, cone: ConeId) -> Result<Bdd, Stopped> {
         let outside = self.cones[cone.0].0.iter().enumerate().filter(|(_, inside)| !**inside);
-        let outside: Vec<_> =
-            outside.map(|(bit, _)| (self.space.columns.bit(Slot::Current, bit), true)).collect();
+        self.without(set, &Vec::from_iter(outside.map(|(bit, _)| bit)))
+    }
+
+    /// The set, for some values of these bits.
+    pub fn without(&mut self, set: &Bdd, bits: &[usize]) -> Result<Bdd, Stopped> {
+        let outside = Vec::from_iter(
+            bits.iter().map(|&bit| (self.space.columns.bit(Slot::Current, bit), true)),
+        );
         let manager = self.manager();
         manager
             .cube(&outside)

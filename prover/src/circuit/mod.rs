@@ -107,3 +107,14 @@ impl<'a> Translation<'a> {
         }
     }
 }
+
+/// The bits that say which fair rule the last step took. No step reads them.
+pub fn marks(model: &Model, circuit: &Circuit) -> Vec<usize> {
+    let is_native = matches!(model.dynamics, sctl_spec::model::Dynamics::Rules { .. });
+    let hidden = model
+        .variables
+        .iter()
+        .zip(&circuit.state.places)
+        .filter(|(variable, _)| is_native && variable.hidden);
+    hidden.flat_map(|(_, place)| place.bits()).collect()
+}

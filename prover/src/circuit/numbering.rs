@@ -15,6 +15,9 @@ use std::collections::BTreeMap;
 /// The steps of evaluation within which an SMV model's lists count as short: milliseconds in all.
 const SHORT_LISTS: usize = 1 << 18;
 
+/// A native model with more initial states than this has those of the proof given by value.
+const FEW_STARTS: u64 = 256;
+
 /// States under numbers of their own, in the order in which a proof has reached them.
 #[derive(Default)]
 pub struct Trail {
@@ -48,6 +51,12 @@ impl Trail {
             .map(|code| code.state(&circuit.state))
             .collect::<Option<Vec<_>>>()?;
         let all = match model.dynamics {
+            Dynamics::Rules { .. } if model.native_starts() > FEW_STARTS => {
+                let initial =
+                    self.initial.iter().map(|&state| Bits::new(&self.code(state).0)).collect();
+                part.given = Some(Given { initial, ..Given::default() });
+                self.listed(System::new(model), &states, part)?
+            }
             Dynamics::Rules { .. } => self.listed(System::new(model), &states, part)?,
             Dynamics::Relation(_) => {
                 let mut limits = model.limits;
@@ -73,7 +82,13 @@ impl Trail {
         states: &[State],
         part: &mut Part,
     ) -> Option<Numbered<State>> {
-        let (mut all, mut names) = (Numbered::from_iter(system.initial_states().ok()?), Vec::new());
+        let (mut all, mut names) = (Numbered::default(), Vec::new());
+        match part.given {
+            Some(_) => {
+                all.extend(self.initial.iter().map(|state| states[state.0 as usize].clone()))
+            }
+            None => all.extend(system.initial_states().ok()?),
+        }
         all.extend(system.named_states().ok()?);
         for (from, to) in
             self.steps.iter().map(|(from, to)| (&states[from.0 as usize], &states[to.0 as usize]))

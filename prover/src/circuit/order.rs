@@ -21,6 +21,8 @@ const HUB: usize = 8;
 const ROUNDS: usize = 40;
 /// FORCE must shorten the interactions to this many tenths.
 const WORTHWHILE: usize = 6;
+/// And to this many, if it sees only the private ones.
+const COMPELLING: usize = 2;
 /// The gates that may be visited in the search for interactions.
 const VISITS: usize = 1 << 21;
 
@@ -56,13 +58,15 @@ impl Order {
         let mut classes: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
         (0..fields.columns.len())
             .for_each(|field| classes.entry(fields.root(field)).or_default().push(field));
-        let mut roots =
-            force(classes.keys().copied().collect(), &fields.interactions(), fields.columns.len());
-        // Control comes before the data that it steers, and the choice of process before all.
-        let steering = fields.steering();
+        let (interactions, bound) = (fields.interactions(), fields.columns.len());
+        let roots = force(classes.keys().copied().collect(), &interactions, bound, WORTHWHILE);
+        let mut roots = force(roots, &private(&interactions, bound), bound, COMPELLING);
+        // Control comes before the data that it steers, and the choice of process or of fair rule before all.
+        let (steering, marks) = (fields.steering(), super::marks(model, circuit));
         roots.sort_by_key(|root| {
             (
                 fields.columns[*root][0] != circuit.state.bits,
+                !marks.contains(&fields.columns[*root][0]),
                 !steering.contains(root),
                 classes[root].len() > 1,
             )
@@ -94,7 +98,9 @@ impl Order {
 
 fn scalars(place: &Place, offset: usize, out: &mut Vec<Block>) {
     match place {
-        Place::Parts(_, places) => places.iter().for_each(|place| scalars(place, offset, out)),
+        Place::Parts(_, places) | Place::Set(_, places) => {
+            places.iter().for_each(|place| scalars(place, offset, out))
+        }
         _ => out.extend(
             Some(place.bits().map(|bit| offset + bit).collect::<Block>())
                 .filter(|bits| !bits.is_empty()),
@@ -262,8 +268,28 @@ impl<'c> Fields<'c> {
     }
 }
 
-/// The members are numbers below `bound`.
-fn force(declared: Vec<usize>, interactions: &[Vec<usize>], bound: usize) -> Vec<usize> {
+/// The interactions among a few fields that have few others. They tie together what belongs to one process,
+/// when that is spread over several arrays, and something such as a count ties each array together too.
+fn private(interactions: &[Vec<usize>], bound: usize) -> Vec<Vec<usize>> {
+    let mut degrees = vec![0; bound];
+    interactions.iter().flatten().for_each(|&field| degrees[field] += 1);
+    let own = |set: &Vec<usize>| {
+        Vec::from_iter(set.iter().copied().filter(|&field| degrees[field] <= HUB))
+    };
+    let all = Vec::from_iter(
+        interactions.iter().map(own).filter(|set| (2..=HUB / 2).contains(&set.len())),
+    );
+    // A few of them say little about the whole.
+    if 2 * all.len() > interactions.len() { all } else { Vec::new() }
+}
+
+/// The members are numbers below `bound`. The declared order stays unless the spans shrink to so many `tenths`.
+fn force(
+    declared: Vec<usize>,
+    interactions: &[Vec<usize>],
+    bound: usize,
+    tenths: usize,
+) -> Vec<usize> {
     let (mut order, mut positions, mut best, mut limit) =
         (declared.clone(), vec![0; bound], declared, None);
     for _ in 0..ROUNDS {
@@ -277,7 +303,7 @@ fn force(declared: Vec<usize>, interactions: &[Vec<usize>], bound: usize) -> Vec
                 pulls[member] = (pulls[member].0 + centre, pulls[member].1 + 1.0)
             });
         }
-        if span < *limit.get_or_insert(span * WORTHWHILE / 10) {
+        if span < *limit.get_or_insert(span * tenths / 10) {
             (best, limit) = (order.clone(), Some(span));
         }
         let goal = |member: usize| {

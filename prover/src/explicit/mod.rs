@@ -82,6 +82,14 @@ impl<'e> Explicit<'e> {
     fn start(&mut self) -> Result<(), Stop> {
         while let Start::Pending = self.start {
             self.start = match self.search.space.start() {
+                // Without a circuit, no certificate can give a state by value.
+                Ok(())
+                    if !self.search.space.has_all_initial
+                        && self.translation.circuit().is_err() =>
+                {
+                    self.search.space.never_narrow();
+                    Start::Pending
+                }
                 Ok(()) => Start::Done,
                 Err(halt) => match self.answer_to(halt)? {
                     Answer::NotYet => Start::Pending,

@@ -204,7 +204,9 @@ impl Bounds for Refiner<'_> {
     }
 
     fn route(&mut self, operator: OperatorId, from: &Point) -> Result<Option<Route>, Stop> {
-        let Knowledge { system, facts, .. } = &mut self.known;
+        let Knowledge { model, system, facts, .. } = &mut self.known;
+        let outer = from.outer.iter().take(model.formulas.arity(operator)).cloned().collect();
+        let from = &Point { here: from.here.clone(), outer };
         match (facts.route(system, operator, from)?, &mut self.lender) {
             (None, Some(lender)) => Bounds::route(&mut lender.solver, operator, from),
             (route, _) => Ok(route),

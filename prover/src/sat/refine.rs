@@ -131,7 +131,9 @@ impl<'m> Refiner<'m> {
                         Code(self.known.system.circuit.named[position].clone())
                     }
                 };
-                let point = Point { here: state(at), outer: binding.iter().map(state).collect() };
+                let arity = model.formulas.arity(*operator);
+                let point =
+                    Point { here: state(at), outer: binding[..arity].iter().map(state).collect() };
                 let operator = existential(model, *operator);
                 let mut table = self.tables.remove(&operator).unwrap_or_default();
                 let progress = self.operator(
@@ -422,6 +424,6 @@ fn go_backward<'m>(
         known,
         operator,
         operands,
-        crate::model::arity(known.model, operator),
+        known.model.formulas.arity(operator),
     )
 }

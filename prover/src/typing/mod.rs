@@ -8,11 +8,11 @@ mod unify;
 use crate::components::{Digraph, Node};
 use sctl_spec::error::{Fault, Outcome};
 use sctl_spec::model::{Dynamics, Effect, Model};
-use sctl_spec::program::{Expr, Kind, Operator, Pattern, Program, Role, Selector};
+use sctl_spec::program::{Expr, Kind, Operator, Pattern, Program, Reduction, Role, Selector};
 use sctl_spec::source::Span;
 use sctl_spec::types::Type;
 use sctl_spec::value::{ConstructorId, FieldId, Scalar, Tag};
-use unify::{Clash, Head, Ty, Types};
+use unify::{Clash, ELEMENTS, Head, Ty, Types};
 
 struct Inference<'m> {
     model: &'m Model,
@@ -147,7 +147,13 @@ impl Inference<'_> {
             }
             Clash::Mismatch => {
                 let (found, expected) = (self.types.show(found), self.types.show(expected));
-                Fault::at(span, format!("type error: expected {expected}, but this is {found}"))
+                let is_set_wanted = expected.starts_with("set ") && found.starts_with("array ");
+                let advice =
+                    if is_set_wanted { "; here a set is written `set {a, b}`" } else { "" };
+                Fault::at(
+                    span,
+                    format!("type error: expected {expected}, but this is {found}{advice}"),
+                )
             }
         })
     }
@@ -268,6 +274,18 @@ impl Inference<'_> {
                 self.expect(test, Types::BOOL)?;
                 self.infer(body).map(|_| Types::UNIT)?
             }
+            Kind::Fold(reduction, local, parts) => {
+                let [collection, body] = &**parts;
+                self.locals[local.0] = self
+                    .infer(collection)
+                    .and_then(|ty| self.field(ty, ELEMENTS, collection.span))?;
+                let result = match reduction {
+                    Reduction::Any => Types::BOOL,
+                    Reduction::Sum | Reduction::Least | Reduction::Greatest => Types::INT,
+                    Reduction::Union => self.compound(Tag::Set, 0).0,
+                };
+                self.all([body], result)?
+            }
             Kind::For(counter, parts) => {
                 self.locals[counter.0] = self.all(&parts[..2], Types::INT)?;
                 self.infer(&parts[2]).map(|_| Types::UNIT)?
@@ -306,11 +324,14 @@ impl Inference<'_> {
     /// The type of a value with this tag, and the types of its parts.
     fn compound(&mut self, tag: Tag, length: usize) -> (Ty, Vec<Ty>) {
         let head = match tag {
-            Tag::Cons | Tag::Array => {
+            Tag::Cons | Tag::Array | Tag::Set => {
                 let element = self.types.open();
-                let whole = self
-                    .types
-                    .known(if tag == Tag::Cons { Head::List } else { Head::Array }, vec![element]);
+                let head = match tag {
+                    Tag::Cons => Head::List,
+                    Tag::Set => Head::Set,
+                    _ => Head::Array,
+                };
+                let whole = self.types.known(head, vec![element]);
                 return (
                     whole,
                     if tag == Tag::Cons { vec![element, whole] } else { vec![element; length] },
@@ -347,7 +368,12 @@ impl Inference<'_> {
     fn element(&mut self, array: Ty, index: &Expr, span: Span) -> Outcome<Ty> {
         let (wanted, parts) = self.compound(Tag::Array, 1);
         self.agree(array, wanted, span)?;
-        self.expect(index, Types::INT).map(|()| parts[0])
+        self.expect(index, Types::INT).map(|()| parts[0]).map_err(|mut fault| {
+            if fault.span == index.span && self.model.program.datatypes.iter().any(|datatype| datatype.keys.is_some()) {
+                fault.message += "; to index an array by an enumeration in a function, declare the function's type";
+            }
+            fault
+        })
     }
 
     fn select(&mut self, whole: Ty, path: &[Selector], span: Span) -> Outcome<Ty> {

@@ -17,10 +17,14 @@ pub enum Head {
     Symbol,
     List,
     Array,
+    Set,
     Tuple,
     Record(ShapeId),
     Variant(DatatypeId),
 }
+
+/// Stands for the elements of a list, an array or a set, as if they were a field.
+pub const ELEMENTS: FieldId = FieldId(usize::MAX);
 
 #[derive(Clone, Debug)]
 enum Node {
@@ -103,6 +107,7 @@ impl<'p> Types<'p> {
             Type::Enum(_) => return Self::SYMBOL,
             Type::Named(id) => return self.datatypes[id],
             Type::List(element) => (Head::List, std::slice::from_ref(&**element)),
+            Type::Set(element) => (Head::Set, std::slice::from_ref(&**element)),
             Type::Array(element, _) => (Head::Array, std::slice::from_ref(&**element)),
             Type::Tuple(parts) => (Head::Tuple, parts.as_slice()),
             Type::Record(shape, parts) => (Head::Record(*shape), parts.as_slice()),
@@ -185,6 +190,14 @@ impl<'p> Types<'p> {
             Node::Known(head, _) if numeric && !matches!(head, Head::Int | Head::Float) => {
                 return Err(Clash::Mismatch);
             }
+            Node::Known(head, parts) if fields.iter().any(|(field, _)| *field == ELEMENTS) => {
+                match (head, fields.as_slice()) {
+                    (Head::List | Head::Array | Head::Set, [(_, element)]) => {
+                        pairs.push((*element, parts[0]))
+                    }
+                    _ => return Err(Clash::Mismatch),
+                }
+            }
             Node::Known(Head::Record(shape), parts) => {
                 for (field, part) in fields {
                     let position = self.program.shapes[shape.0]
@@ -203,7 +216,8 @@ impl<'p> Types<'p> {
     fn is_element_of_itself(&self, open: Ty, ty: Ty) -> bool {
         let (mut pending, mut seen) = (vec![ty], HashSet::default());
         while let Some(ty) = pending.pop().map(|ty| self.find(ty)) {
-            if let Node::Known(Head::List | Head::Array | Head::Tuple, parts) = &self.nodes[ty.0]
+            if let Node::Known(Head::List | Head::Array | Head::Set | Head::Tuple, parts) =
+                &self.nodes[ty.0]
                 && seen.len() < self.depth
                 && seen.insert(ty)
             {
@@ -280,6 +294,7 @@ impl<'p> Types<'p> {
             }
             Head::List => Type::List(parts.pop()?.into()),
             Head::Array => Type::Array(parts.pop()?.into(), None),
+            Head::Set => Type::Set(parts.pop()?.into()),
             Head::Tuple => Type::Tuple(parts),
             Head::Record(shape) => Type::Record(shape, parts),
             Head::Variant(id) => Type::Named(id),
@@ -298,6 +313,11 @@ impl<'p> Types<'p> {
         };
         match &self.nodes[ty.0] {
             Node::Open { numeric: true, .. } => "a number".into(),
+            Node::Open { fields, .. }
+                if let Some((_, element)) = fields.iter().find(|(field, _)| *field == ELEMENTS) =>
+            {
+                format!("a list, an array or a set of {}", self.show_within(*element, depth))
+            }
             Node::Open { fields, .. } if !fields.is_empty() => {
                 format!("a record with the field `{}`", program.fields[fields[0].0.0])
             }
@@ -310,6 +330,7 @@ impl<'p> Types<'p> {
                 Head::Symbol => "a #symbol".into(),
                 Head::List => format!("list {}", each(parts).concat()),
                 Head::Array => format!("array {}", each(parts).concat()),
+                Head::Set => format!("set {}", each(parts).concat()),
                 Head::Tuple => format!("({})", each(parts).join(", ")),
                 Head::Variant(id) => program.datatypes[id.0].name.clone(),
                 Head::Record(shape) => self.datatype_of(ty).map_or_else(

@@ -76,12 +76,22 @@ pub fn needs_name(model: &Model, formula: FormulaId) -> bool {
     }
 }
 
+/// A call such as `near (a, b + 1)` has none.
+fn has_operator(text: &str) -> bool {
+    let (head, arguments) = text.split_at(text.find(" (").unwrap_or(text.len()));
+    let mut depths = arguments.chars().scan(0, |depth, c| {
+        *depth += i32::from(c == '(') - i32::from(c == ')');
+        Some(*depth)
+    });
+    head == "not"
+        || head.contains([' ', '=', '!', '<', '>', '&', '|'])
+        || depths.by_ref().skip(1).any(|depth| depth == 0) && depths.next().is_some()
+}
+
 pub fn predicate_name(model: &Model, predicate: Predicate) -> String {
     match predicate {
         Predicate::Deadlock => "deadlock".into(),
-        Predicate::Atom(id)
-            if model.atoms[id.0].name.contains([' ', '=', '!', '<', '>', '&', '|']) =>
-        {
+        Predicate::Atom(id) if has_operator(&model.atoms[id.0].name) => {
             format!("({})", model.atoms[id.0].name)
         }
         Predicate::Atom(id) => model.atoms[id.0].name.clone(),

@@ -1,4 +1,4 @@
-//! Shows how a long list has changed. It works on values as the model writes them.
+//! Shows how a long list or set has changed. It works on values as the model writes them.
 
 use similar::{Algorithm, DiffTag, capture_diff_slices};
 
@@ -29,8 +29,11 @@ pub fn abridge(old: &str, new: &str) -> String {
             old.iter().zip(new).map(|(old, new)| abridge(old, new)).collect::<Vec<_>>().join(", ")
         );
     }
+    let signs @ [open, separator, close] =
+        if new.starts_with('{') { ['{', ',', '}'] } else { ['[', ';', ']'] };
+    let separator = format!("{separator} ");
     let Some((before, after)) =
-        both(['[', ';', ']']).filter(|(_, after)| after.len() > SHORT.0 || new.len() > SHORT.1)
+        both(signs).filter(|(_, after)| after.len() > SHORT.0 || new.len() > SHORT.1)
     else {
         return new.into();
     };
@@ -53,17 +56,17 @@ pub fn abridge(old: &str, new: &str) -> String {
     let middle = middle.into_iter().map(|(tag, old, new)| match tag {
         DiffTag::Equal => kept(new.len()),
         DiffTag::Delete => Some(format!("... {} dropped", old.len())),
-        DiffTag::Insert | DiffTag::Replace => Some(after[new].join("; ")),
+        DiffTag::Insert | DiffTag::Replace => Some(after[new].join(&separator)),
     });
     let short = format!(
-        "[{}]",
+        "{open}{}{close}",
         [kept(head)]
             .into_iter()
             .chain(middle)
             .chain([kept(tail)])
             .flatten()
             .collect::<Vec<_>>()
-            .join("; ")
+            .join(&separator)
     );
     if short.len() < new.len() { short } else { new.into() }
 }

@@ -23,6 +23,7 @@ pub use trace::{STEPS, path_text};
 
 use crate::engine::Known;
 use crate::error::{Error, suggestion};
+use crate::model::{is_named, is_wanted};
 use derivation::Derivation;
 use outline::{Outline, Sizes};
 use reading::{Reading, Source};
@@ -132,7 +133,8 @@ pub fn show(path: &Path, bytes: &[u8], request: &Request<'_>) -> Result<String, 
             .filter(|spec| spec.verdict != sctl_check::Verdict::NotCovered)
             .map(|spec| spec.name.as_str())
     };
-    if let Some(name) = request.specs.iter().find(|name| covered().all(|own| own != *name)) {
+    if let Some(name) = request.specs.iter().find(|name| covered().all(|own| !is_named(own, name)))
+    {
         let advice = suggestion(name, covered());
         return Err(Error::new(format!("the certificate does not cover a spec `{name}`{advice}")));
     }
@@ -177,7 +179,7 @@ fn show_part(
         .claims
         .iter()
         .enumerate()
-        .filter(|(_, claim)| request.specs.is_empty() || request.specs.contains(&claim.spec))
+        .filter(|(_, claim)| is_wanted(&claim.spec, request.specs))
         .collect();
     if claims.is_empty() {
         return Ok(Vec::new());

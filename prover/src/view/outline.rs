@@ -3,7 +3,6 @@
 use super::applications::lists;
 use super::formula::brief_operator;
 use super::reading::Reading;
-use crate::model::arity;
 use foldhash::HashMap;
 use sctl_spec::formula::{Formula, FormulaId, Formulas, Modality, OperatorId};
 use serde::Serialize;
@@ -72,8 +71,9 @@ impl Sizes {
                 .flat_map(|sets| sets.blocks_of(operator))
                 .map(|block| block.name())
                 .collect();
-            let outer: Vec<_> =
-                (1..=arity(model, operator)).map(|position| format!("outer{position}")).collect();
+            let outer: Vec<_> = (1..=model.formulas.arity(operator))
+                .map(|position| format!("outer{position}"))
+                .collect();
             let (formula, each) = match model.formulas.modality(operator) {
                 _ if blocks + sets.len() == 0 => return None,
                 Modality::FairEg(Formulas::TRUE) => ("a fair path starts".into(), 0),

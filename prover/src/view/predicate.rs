@@ -1,12 +1,13 @@
 //! Spells a set as a condition on the model's variables, if a short one will do.
 
-use super::steps::show;
+use super::steps::{indexed, part_type, show};
 use sctl_sets::bdd::{Bdd, Manager, Stopped, Variable};
 use sctl_sets::diagrams::Columns;
 use sctl_sets::gates::Slot;
-use sctl_sets::layout::{Layout, Place};
+use sctl_sets::layout::{Layout, Place, element};
 use sctl_spec::model::{Dynamics, Model};
 use sctl_spec::smv::word::{WordType, limbs};
+use sctl_spec::types::Type;
 use sctl_spec::value::Tag;
 
 /// The most comparisons in a formula, and the largest diagram that may have so few.
@@ -49,7 +50,7 @@ impl<'a> Speller<'a> {
                             Some(WordType { width: bits.len(), signed: false }),
                         ),
                     };
-                    speller.add(name, place, &|bit| columns.bit(slot, bit));
+                    speller.add(name, place, &group[0].ty, &|bit| columns.bit(slot, bit));
                     speller.fields.last_mut().into_iter().for_each(|field| field.word = word);
                 }
             }
@@ -57,17 +58,46 @@ impl<'a> Speller<'a> {
         speller
     }
 
-    fn add(&mut self, name: String, place: &'a Place, variable: &dyn Fn(usize) -> Variable) {
+    fn add(
+        &mut self,
+        name: String,
+        place: &'a Place,
+        ty: &Type,
+        variable: &dyn Fn(usize) -> Variable,
+    ) {
         let program = &self.model.program;
         match place {
-            Place::Parts(Tag::Array, parts) => parts
-                .iter()
-                .enumerate()
-                .for_each(|(index, part)| self.add(format!("{name}[{index}]"), part, variable)),
+            Place::Parts(Tag::Array, parts) => {
+                parts.iter().enumerate().for_each(|(index, part)| {
+                    self.add(
+                        indexed(program, &name, ty, index),
+                        part,
+                        part_type(program, ty, Tag::Array, index),
+                        variable,
+                    )
+                })
+            }
+            Place::Set(members, flags) => {
+                for (key, flag) in members.iter().zip(flags) {
+                    self.add(
+                        format!("({} in {name})", element(key).show(program)),
+                        flag,
+                        &Type::Bool,
+                        variable,
+                    );
+                }
+            }
             Place::Parts(Tag::Record(shape), parts) => {
-                program.shapes[shape.0].iter().zip(parts).for_each(|(field, part)| {
-                    self.add(format!("{name}.{}", program.fields[field.0]), part, variable)
-                });
+                program.shapes[shape.0].iter().zip(parts).enumerate().for_each(
+                    |(position, (field, part))| {
+                        self.add(
+                            format!("{name}.{}", program.fields[field.0]),
+                            part,
+                            part_type(program, ty, Tag::Record(*shape), position),
+                            variable,
+                        )
+                    },
+                );
             }
             _ => self.fields.push(Field {
                 name,

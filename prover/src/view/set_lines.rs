@@ -2,7 +2,6 @@
 
 use super::formula::print_operator;
 use super::sets::{SetBlockId, SetReading, rule_and_layers};
-use crate::model::arity;
 use sctl_spec::Numbered;
 use sctl_spec::formula::{Formula, FormulaId};
 use sctl_spec::model::Model;
@@ -18,8 +17,9 @@ impl SetLine {
     pub fn new(model: &Model, sets: &SetReading<'_>, block: SetBlockId) -> Self {
         let (operator, (rule, layers)) =
             (sets.operators[block.0], rule_and_layers(&sets.block(block).proof));
-        let outer: Vec<_> =
-            (1..=arity(model, operator)).map(|position| format!("outer{position}")).collect();
+        let outer: Vec<_> = (1..=model.formulas.arity(operator))
+            .map(|position| format!("outer{position}"))
+            .collect();
         let members =
             if outer.is_empty() { "s".into() } else { format!("(s, {})", outer.join(", ")) };
         let modality = model.formulas.modality(operator);

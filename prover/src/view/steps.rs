@@ -3,9 +3,11 @@
 use super::lists::abridge;
 use foldhash::HashMap;
 use sctl_spec::model::{Dynamics, Model, Rule, Variable};
+use sctl_spec::program::Program;
 use sctl_spec::source::Span;
 use sctl_spec::state::State;
 use sctl_spec::system::{Label, System};
+use sctl_spec::types::Type;
 use sctl_spec::value::{Tag, Value};
 use serde::{Serialize, Serializer};
 
@@ -30,30 +32,43 @@ impl Values {
                 continue;
             }
             let value = &limbs[0];
-            let whole_record = values.len() == 1
+            let whole_record = model.variables[1..].iter().all(|other| other.hidden)
                 && variable.name == "state"
                 && matches!(value, Value::Compound(c) if matches!(c.tag, Tag::Record(_)));
             found.flatten(
                 model,
                 if whole_record { String::new() } else { variable.name.clone() },
                 value,
+                &variable.ty,
             );
         }
         found
     }
 
-    fn flatten(&mut self, model: &Model, name: String, value: &Value) {
+    fn flatten(&mut self, model: &Model, name: String, value: &Value, ty: &Type) {
         let program = &model.program;
         match value {
             Value::Compound(array) if array.tag == Tag::Array && !array.items.is_empty() => {
                 array.items.iter().enumerate().for_each(|(index, item)| {
-                    self.flatten(model, format!("{name}[{index}]"), item)
+                    self.flatten(
+                        model,
+                        indexed(program, &name, ty, index),
+                        item,
+                        part_type(program, ty, Tag::Array, index),
+                    )
                 });
             }
             Value::Compound(record) if let Tag::Record(shape) = record.tag => {
-                for (field, item) in program.shapes[shape.0].iter().zip(&record.items) {
+                for (position, (field, item)) in
+                    program.shapes[shape.0].iter().zip(&record.items).enumerate()
+                {
                     let dot = if name.is_empty() { "" } else { "." };
-                    self.flatten(model, format!("{name}{dot}{}", program.fields[field.0]), item);
+                    self.flatten(
+                        model,
+                        format!("{name}{dot}{}", program.fields[field.0]),
+                        item,
+                        part_type(program, ty, record.tag, position),
+                    );
                 }
             }
             _ => self.0.push((name, show(model, value))),
@@ -76,7 +91,7 @@ impl Values {
         let mut changed = self.changed_since(before);
         for (name, value) in &mut changed.0 {
             if let Some((_, old)) =
-                before.0.iter().find(|(own, _)| value.starts_with(['[', '(']) && own == name)
+                before.0.iter().find(|(own, _)| value.starts_with(['[', '(', '{']) && own == name)
             {
                 *value = abridge(old, value);
             }
@@ -90,6 +105,22 @@ impl Values {
             .map(|(name, value)| format!("{name} = {value}"))
             .collect::<Vec<_>>()
             .join(", ")
+    }
+}
+
+/// The name of an element of an array of this type.
+pub fn indexed(program: &Program, name: &str, ty: &Type, position: usize) -> String {
+    let key = program.keys(ty).and_then(|keys| keys.get(position));
+    format!("{name}[{}]", key.map_or_else(|| position.to_string(), |&key| program.show(key)))
+}
+
+/// The type of a part of an array or a record, as far as it is declared.
+pub fn part_type<'p>(program: &'p Program, ty: &'p Type, tag: Tag, position: usize) -> &'p Type {
+    let by_shape = if let Tag::Record(shape) = tag { program.record_type(shape) } else { None };
+    match (program.definition(ty), by_shape) {
+        (Type::Array(element, _), _) => element,
+        (Type::Record(_, parts), _) | (_, Some(Type::Record(_, parts))) => &parts[position],
+        _ => &Type::Any,
     }
 }
 

@@ -2,7 +2,6 @@
 
 use super::predicate::Speller;
 use super::sets::{SetBlockId, SetReading, rule_and_layers};
-use crate::model::arity;
 use crate::population::population;
 use foldhash::HashMap;
 use sctl_sets::bdd::{Advice, Bdd, Manager, Stopped, Supervisor};
@@ -113,8 +112,10 @@ impl<'m> Summariser<'m> {
 
     pub fn block(&mut self, sets: &SetReading<'_>, id: SetBlockId) -> SetSummary {
         if !self.done.contains_key(&id) {
-            let (outer, (_, layers)) =
-                (arity(self.model, sets.operators[id.0]), rule_and_layers(&sets.block(id).proof));
+            let (outer, (_, layers)) = (
+                self.model.formulas.arity(sets.operators[id.0]),
+                rule_and_layers(&sets.block(id).proof),
+            );
             let mut summary = self.summarise(sets, id.name(), &sets.conclusion(id), outer);
             let each = layers.iter().zip(1..).take(if layers.len() > 1 { LAYERS } else { 0 });
             summary.layers = each

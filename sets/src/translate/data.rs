@@ -14,6 +14,8 @@ const OPEN_LIST: Stop =
 impl Translator<'_> {
     pub(super) fn data(&mut self, expr: &Expr) -> Step {
         Ok(match &expr.kind {
+            Kind::Build(Tag::Set, items) => self.set_of(items)?,
+            Kind::Fold(reduction, local, parts) => self.fold(*reduction, *local, parts)?,
             Kind::Build(tag, items) => Symbolic::build(
                 *tag,
                 items.iter().map(|item| self.value(item)).collect::<Step<_>>()?,

@@ -95,7 +95,7 @@ impl<'m> Translator<'m> {
     }
 
     /// Runs `work`, and keeps its faults apart.
-    fn catch<T>(
+    pub(super) fn catch<T>(
         &mut self,
         work: impl FnOnce(&mut Self) -> Step<T>,
     ) -> Result<Caught<T>, Unsupported> {
@@ -367,7 +367,7 @@ impl<'m> Translator<'m> {
                 result?
             }
         };
-        if function.role != Role::Function {
+        if function.is_remembered() {
             self.known.insert(key, (value.clone(), faults));
         }
         self.fault_if(faults).and(value.ok_or(Stop::Faults))

@@ -9,6 +9,7 @@ mod number;
 #[cfg(feature = "smv")]
 mod relation;
 mod rules;
+mod set;
 #[cfg(feature = "smv")]
 mod split;
 mod symbolic;
@@ -47,12 +48,9 @@ pub fn values(state: &State) -> Vec<Value> {
 /// The layout of a model's states. Use it within `Limits::with_stack`.
 pub fn layout(model: &Model) -> Result<Layout, String> {
     let samples = match model.dynamics {
-        Dynamics::Rules { .. } => System::new(model)
-            .initial_states()
-            .map_err(|fault| fault.message)?
-            .iter()
-            .flat_map(values)
-            .collect(),
+        Dynamics::Rules { ref initial, .. } => {
+            System::new(model).constant_values(initial).map_err(|fault| fault.message)?
+        }
         #[cfg(feature = "smv")]
         Dynamics::Relation(_) => Vec::new(),
     };
@@ -100,7 +98,7 @@ impl Translator<'_> {
         let Behaviour { inputs, valid_inputs, initial, moves, hazards, dead, faulty } = match &model
             .dynamics
         {
-            Dynamics::Rules { components, .. } => {
+            Dynamics::Rules { initial, components } => {
                 let outer =
                     model.atoms.iter().map(|atom| atom.arity).max().unwrap_or(0).saturating_sub(1);
                 let mut states = vec![current.clone()];
@@ -113,7 +111,13 @@ impl Translator<'_> {
                     components,
                     &state,
                     &current,
-                    &encode(System::new(model).initial_states().ok())?.concat(),
+                    &encode(
+                        System::new(model)
+                            .constant_values(initial)
+                            .ok()
+                            .map(|values| vec![State::new(&values, &mut Vec::new())]),
+                    )?
+                    .concat(),
                 )?
             }
             #[cfg(feature = "smv")]

@@ -8,6 +8,7 @@ use crate::circuit::{Condition, Effect, Hazard, Move};
 use crate::gates::{Leaf, Slot, Wire};
 use crate::layout::Layout;
 use sctl_spec::model::{self, Rule, Variable};
+use sctl_spec::program::VariableId;
 use sctl_spec::types::Type;
 use std::collections::BTreeMap;
 
@@ -80,12 +81,33 @@ impl Translator<'_> {
             (faulty != Wire::FALSE)
                 .then(|| Hazard { triggers: vec![faulty], context: Move::default() }),
         );
-        let start = |(bit, &value): (usize, &bool)| {
+        let initial =
+            Condition { holds: self.starts(layout, current, initial)?, faults: Wire::FALSE };
+        Ok(Behaviour { inputs, valid_inputs: Wire::TRUE, initial, moves, hazards, dead, faulty })
+    }
+
+    /// The state is the `first` initial one, but for its open variables. Each of those fits the type given for it.
+    fn starts(
+        &mut self,
+        layout: &Layout,
+        current: &[Symbolic],
+        first: &[bool],
+    ) -> Result<Wire, Unsupported> {
+        let bit = |(bit, &value): (usize, &bool)| {
             self.gates.leaf(Leaf::Bit(Slot::Current, bit)).negated_if(!value)
         };
-        let start: Vec<_> = initial.iter().enumerate().map(start).collect();
-        let initial = Condition { holds: self.gates.all(&start), faults: Wire::FALSE };
-        Ok(Behaviour { inputs, valid_inputs: Wire::TRUE, initial, moves, hazards, dead, faulty })
+        let mut parts: Vec<_> = first.iter().enumerate().map(bit).collect();
+        for (VariableId(open), ty) in &self.model.open_starts {
+            let own = Layout::new(
+                &self.model.program,
+                &[Variable::new(String::new(), ty.clone(), false)],
+                &[],
+            )
+            .or(Err(MISMATCH))?;
+            parts[layout.places[*open].bits()].fill(Wire::TRUE);
+            parts.push(current[*open].store(&mut self.gates, &own.places[0], &mut Vec::new())?);
+        }
+        Ok(self.gates.all(&parts))
     }
 
     fn rule(

@@ -1,10 +1,11 @@
 //! Values whose bits are wires.
 
 use super::number::{Number, constant_bits, equal_bits, less_bits, mux_bits};
+use super::set::{pairwise, set};
 use crate::gates::{Gates, Leaf, Wire};
-use crate::layout::{Place, width};
+use crate::layout::{Place, element, key, width};
 use sctl_spec::Numbered;
-use sctl_spec::value::{ConstructorId, Scalar, Tag, Value};
+use sctl_spec::value::{Compound, ConstructorId, Scalar, Tag, Value};
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -23,6 +24,8 @@ pub enum Symbolic {
     Parts(Tag, Rc<[Symbolic]>),
     /// The elements whose wires are true, in order.
     List(Rc<[(Wire, Symbolic)]>),
+    /// The values whose wires are true. They are in ascending order, each once.
+    Set(Rc<[(Wire, Value)]>),
 }
 
 /// The member at the position that `code` gives, least significant bit first.
@@ -135,13 +138,16 @@ impl Symbolic {
             (_, Some(elements)) => Ok(Self::List(
                 each(&elements)?.into_iter().map(|element| (Wire::TRUE, element)).collect(),
             )),
+            (Err(Compound { tag: Tag::Set, items, .. }), _) => {
+                Ok(Self::Set(items.iter().map(|item| (Wire::TRUE, item.clone())).collect()))
+            }
             (Err(compound), None) => Self::build(compound.tag, each(&compound.items)?),
         }
     }
 
     pub fn build(tag: Tag, items: Vec<Self>) -> Result<Self, Unsupported> {
         match tag {
-            Tag::Cons => Err(MISMATCH),
+            Tag::Cons | Tag::Set => Err(MISMATCH),
             Tag::Variant(id) => Ok(Self::Choice(Choice::only(
                 Scalar::Constant(id),
                 items.into_iter().map(|item| (id, item)).collect(),
@@ -182,6 +188,14 @@ impl Symbolic {
                     choice.payloads.push((*id, Self::load(gates, place, leaf, valid)));
                 }
                 Self::Choice(choice)
+            }
+            Place::Set(members, flags) => {
+                let entries = members
+                    .iter()
+                    .zip(flags)
+                    .map(|(key, flag)| (gates.leaf(leaf(flag.bits().start)), element(key)))
+                    .collect();
+                set(gates, entries)
             }
             Place::Parts(tag, places) => Self::Parts(
                 *tag,
@@ -227,6 +241,17 @@ impl Symbolic {
                     fits = gates.and(fits, met);
                 }
                 Ok(fits)
+            }
+            (Place::Set(members, flags), Self::Set(entries)) => {
+                let (first, mut outside) = (out.len(), Vec::new());
+                out.extend(flags.iter().map(|flag| (flag.bits().start, Wire::FALSE)));
+                for (present, value) in entries.iter() {
+                    match members.get_index_of(&key(value)) {
+                        Some(position) => out[first + position].1 = *present,
+                        None => outside.push(*present),
+                    }
+                }
+                Ok(!gates.any(&outside))
             }
             (Place::Parts(tag, places), Self::Parts(own, items))
                 if tag == own && places.len() == items.len() =>
@@ -302,7 +327,9 @@ impl Symbolic {
             }
             _ => matches!(
                 (self, other),
-                (Self::Bool(_), Self::Bool(_)) | (Self::Number(_), Self::Number(_))
+                (Self::Bool(_), Self::Bool(_))
+                    | (Self::Number(_), Self::Number(_))
+                    | (Self::Set(_), Self::Set(_))
             ),
         }
     }
@@ -325,6 +352,13 @@ impl Symbolic {
                     }
                 }
                 Ok(gates.any(&any))
+            }
+            (Self::Set(a), Self::Set(b)) => {
+                let each: Vec<_> = pairwise(a, b, |a, b| gates.same(a, b))
+                    .into_iter()
+                    .map(|(same, _)| same)
+                    .collect();
+                Ok(gates.all(&each))
             }
             (Self::Parts(_, a), Self::Parts(_, b)) if a.len() != b.len() => Ok(Wire::FALSE),
             (Self::Parts(_, a), Self::Parts(_, b)) => {
@@ -352,6 +386,11 @@ impl Symbolic {
                         .map(|(a, b)| Self::mux(gates, test, a, b))
                         .collect::<Result<_, _>>()?,
                 )
+            }
+            (Self::Set(a), Self::Set(b)) if Rc::ptr_eq(a, b) => yes.clone(),
+            (Self::Set(a), Self::Set(b)) => {
+                let entries = pairwise(a, b, |a, b| gates.mux(test, a, b));
+                set(gates, entries)
             }
             (Self::List(a), Self::List(b)) if Rc::ptr_eq(a, b) => yes.clone(),
             (Self::List(a), Self::List(b)) => {

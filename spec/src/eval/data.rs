@@ -2,13 +2,19 @@
 
 use super::{Evaluator, Step};
 use crate::error::Fault;
-use crate::program::{Expr, Kind, LocalId, Pattern, Selector};
+use crate::program::{Expr, Kind, LocalId, Pattern, Reduction, Selector};
 use crate::source::Span;
 use crate::value::{Compound, FieldId, Scalar, Tag, Value};
 
 impl Evaluator<'_> {
     fn build(&mut self, tag: Tag, items: Vec<Value>, span: Span) -> Step {
-        self.spend(items.len(), span)?;
+        // A set's elements are compared with each other.
+        let compared =
+            items.iter().filter(|_| tag == Tag::Set).filter_map(|item| item.scalar().err());
+        self.spend(
+            compared.fold(items.len(), |steps, item| steps.saturating_add(item.size)),
+            span,
+        )?;
         let compound = Compound::new(tag, items);
         if compound.size > self.limits.state_size {
             return self.raise(Fault::limit(
@@ -85,6 +91,48 @@ impl Evaluator<'_> {
             return self.mistyped(&list, "a list", expr.span);
         }
         self.spend(elements.len() - before, expr.span)
+    }
+
+    #[inline(never)]
+    pub(super) fn fold(
+        &mut self,
+        reduction: Reduction,
+        local: LocalId,
+        [collection, body]: &[Expr; 2],
+        span: Span,
+    ) -> Step {
+        let whole = self.value(collection)?;
+        let Some(elements) = whole.elements() else {
+            return self.mistyped(&whole, "a list, an array or a set", collection.span);
+        };
+        self.spend(elements.len(), span)?;
+        let (mut count, mut extreme, mut united) = (0, None, Vec::new());
+        for element in elements.iter() {
+            self.stack[self.frame + local.0] = element.clone();
+            match reduction {
+                Reduction::Any => count += i64::from(self.truth(body)?),
+                Reduction::Sum => count = self.integer(body)?.saturating_add(count),
+                Reduction::Least => {
+                    extreme = Some(self.integer(body)?.min(extreme.unwrap_or(i64::MAX)))
+                }
+                Reduction::Greatest => extreme = extreme.max(Some(self.integer(body)?)),
+                Reduction::Union => {
+                    let part = self.value(body)?;
+                    let Some(items) = part.parts(Tag::Set) else {
+                        return self.mistyped(&part, "a set", body.span);
+                    };
+                    self.spend(items.len(), span)?;
+                    united.extend_from_slice(items);
+                }
+            }
+        }
+        match (reduction, extreme) {
+            (Reduction::Any, _) => Ok(Scalar::bool(count > 0).into()),
+            (Reduction::Sum, _) => Ok(Value::Int(count)),
+            (Reduction::Union, _) => self.build(Tag::Set, united, span),
+            (_, Some(number)) => Ok(Value::Int(number)),
+            (_, None) => self.fail(span, "there is no element to be the least or the greatest"),
+        }
     }
 
     /// A record, and the position of a field in it.

@@ -211,6 +211,7 @@ impl<'p> Evaluator<'p> {
             Kind::Match(subject, arms) => self.matching(subject, arms, span),
             Kind::Let(pattern, subject) => self.binding(pattern, subject, span),
             Kind::Set(id, path, new) => self.set(*id, path, new),
+            Kind::Fold(reduction, local, parts) => self.fold(*reduction, *local, parts, span),
             #[cfg(feature = "smv")]
             Kind::Word(operation, operands) => self.word(*operation, operands, span),
         }
@@ -378,7 +379,7 @@ impl<'p> Evaluator<'p> {
     fn call(&mut self, id: FunctionId, arguments: &[Expr], span: Span) -> Step {
         let function = &self.program.functions[id.0];
         let view = if function.role == Role::Define { self.view } else { 0 };
-        if function.role != Role::Function
+        if function.is_remembered()
             && let Some(Some((when, value))) = self.known.get(id.0)
             && *when == view
         {
@@ -411,7 +412,7 @@ impl<'p> Evaluator<'p> {
         let Ok(result) = self.value(&function.body) else {
             if let Some(fault) = &mut self.fault {
                 fault.leave(&function.name, span);
-                if function.role == Role::Define {
+                if function.role == Role::Define && function.is_remembered() {
                     self.failed.insert(id, (view, fault.clone()));
                 }
             }
@@ -419,7 +420,7 @@ impl<'p> Evaluator<'p> {
         };
         self.stack.truncate(frame);
         (self.frame, self.depth) = (caller, self.depth - function.body.height);
-        if function.role != Role::Function {
+        if function.is_remembered() {
             self.steps = spent.unwrap_or(self.steps);
             self.known.resize(self.known.len().max(id.0 + 1), None);
             self.known[id.0] = Some((view, result.clone()));

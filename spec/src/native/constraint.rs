@@ -6,6 +6,9 @@ use super::Reader;
 use super::names::INITIAL_STATE;
 use super::syntax::{Node, Rule, in_word};
 use crate::error::Outcome;
+use crate::formula::AtomId;
+use crate::source::Span;
+use foldhash::{HashMap, HashSet};
 
 /// How a constraint refers to states that none of its operators binds.
 #[derive(Default)]
@@ -14,6 +17,8 @@ struct Free<'n, 't> {
     names: Vec<&'n Node<'t>>,
     /// Some part is about the current state without naming it.
     implicit: bool,
+    /// The applications whose arguments are values, and not states.
+    calls: HashSet<Span>,
 }
 
 impl<'n, 't> Free<'n, 't> {
@@ -26,7 +31,7 @@ impl<'n, 't> Free<'n, 't> {
     /// `outermost` says that no operator is around `node`.
     fn scan(&mut self, node: &'n Node<'t>, bound: &mut Vec<&'t str>, outermost: bool) {
         let operands = match (node.rule, node.children.as_slice()) {
-            (Rule::application, [_, terms]) => {
+            (Rule::application, [_, terms]) if !self.calls.contains(&node.span) => {
                 return terms.children.iter().for_each(|term| self.term(term, bound));
             }
             (Rule::application, _) => {
@@ -61,8 +66,19 @@ impl Reader<'_> {
     pub(super) fn constraint_variable<'t>(
         &mut self,
         constraint: &Node<'t>,
+        atoms: &HashMap<String, AtomId>,
     ) -> Outcome<Option<&'t str>> {
-        let mut free = Free::default();
+        let (mut free, mut pending) = (Free::default(), vec![constraint]);
+        while let Some(node) = pending.pop() {
+            let takes_states = |name: &str| {
+                atoms.contains_key(name) || name == "deadlock" || self.may_be_boolean(name)
+            };
+            free.calls.extend(
+                (node.rule == Rule::application && !takes_states(node.children[0].text))
+                    .then_some(node.span),
+            );
+            pending.extend(&node.children);
+        }
         free.scan(constraint, &mut Vec::new(), true);
         let is_undeclared =
             |name: &&&Node<'_>| matches!(self.declared_value(name.text, name.span), Ok(None));

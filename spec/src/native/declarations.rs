@@ -1,16 +1,23 @@
 //! Reads what stands before `Model`: datatypes, values and functions, and the model's parameters.
 //!
-//! Declarations come in any order, so reading goes in three rounds: names, bodies, then types,
-//! whose bounds may need the bodies.
+//! Declarations come in any order, so reading goes in rounds: names, bodies and datatypes, then the types
+//! of values and functions.
 
 use super::Reader;
 use super::names::{BUILT_IN_TYPES, Meaning, declare};
 use super::pattern::Use;
 use super::syntax::{Node, Rule, entries};
+use super::unread::UNREAD;
 use crate::error::{Cause, Fault, Outcome};
 use crate::program::{Expr, Function, FunctionId, Kind, Pattern, Role};
 use crate::types::{Constructor, Datatype, DatatypeId, Type};
-use crate::value::{ConstructorId, Scalar};
+use crate::value::ConstructorId;
+
+#[derive(Clone, Copy)]
+enum Declared {
+    Function(FunctionId),
+    Type(DatatypeId),
+}
 
 impl<'a> Reader<'a> {
     pub(super) fn declarations(
@@ -35,10 +42,11 @@ impl<'a> Reader<'a> {
                 Rule::datatype => {
                     let id = DatatypeId(datatypes.len());
                     declare(&mut self.namespaces[file].types, name, id)?;
-                    self.model
-                        .program
-                        .datatypes
-                        .push(Datatype { name: name.text.into(), definition: Type::Any });
+                    self.model.program.datatypes.push(Datatype {
+                        name: name.text.into(),
+                        definition: Type::Any,
+                        keys: None,
+                    });
                     datatypes.push((file, node, id));
                 }
                 Rule::module => declare(&mut self.namespaces[file].modules, name, (file, node))?,
@@ -67,36 +75,52 @@ impl<'a> Reader<'a> {
                 self.field(field.get(Rule::name)?.text);
             }
         }
-        for &(file, node, id) in &functions {
-            self.scope.file = file;
-            match given.iter().find(|(name, _)| {
-                node.rule == Rule::parameter && *name == self.model.program.functions[id.0].name
-            }) {
-                Some((_, text)) => {
-                    self.model.program.functions[id.0].body =
-                        Expr::literal(self.argument(text, node)?, node.span)
-                }
-                None => self.body(node, id)?,
+        self.unread_types = datatypes.len();
+        let bodies = functions.iter().map(|&(file, node, id)| (file, node, Declared::Function(id)));
+        let types = datatypes.iter().map(|&(file, node, id)| (file, node, Declared::Type(id)));
+        self.read_all(bodies.chain(types).collect(), |reader, &(file, node, declared)| {
+            reader.scope.file = file;
+            match declared {
+                Declared::Type(id) => reader.datatype(node, id).map(|()| reader.unread_types -= 1),
+                Declared::Function(id) => reader.given_or_body(node, id, given),
             }
-        }
-        for &(file, node, id) in &datatypes {
-            self.scope.file = file;
-            self.datatype(node, id)?;
-        }
+        })?;
         for &(file, node, id) in &functions {
             self.scope.file = file;
             self.signature(node, id)?;
-            self.warn_of_bounds(node, id);
         }
+        for &(file, node, id) in &functions {
+            self.scope.file = file;
+            // Now the bodies can see the types of parameters, results and fields.
+            if self.needs_types {
+                self.given_or_body(node, id, given)?;
+            }
+        }
+        functions.iter().for_each(|&(_, node, id)| self.warn_of_bounds(node, id));
         self.scope.file = 0;
         parameters.iter().try_for_each(|node| self.check_parameter(node, given))
+    }
+
+    fn given_or_body(
+        &mut self,
+        node: &Node<'_>,
+        id: FunctionId,
+        given: &[(String, String)],
+    ) -> Outcome<()> {
+        let is_own = |(name, _): &&(String, String)| {
+            node.rule == Rule::parameter && *name == self.model.program.functions[id.0].name
+        };
+        let Some((_, text)) = given.iter().find(is_own) else { return self.body(node, id) };
+        self.model.program.functions[id.0].body =
+            Expr::literal(self.argument(text, node)?, node.span);
+        Ok(())
     }
 
     /// Reserves a function, whose body and types follow.
     pub(super) fn announce(&mut self, name: &str, role: Role, node: &Node<'_>) -> FunctionId {
         let arity = node.find(Rule::tuple_pattern).map_or(0, |list| list.children.len());
         let (span, functions) = (node.span, &mut self.model.program.functions);
-        let (parameters, body) = (vec![Type::Any; arity], Expr::literal(Scalar::Unit, span));
+        let (parameters, body) = (vec![Type::Any; arity], Expr::new(Kind::Fail(UNREAD), span));
         functions.push(Function {
             name: name.into(),
             span,
@@ -122,6 +146,9 @@ impl<'a> Reader<'a> {
                 node.all(Rule::tuple_pattern).flat_map(|list| &list.children).collect();
             let (first, mut items) = (reader.scope.locals.len(), Vec::new());
             let arguments: Vec<_> = patterns.iter().map(|_| reader.local("")).collect();
+            let function = &reader.model.program.functions[id.0];
+            let (parameters, result) = (function.parameters.clone(), function.result.clone());
+            reader.scope.types.extend(arguments.iter().copied().zip(parameters));
             for (node, argument) in patterns.into_iter().zip(arguments) {
                 match reader.pattern(node, first, Use::Binding)? {
                     // A plain name can stand for the argument's own slot.
@@ -140,7 +167,7 @@ impl<'a> Reader<'a> {
                     }
                 }
             }
-            items.push(reader.expression(text)?);
+            items.push(reader.expression_of(text, Some(&result))?);
             reader.sequence(items, text.span)
         })?;
         let function = &mut self.model.program.functions[id.0];

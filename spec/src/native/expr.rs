@@ -2,49 +2,38 @@
 
 use super::Reader;
 use super::names::Meaning;
+use super::operators::TEMPORAL;
 use super::pattern::Use;
 use super::syntax::{Node, Rule};
 use crate::error::{Fault, Outcome};
-use crate::program::{Expr, Kind, Operator, Pattern, Role, Selector, VariableId};
+use crate::program::{Expr, Kind, Pattern, Role, Selector, VariableId};
 use crate::source::Span;
 use crate::tree::too_deep;
+use crate::types::Type;
 use crate::value::{FieldId, Scalar, Tag};
-
-/// How tightly an infix operator binds, and what it computes if it groups to the left.
-fn infix(text: &str) -> (u8, Option<Operator>) {
-    let (level, operator) = match text {
-        "||" => return (0, None),
-        "&&" => return (1, None),
-        "=" => (2, Operator::Equal),
-        "!=" => (2, Operator::NotEqual),
-        "<" => (2, Operator::Less),
-        "<=" => (2, Operator::LessOrEqual),
-        ">" => (2, Operator::Greater),
-        ">=" => (2, Operator::GreaterOrEqual),
-        "@" => return (3, None),
-        "::" => return (4, None),
-        "+" => (5, Operator::Add),
-        "-" => (5, Operator::Subtract),
-        "+." => (5, Operator::FloatAdd),
-        "-." => (5, Operator::FloatSubtract),
-        "*" => (6, Operator::Multiply),
-        "/" => (6, Operator::Divide),
-        "*." => (6, Operator::FloatMultiply),
-        "/." => (6, Operator::FloatDivide),
-        _ => (6, Operator::Modulo),
-    };
-    (level, Some(operator))
-}
 
 impl Reader<'_> {
     pub(super) fn expression(&mut self, node: &Node<'_>) -> Outcome<Expr> {
         let span = node.span;
         let kind = match (node.rule, node.children.as_slice()) {
-            (Rule::expr, chain) => return self.chain(chain),
-            (Rule::operand, _) => return self.operand(node),
+            (Rule::expr | Rule::formula, chain) => return self.chain(chain),
+            (Rule::operand | Rule::formula_operand, _) => return self.operand(node),
+            (Rule::modal | Rule::bracketed | Rule::formula_prefix, _) => {
+                return node.fail(TEMPORAL);
+            }
+            (Rule::any, [ty]) => return self.pick(ty),
+            (Rule::set_literal | Rule::filter, _) | (Rule::braced, []) => return self.set(node),
+            (Rule::braced, [_, generators]) if generators.rule == Rule::generators => {
+                return self.set(node);
+            }
+            (Rule::list, [first, below, end]) if below.rule == Rule::below => {
+                return self.numbers(first, end);
+            }
             (Rule::name | Rule::path, _) => return self.reference(node, None),
-            (Rule::call, [path, argument @ ..]) => return self.reference(path, argument.first()),
-            (Rule::group, items) => {
+            (Rule::call | Rule::application, [path, argument @ ..]) => {
+                return self.reference(path, argument.first());
+            }
+            (Rule::group | Rule::bracket, items) => {
                 return self.expressions(items).and_then(|items| self.tuple(items, span));
             }
             (Rule::sequence, items) => {
@@ -53,6 +42,7 @@ impl Reader<'_> {
                     .and_then(|items| self.sequence(items, span));
             }
             (Rule::array | Rule::braced, items) => {
+                self.braces.extend((node.rule == Rule::braced).then_some(span));
                 Kind::Build(Tag::Array, self.expressions(items)?)
             }
             (Rule::list, []) => Kind::Literal(Scalar::Nil),
@@ -62,13 +52,22 @@ impl Reader<'_> {
             (Rule::record, _) => return self.record(node),
             (Rule::binding, [pattern, value]) => {
                 let value = self.expression(value)?;
-                Kind::Let(
+                let (ty, pattern) = (
+                    self.likely_type(&value),
                     self.pattern(pattern, self.scope.locals.len(), Use::Binding)?,
-                    value.into(),
-                )
+                );
+                if let (Some(ty), Pattern::Bind(local)) = (ty, &pattern) {
+                    self.scope.types.insert(*local, ty);
+                }
+                Kind::Let(pattern, value.into())
             }
             (Rule::set, [target, value]) => match self.target(target)? {
-                (Meaning::Local(id), path) => Kind::Set(id, path, self.expression(value)?.into()),
+                (Meaning::Local(id), ..) if id.0 < self.scope.fixed => {
+                    return target.fail("this local is declared outside the quantifier, set or statement that assigns to it");
+                }
+                (Meaning::Local(id), path, ty) => {
+                    Kind::Set(id, path, self.expression_of(value, ty.as_ref())?.into())
+                }
                 _ => return target.fail("`<-` assigns to locals only; to compare, write `< -`"),
             },
             (Rule::conditional, [condition, yes, no @ ..]) => {
@@ -91,21 +90,34 @@ impl Reader<'_> {
             (Rule::while_loop, [condition, body]) => {
                 Kind::While(self.expression(condition)?.into(), self.expression(body)?.into())
             }
-            (Rule::for_loop, [name, first, last, body]) => {
-                let (first, last) = (self.expression(first)?, self.expression(last)?);
-                self.scoped(|reader| {
-                    Ok(Kind::For(
-                        reader.local(name.text),
-                        [first, last, reader.expression(body)?].into(),
-                    ))
-                })?
+            (Rule::for_loop, [name, interval, body]) => {
+                return self.for_loop(name, interval, body, span);
             }
             _ => Kind::Literal(self.scalar(node)?),
         };
         self.expr(kind, span)
     }
 
-    fn expressions(&mut self, nodes: &[Node<'_>]) -> Outcome<Vec<Expr>> {
+    fn for_loop(
+        &mut self,
+        name: &Node<'_>,
+        interval: &Node<'_>,
+        body: &Node<'_>,
+        span: Span,
+    ) -> Outcome<Expr> {
+        let (first, last) = (
+            self.expression(&interval.children[0])?,
+            self.expression(&interval.children[interval.children.len() - 1])?,
+        );
+        let (counter, body) =
+            self.scoped(|reader| Ok((reader.local(name.text), reader.expression(body)?)))?;
+        if interval.find(Rule::below).is_some() {
+            return self.upwards(counter, first, last, body);
+        }
+        self.expr(Kind::For(counter, [first, last, body].into()), span)
+    }
+
+    pub(super) fn expressions(&mut self, nodes: &[Node<'_>]) -> Outcome<Vec<Expr>> {
         nodes.iter().map(|node| self.expression(node)).collect()
     }
 
@@ -122,61 +134,6 @@ impl Reader<'_> {
         }
     }
 
-    /// Splits `operand (infix operand)*` at its loosest operators.
-    fn chain(&mut self, nodes: &[Node<'_>]) -> Outcome<Expr> {
-        let operators = || nodes.iter().skip(1).step_by(2).map(|node| infix(node.text));
-        let Some(loosest) = operators().map(|(level, _)| level).min() else {
-            return self.expression(&nodes[0]);
-        };
-        let parts = nodes.split(|node| node.rule == Rule::infix && infix(node.text).0 == loosest);
-        let mut operands =
-            parts.clone().map(|part| self.chain(part)).collect::<Outcome<Vec<_>>>()?;
-        let kind = match loosest {
-            0 => Kind::Any(operands),
-            1 => {
-                let places = parts.map(|part| part[0].span..part[part.len() - 1].end());
-                self.model.conjunctions.insert(nodes[0].span, places.collect());
-                Kind::All(operands)
-            }
-            3 => Kind::Append(operands),
-            4 => {
-                let tail = operands.remove(operands.len() - 1);
-                Kind::Prepend(operands, tail.into())
-            }
-            _ => {
-                let operators = operators()
-                    .filter(|(level, _)| *level == loosest)
-                    .filter_map(|(_, operator)| operator);
-                Kind::Chain(operands.remove(0).into(), operators.zip(operands).collect())
-            }
-        };
-        self.expr(kind, nodes[0].span)
-    }
-
-    fn operand(&mut self, node: &Node<'_>) -> Outcome<Expr> {
-        let (prefixes, rest) = node.children.split_at(node.all(Rule::prefix).count());
-        let [primary, postfixes @ ..] = rest else { return node.malformed() };
-        let mut expr = self.expression(primary)?;
-        for postfix in postfixes {
-            let kind = match (postfix.rule, postfix.children.as_slice()) {
-                (Rule::field, [name]) => Kind::Field(expr.into(), self.field(name.text)),
-                (Rule::index, [index]) => Kind::Index(expr.into(), self.expression(index)?.into()),
-                (Rule::update, [record]) => {
-                    let fields = self.fields(record)?;
-                    let ids = fields.iter().map(|(field, _)| (*field, ())).collect();
-                    self.distinct(ids, record.span)?;
-                    Kind::Update(expr.into(), fields)
-                }
-                _ => return postfix.malformed(),
-            };
-            expr = self.expr(kind, node.span)?;
-        }
-        prefixes.iter().try_rfold(expr, |expr, prefix| {
-            let kind = if prefix.text == "!" { Kind::Not } else { Kind::Negate };
-            self.expr(kind(expr.into()), prefix.span)
-        })
-    }
-
     /// A record holds its fields in its shape's order. If they assign to locals, it matters that
     /// they are evaluated as written, so each goes through a local of its own.
     fn record(&mut self, node: &Node<'_>) -> Outcome<Expr> {
@@ -191,35 +148,62 @@ impl Reader<'_> {
         self.sequence(items, node.span)
     }
 
-    fn fields(&mut self, record: &Node<'_>) -> Outcome<Vec<(FieldId, Expr)>> {
+    pub(super) fn fields(&mut self, record: &Node<'_>) -> Outcome<Vec<(FieldId, Expr)>> {
         let fields = record.children.iter();
         fields
             .map(|field| {
+                let id = self.field(field.get(Rule::name)?.text);
                 Ok((
-                    self.field(field.get(Rule::name)?.text),
-                    self.expression(field.get(Rule::expr)?)?,
+                    id,
+                    self.expression_of(
+                        field.get(Rule::expr)?,
+                        self.type_of_field(None, id).as_ref(),
+                    )?,
                 ))
             })
             .collect()
     }
 
-    /// The left of an assignment.
-    pub(super) fn target(&mut self, node: &Node<'_>) -> Outcome<(Meaning, Vec<Selector>)> {
+    /// The left of an assignment, with its type if that is declared.
+    pub(super) fn target(
+        &mut self,
+        node: &Node<'_>,
+    ) -> Outcome<(Meaning, Vec<Selector>, Option<Type>)> {
         let [name, selectors @ ..] = node.children.as_slice() else { return node.malformed() };
         if selectors.len() > 16 {
             return too_deep(node.span, 16);
         }
         let (meaning, _) = self.resolve(name.text, name.span, false)?;
-        let path = selectors.iter().map(|selector| match selector.find(Rule::name) {
-            Some(field) => Ok(Selector::Field(self.field(field.text))),
-            None => self.expression(selector.get(Rule::expr)?).map(Selector::Index),
-        });
-        Ok((meaning, path.collect::<Outcome<_>>()?))
+        let (mut path, mut ty) = (
+            Vec::new(),
+            match meaning {
+                Meaning::Variable(id) => Some(self.model.variables[id.0].ty.clone()),
+                Meaning::Local(id) => self.scope.types.get(&id).cloned(),
+                _ => None,
+            },
+        );
+        for selector in selectors {
+            if let Some(name) = selector.find(Rule::name) {
+                let field = self.field(name.text);
+                path.push(Selector::Field(field));
+                ty = self.type_of_field(ty.as_ref(), field);
+            } else {
+                let index = self.expression(selector.get(Rule::expr)?)?;
+                path.push(Selector::Index(self.position(ty.as_ref(), index)?));
+                ty = ty.and_then(|ty| self.type_of_element(&ty));
+            }
+        }
+        Ok((meaning, path, ty))
     }
 
     /// A dotted name, perhaps applied to arguments.
     fn reference(&mut self, path: &Node<'_>, applied: Option<&Node<'_>>) -> Outcome<Expr> {
         let (name, span) = (path.text, path.span);
+        if let Some(applied) = applied
+            && self.is_built_in(path)?
+        {
+            return self.built_in(path, applied);
+        }
         let (meaning, fields) = self.resolve(name, span, applied.is_some())?;
         let kind = match applied {
             Some(applied) if fields.is_empty() => self.application(meaning, path, applied)?,
@@ -233,24 +217,26 @@ impl Reader<'_> {
         })
     }
 
-    fn mention(&mut self, meaning: Meaning, path: &Node<'_>) -> Outcome<Kind> {
-        let (name, program) = (path.text, &self.model.program);
-        let role = if let Meaning::Function(id) = meaning {
-            Some(program.functions[id.0].role)
-        } else {
-            None
-        };
-        if self.scope.stateless
-            && (matches!(meaning, Meaning::Variable(_)) || role == Some(Role::Define))
-        {
-            return path.fail(format!("`{name}` depends on a state; say which, as in `s({name})`"));
+    fn require_state(&self, meaning: Meaning, path: &Node<'_>) -> Outcome<()> {
+        let is_definition = matches!(meaning, Meaning::Function(id) if self.model.program.functions[id.0].role == Role::Define);
+        if self.scope.stateless && (is_definition || matches!(meaning, Meaning::Variable(_))) {
+            return path
+                .fail(format!("`{0}` depends on a state; say which, as in `s({0})`", path.text));
         }
+        Ok(())
+    }
+
+    pub(super) fn mention(&mut self, meaning: Meaning, path: &Node<'_>) -> Outcome<Kind> {
+        let (name, program) = (path.text, &self.model.program);
+        self.require_state(meaning, path)?;
         Ok(match meaning {
             Meaning::Local(id) => Kind::Local(id),
             Meaning::Constant(scalar) => Kind::Literal(scalar),
             Meaning::Variable(id) => Kind::Variable(id),
             Meaning::State(position) => Kind::At(position, self.whole_state(path.span)?.into()),
-            Meaning::Function(id) if role != Some(Role::Function) => Kind::Call(id, Vec::new()),
+            Meaning::Function(id) if program.functions[id.0].is_remembered() => {
+                Kind::Call(id, Vec::new())
+            }
             Meaning::Constructor(id) if program.constructors[id.0].payload.is_none() => {
                 Kind::Literal(Scalar::Constant(id))
             }
@@ -278,7 +264,8 @@ impl Reader<'_> {
             Meaning::Constructor(id) if program.constructors[id.0].payload.is_some() => {
                 Ok(Kind::Build(Tag::Variant(id), vec![self.expression(applied)?]))
             }
-            Meaning::Function(id) if program.functions[id.0].role == Role::Function => {
+            Meaning::Function(id) if !program.functions[id.0].is_remembered() => {
+                self.require_state(meaning, path)?;
                 let (arity, given) =
                     (program.functions[id.0].parameters.len(), applied.children.len());
                 match arity {
@@ -303,7 +290,8 @@ impl Reader<'_> {
             return self.expr(Kind::Variable(VariableId(0)), span);
         }
         let mut fields = Vec::new();
-        for index in 0..self.model.variables.len() {
+        for index in 0..self.model.variables.iter().take_while(|variable| !variable.hidden).count()
+        {
             let field = self.field(&self.model.variables[index].name.clone());
             fields.push((field, self.expr(Kind::Variable(VariableId(index)), span)?));
         }

@@ -5,7 +5,7 @@
 
 use super::Reader;
 use super::names::{BUILT_IN_FORMULAS, Meaning, Scope, declare};
-use super::syntax::{Node, Rule, entries};
+use super::syntax::{Node, Rule, entries, sole};
 use crate::error::{Fault, Outcome};
 use crate::model::Variable;
 use crate::program::{FunctionId, Role, VariableId};
@@ -19,7 +19,7 @@ pub struct Component<'a> {
     /// What the full names of its members begin with: nothing, or a path and a dot.
     pub prefix: String,
     pub arguments: Vec<Argument<'a>>,
-    defines: Vec<(&'a Node<'a>, FunctionId)>,
+    pub defines: Vec<(&'a Node<'a>, FunctionId)>,
     pub members: Vec<Member<'a>>,
     scope: Scope,
 }
@@ -163,7 +163,7 @@ impl<'a> Reader<'a> {
         ty: &Node<'_>,
         init: &'a Node<'a>,
     ) -> Outcome<()> {
-        let call = init.get(Rule::operand)?.find(Rule::call).filter(|call| call.text == init.text);
+        let call = sole(init).filter(|call| call.rule == Rule::call);
         let Some(call) =
             call.filter(|call| call.find(Rule::path).is_some_and(|path| path.text == ty.text))
         else {
@@ -192,7 +192,7 @@ impl<'a> Reader<'a> {
 
     /// Reads the definitions of the current scope's component, and all that its instances have.
     pub(super) fn read_bodies(&mut self, component: &mut Component<'a>) -> Outcome<()> {
-        component.defines.iter().try_for_each(|&(define, id)| self.body(define, id))?;
+        self.read_all(component.defines.clone(), |reader, &(define, id)| reader.body(define, id))?;
         for member in &mut component.members {
             let Member::Instance(instance) = member else { continue };
             for Argument { value, id, .. } in &instance.arguments {

@@ -3,12 +3,12 @@
 use super::Reader;
 use super::instances::{Argument, Component, Member};
 use super::names::{BUILT_IN_FORMULAS, INITIAL_STATE, Meaning, declare};
+use super::rules::Rules;
 use super::syntax::{Node, Rule, entries};
 use crate::error::{Fault, Outcome};
 use crate::model::{self, Atom, Dynamics, Variable};
-use crate::program::{Expr, Kind, Pattern};
-use crate::types::Type;
-use crate::value::{Scalar, Tag};
+use crate::program::{Expr, Kind};
+use crate::value::Scalar;
 use foldhash::HashMap;
 
 /// The dynamics as they are gathered.
@@ -16,6 +16,8 @@ use foldhash::HashMap;
 struct Parts {
     initial: Vec<Expr>,
     components: Vec<Vec<model::Rule>>,
+    /// The conditions of the fair rules.
+    fair: Vec<Atom>,
 }
 
 impl<'a> Reader<'a> {
@@ -31,6 +33,9 @@ impl<'a> Reader<'a> {
         self.declare_members(&mut model, &mut Vec::new())?;
         self.read_bodies(&mut model)?;
         self.component(&mut model, &mut parts)?;
+        let (marks, has_modules) =
+            (self.model.variables.len() - parts.initial.len(), parts.components.len() > 1);
+        parts.initial.extend(std::iter::repeat_n(Expr::literal(Scalar::Int(0), node.span), marks));
         self.model.dynamics =
             Dynamics::Rules { initial: parts.initial.clone(), components: parts.components };
         let mut atoms = HashMap::default();
@@ -38,7 +43,7 @@ impl<'a> Reader<'a> {
             declare(&mut atoms, atom.get(Rule::name)?, ())?;
             self.atom(atom)?;
         }
-        self.properties(node, parts.initial)
+        self.properties(node, parts.initial, parts.fair, has_modules)
     }
 
     /// Without `Var`, the state is one variable that starts as the value `init` or `ini`.
@@ -65,8 +70,8 @@ impl<'a> Reader<'a> {
         for member in &mut component.members {
             match member {
                 Member::Variable { id, ty, init } => {
-                    let (ty, value) = (self.ty(ty)?, self.stateless_expression(init)?);
-                    parts.initial.push(self.spread(value, &ty)?);
+                    let ty = self.ty(ty)?;
+                    parts.initial.push(self.start(*id, &ty, init)?);
                     self.model.variables[id.0].ty = ty;
                 }
                 Member::Instance(instance) => {
@@ -74,9 +79,18 @@ impl<'a> Reader<'a> {
                 }
             }
         }
-        entries(component.node, Rule::transitions).try_for_each(|entry| {
-            self.rules(entry, &component.prefix, &mut parts.components[position])
-        })
+        // Now the definitions can see the types of the variables.
+        if self.needs_types {
+            component.defines.iter().try_for_each(|&(define, id)| self.body(define, id))?;
+        }
+        let mut rules = Rules::default();
+        entries(component.node, Rule::transitions)
+            .try_for_each(|entry| self.rules(entry, &component.prefix, &mut rules))?;
+        parts.fair.extend(self.mark(&mut rules, &component.prefix)?);
+        if component.node.find(Rule::transitions).is_some() {
+            parts.components[position] = rules.all;
+        }
+        Ok(())
     }
 
     /// Evaluates a module's argument with no state in view, and holds it to its type.
@@ -97,46 +111,6 @@ impl<'a> Reader<'a> {
             program.functions[id.0].body = Expr::literal(scalar, span);
         }
         Ok(())
-    }
-
-    /// Lets an array start from a list, or from one value for all its elements.
-    fn spread(&mut self, init: Expr, ty: &Type) -> Outcome<Expr> {
-        let (program, limits, span) = (&self.model.program, self.model.limits, init.span);
-        let Type::Array(element, length) = program.definition(ty).clone() else { return Ok(init) };
-        let value = self.evaluate(&init)?;
-        let is_element = program.conform(&value, &element).is_ok();
-        if let Kind::Prepend(items, tail) = &init.kind
-            && matches!(tail.kind, Kind::Literal(Scalar::Nil))
-            && !is_element
-        {
-            return self.expr(Kind::Build(Tag::Array, items.clone()), span);
-        }
-        let Some(length) = length.filter(|_| is_element || value.parts(Tag::Array).is_none())
-        else {
-            return Ok(init);
-        };
-        if length > limits.state_size {
-            return Fault::limit(
-                span,
-                "this array is too large",
-                "--max-state-size",
-                limits.state_size,
-            );
-        }
-        self.grow(length, span)?;
-        // `let x = init; [|x; x; ...|]` stays small however large `init` is.
-        let one = if matches!(*element, Type::Array(..)) && !is_element {
-            self.spread(init, &element)?
-        } else {
-            init
-        };
-        let local = self.scoped(|reader| Ok(reader.local("")))?;
-        let bind = self.expr(Kind::Let(Pattern::Bind(local), one.into()), span)?;
-        let array = self.expr(
-            Kind::Build(Tag::Array, vec![Expr::new(Kind::Local(local), span); length]),
-            span,
-        )?;
-        self.sequence(vec![bind, array], span)
     }
 
     /// An atom without a parameter list is about one state, and reads its variables directly.

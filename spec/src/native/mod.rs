@@ -1,27 +1,40 @@
 //! The reader of native models: from text to a [`Model`], resolving names on the way.
 
+mod collections;
+mod conditions;
 mod constraint;
 mod declarations;
+mod declared;
 mod expr;
+mod fair;
 mod formula;
+mod hints;
 mod imports;
+mod indices;
 mod instances;
 mod machine;
 mod names;
+mod operators;
 mod parameters;
 mod pattern;
+mod precedence;
+mod quantifiers;
 mod records;
 mod rules;
+mod start;
+mod statements;
 mod syntax;
 mod types;
+mod unread;
 
 use crate::error::{Fault, Outcome};
 use crate::eval::Evaluator;
 use crate::model::Model;
 use crate::program::{Expr, Kind};
 use crate::source::{Sources, Span};
-use crate::tree::Grammar;
+use crate::tree::{Grammar, too_deep};
 use crate::value::Value;
+use foldhash::HashSet;
 use names::{Namespace, Scope};
 use syntax::{Native, Node, Rule};
 
@@ -35,6 +48,14 @@ struct Reader<'a> {
     state_is_value: bool,
     /// Expressions built so far. Indexed rules and modules multiply them.
     size: usize,
+    /// Quantifiers within one another. They nest without brackets.
+    depth: usize,
+    /// The datatypes that are still to be read.
+    unread_types: usize,
+    /// Some type is a set or an array indexed by an enumeration, so declared types bear on expressions.
+    needs_types: bool,
+    /// Where `{a, b}` stands.
+    braces: HashSet<Span>,
 }
 
 pub fn read(
@@ -60,6 +81,10 @@ pub fn read(
         scope: Scope::default(),
         state_is_value: main.find(Rule::vars).is_none(),
         size: 0,
+        depth: 0,
+        unread_types: 0,
+        needs_types: false,
+        braces: HashSet::default(),
     };
     reader.declarations(&trees, main, parameters)?;
     reader.machine(main)
@@ -87,6 +112,24 @@ impl Reader<'_> {
 
     fn evaluate(&self, expr: &Expr) -> Outcome<Value> {
         Evaluator::new(&self.model.program, &self.model.limits, 0).evaluate(expr)
+    }
+
+    /// `None` if the expression reads a local from the slots before `outside`.
+    fn evaluate_closed(&self, expr: &Expr, outside: usize) -> Option<Outcome<Value>> {
+        let is_open = expr
+            .descendants()
+            .any(|part| matches!(part.kind, Kind::Local(id) | Kind::Set(id, ..) if id.0 < outside));
+        (!is_open).then(|| self.evaluate(expr))
+    }
+
+    fn deeper<T>(&mut self, span: Span, read: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
+        if self.depth > self.model.limits.nesting {
+            return too_deep(span, self.model.limits.nesting);
+        }
+        self.depth += 1;
+        let result = read(self);
+        self.depth -= 1;
+        result
     }
 
     fn constant(&mut self, node: &Node<'_>) -> Outcome<Value> {

@@ -4,11 +4,15 @@
 //! model or module, the file, its imports, the built-ins.
 
 use super::Reader;
+use super::collections::BUILT_IN_FUNCTIONS;
+use super::hints;
+use super::statements::Picks;
 use super::syntax::Node;
 use crate::error::{Fault, Outcome};
+use crate::model::Model;
 use crate::program::{FunctionId, LocalId, Role, VariableId};
 use crate::source::Span;
-use crate::types::DatatypeId;
+use crate::types::{DatatypeId, Type};
 use crate::value::{ConstructorId, Scalar};
 use foldhash::{HashMap, HashSet};
 
@@ -62,6 +66,14 @@ pub struct Scope {
     pub in_state: bool,
     /// In a type, in `Init` or in a module's argument, where no variable is in view.
     pub constant: bool,
+    /// The declared types of some locals.
+    pub types: HashMap<LocalId, Type>,
+    /// The locals in the slots before this one cannot be assigned to.
+    pub fixed: usize,
+    /// Inside what a rule assigns.
+    pub picks: Option<Picks>,
+    /// The call of `not` whose negation has been put around more than its argument.
+    pub negated: Option<Span>,
 }
 
 /// Adds a name to a table that must not have it yet.
@@ -174,8 +186,30 @@ impl<'a> Reader<'a> {
         outer.or(member).ok_or_else(|| {
             let locals = self.scope.locals.iter().map(|(name, _)| name);
             let own = self.namespaces[self.scope.file].values.keys();
-            Fault::unknown(span, "name", path, locals.chain(self.scope.members.keys()).chain(own))
+            let known = locals
+                .chain(self.scope.members.keys())
+                .chain(own)
+                .map(String::as_str)
+                .chain(BUILT_IN_FUNCTIONS);
+            let mut fault = Fault::unknown(
+                span,
+                "name",
+                path,
+                known.filter(|_| hints::for_name(path).is_none()),
+            );
+            fault.message.extend(hints::for_name(path).map(|hint| format!("; {hint}")));
+            fault
         })
+    }
+
+    /// Whether a member of this name is a Boolean variable, or a definition without parameters.
+    pub(super) fn may_be_boolean(&self, name: &str) -> bool {
+        let Model { program, variables, .. } = &*self.model;
+        match self.scope.members.get(name) {
+            Some(Meaning::Variable(id)) => *program.definition(&variables[id.0].ty) == Type::Bool,
+            Some(Meaning::Function(id)) => program.functions[id.0].parameters.is_empty(),
+            _ => false,
+        }
     }
 
     /// Warns if a declaration has one of the `built_in` names.
@@ -191,9 +225,21 @@ impl<'a> Reader<'a> {
     pub(super) fn local(&mut self, name: &str) -> LocalId {
         let id = LocalId(self.scope.frame);
         self.scope.frame += 1;
+        self.scope.types.remove(&id);
         self.model.program.locals = self.model.program.locals.max(self.scope.frame);
         self.scope.locals.push((name.to_owned(), Meaning::Local(id)));
         id
+    }
+
+    /// Runs `read`, which may assign only to the locals that it declares.
+    pub(super) fn with_locals_fixed<T>(
+        &mut self,
+        read: impl FnOnce(&mut Self) -> Outcome<T>,
+    ) -> Outcome<T> {
+        let outer = std::mem::replace(&mut self.scope.fixed, self.scope.frame);
+        let result = read(self);
+        self.scope.fixed = outer;
+        result
     }
 
     /// Runs `read`, then forgets the locals that it brought into scope.

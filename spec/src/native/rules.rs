@@ -1,13 +1,22 @@
 //! Reads the entries of `Transition`.
 
 use super::Reader;
+use super::fair::FairRule;
+use super::indices::indices;
 use super::names::Meaning;
-use super::syntax::{Node, Rule, entries};
+use super::statements::Picks;
+use super::syntax::{Node, Rule};
 use crate::error::Outcome;
 use crate::model::{self, Assignment, Effect};
-use crate::program::{Expr, VariableId};
-use crate::types::Type;
+use crate::program::{Expr, Kind, VariableId};
 use crate::value::Scalar;
+
+/// The rules of the model or of one instance.
+#[derive(Default)]
+pub struct Rules {
+    pub all: Vec<model::Rule>,
+    pub fair: Vec<FairRule>,
+}
 
 impl Reader<'_> {
     /// Appends the rules that one entry stands for.
@@ -15,18 +24,17 @@ impl Reader<'_> {
         &mut self,
         node: &Node<'_>,
         prefix: &str,
-        rules: &mut Vec<model::Rule>,
+        rules: &mut Rules,
     ) -> Outcome<()> {
         match (node.rule, self.state_is_value) {
-            (Rule::guarded, false) => self.instances(node, prefix, &mut Vec::new(), rules),
+            (Rule::guarded, false) => self.instances(node, prefix, rules),
             (Rule::next, true) => self.scoped(|reader| {
                 reader
                     .scope
                     .locals
                     .push((node.get(Rule::name)?.text.into(), Meaning::Variable(VariableId(0))));
-                node.all(Rule::outcome).try_for_each(|outcome| {
-                    reader.instances(outcome, prefix, &mut Vec::new(), rules)
-                })
+                node.all(Rule::outcome)
+                    .try_for_each(|outcome| reader.instances(outcome, prefix, rules))
             }),
             (_, false) => {
                 node.fail("`next` is for models without `Var`; write `guard : { x := e; }`")
@@ -35,91 +43,68 @@ impl Reader<'_> {
         }
     }
 
-    /// Reads a rule once for each value of its indices, the last changing fastest.
-    fn instances(
-        &mut self,
-        node: &Node<'_>,
-        prefix: &str,
-        chosen: &mut Vec<String>,
-        rules: &mut Vec<model::Rule>,
-    ) -> Outcome<()> {
+    /// Reads a rule once for each value of its indices, and of each `any` in it.
+    fn instances(&mut self, node: &Node<'_>, prefix: &str, rules: &mut Rules) -> Outcome<()> {
         let header = node.find(Rule::header);
-        let Some(index) =
-            header.and_then(|header| entries(header, Rule::parameters).nth(chosen.len()))
-        else {
-            let indices =
-                if chosen.is_empty() { String::new() } else { format!("({})", chosen.join(", ")) };
-            let name =
-                header.map(|header| header.find(Rule::name).map_or("rule", |name| name.text));
-            let name = name.map(|name| format!("{prefix}{name}{indices}"));
-            self.grow(name.as_ref().map_or(0, String::len), node.span)?;
-            rules.push(self.rule(node, name)?);
-            return Ok(());
-        };
-        let ty = self.ty(index.get(Rule::ty)?)?;
-        let program = &self.model.program;
-        let ty = program.definition(&ty).clone();
-        let carries = matches!(&ty, Type::Variant(ids) if ids.iter().any(|id| program.constructors[id.0].payload.is_some()));
-        let Some(members) = ty
-            .members()
-            .filter(|_| !carries && chosen.len() < 16 && index.find(Rule::expr).is_none())
-        else {
-            return index.fail(
-                "a rule has up to 16 indices, each a Bool, a range, symbols or bare constructors",
+        let name = header.map(|header| {
+            format!("{prefix}{}", header.find(Rule::name).map_or("rule", |name| name.text))
+        });
+        self.scope.frame = 0;
+        for case in self.cases(&indices(header.and_then(|header| header.find(Rule::indices)))?)? {
+            let (first, mut picks) = (rules.all.len(), Some(Picks::default()));
+            while let Some(own) = picks {
+                self.grow(
+                    name.as_ref().map_or(0, String::len)
+                        + case.guards.iter().flat_map(Expr::descendants).count(),
+                    node.span,
+                )?;
+                let (mut rule, own) = self.in_case(&case, |reader| reader.rule(node, own))?;
+                if !case.guards.is_empty() {
+                    rule.guard = self.expr(
+                        Kind::All([case.guards.as_slice(), &[rule.guard]].concat()),
+                        node.span,
+                    )?;
+                }
+                rules.all.push(model::Rule {
+                    name: name.as_ref().map(|name| name.clone() + &case.suffix()),
+                    ..rule
+                });
+                picks = own.next();
+            }
+            rules.fair.extend(
+                header
+                    .and_then(|header| header.find(Rule::fair))
+                    .map(|_| FairRule(first..rules.all.len())),
             );
-        };
-        for member in members {
-            chosen.push(self.model.program.show(member));
-            self.scoped(|reader| {
-                reader
-                    .scope
-                    .locals
-                    .push((index.get(Rule::name)?.text.into(), Meaning::Constant(member)));
-                reader.instances(node, prefix, chosen, rules)
-            })?;
-            chosen.pop();
         }
         Ok(())
     }
 
-    fn rule(&mut self, node: &Node<'_>, name: Option<String>) -> Outcome<model::Rule> {
+    fn rule(&mut self, node: &Node<'_>, picks: Picks) -> Outcome<(model::Rule, Picks)> {
         self.scope.frame = 0;
-        let (span, mut exprs) = (node.span, node.all(Rule::expr));
-        let (first, second) = (self.expression(node.get(Rule::expr)?)?, exprs.nth(1));
-        let (guard, effect) = match (node.rule, second) {
-            (Rule::guarded, _) => (first, Effect::Assign(self.assignments(node)?)),
-            (_, None) => (Expr::literal(Scalar::True, span), Effect::Each(first)),
-            (_, Some(state)) => {
-                let (variable, value) = (VariableId(0), self.expression(state)?);
-                (
-                    first,
-                    Effect::Assign(vec![Assignment {
-                        variable,
-                        path: Vec::new(),
-                        value,
-                        span: state.span,
-                    }]),
-                )
+        let (span, exprs) = (node.span, Vec::from_iter(node.all(Rule::expr)));
+        let (guard, state) = match (node.rule, exprs.as_slice()) {
+            (Rule::outcome, [list]) => (Expr::literal(Scalar::True, span), Some(list)),
+            (_, [guard, state @ ..]) => (self.expression(guard)?, state.first()),
+            (_, []) => return node.malformed(),
+        };
+        self.scope.picks = Some(picks);
+        let effect = match state {
+            None => Effect::Assign(self.assignments(node)?),
+            Some(list) if exprs.len() == 1 => Effect::Each(self.expression(list)?),
+            Some(state) => {
+                let value = self.expression_of(state, Some(&self.model.variables[0].ty.clone()))?;
+                Effect::Assign(vec![Assignment {
+                    variable: VariableId(0),
+                    path: Vec::new(),
+                    value,
+                    span: state.span,
+                }])
             }
         };
-        Ok(model::Rule { name, span, guard, effect })
-    }
-
-    fn assignments(&mut self, rule: &Node<'_>) -> Outcome<Vec<Assignment>> {
-        let mut assignments = Vec::new();
-        for node in rule.all(Rule::assignment) {
-            let target = node.get(Rule::target)?;
-            if target.find(Rule::field).is_some()
-                && self.scope.instances.contains(target.children[0].text)
-            {
-                return target.fail("only an instance's own rules can assign to its variables");
-            }
-            let (Meaning::Variable(variable), path) = self.target(target)? else {
-                return target.fail(format!("`{}` is not a state variable", target.text));
-            };
-            let value = self.expression(node.get(Rule::expr)?)?;
-            assignments.push(Assignment { variable, path, value, span: node.span });
-        }
-        Ok(assignments)
+        Ok((
+            model::Rule { name: None, span, guard, effect },
+            self.scope.picks.take().unwrap_or_default(),
+        ))
     }
 }

@@ -40,6 +40,12 @@ pub fn entries<'n, 't>(owner: &'n Node<'t>, kind: Rule) -> impl Iterator<Item = 
     owner.all(kind).flat_map(|section| &section.children)
 }
 
+/// The one primary that an expression consists of, if it does.
+pub fn sole<'n, 't>(expr: &'n Node<'t>) -> Option<&'n Node<'t>> {
+    let [operand] = expr.children.as_slice() else { return None };
+    if let [primary] = operand.children.as_slice() { Some(primary) } else { None }
+}
+
 pub fn in_word(character: char) -> bool {
     character.is_ascii_alphanumeric() || character == '_'
 }
@@ -69,6 +75,10 @@ impl Grammar<Rule> for Native {
         let leading = ["if", "then", "else", "match", "with", "let", "while", "do", "for", "mod"];
         let ends_operand = previous.ends_with(|c| in_word(c) || ")]};".contains(c));
         !token.starts_with(in_word) || ends_operand && !leading.contains(&previous)
+    }
+
+    fn hint(before: &str, after: &str, open: Option<usize>, expected: &[&str]) -> Option<String> {
+        super::hints::for_syntax(before, after, open, expected)
     }
 
     fn describe(rule: Rule) -> &'static str {

@@ -9,7 +9,6 @@ use crate::error::Outcome;
 use crate::formula::{AtomId, Formula, FormulaId, Formulas, Paths, Predicate, Temporal, Term};
 use crate::model::Atom;
 use crate::program::Expr;
-use crate::tree::too_deep;
 
 /// Whether a bounded operator stands in it.
 pub fn is_bounded(node: &Node<'_>) -> bool {
@@ -127,7 +126,7 @@ impl<'a> Reader<'a> {
     ) -> Outcome<FormulaId> {
         let quantify = if node.text.contains('A') { Formulas::for_all } else { Formulas::exists };
         let formula = quantify(&mut self.model.formulas, paths, temporal, &[], Term::Here);
-        self.bounded(formula, node)
+        self.model.bounded(formula, node.span)
     }
 
     /// `A [f BU m..n g]` or `E [f BU m..n g]`, from the last step back.
@@ -147,7 +146,7 @@ impl<'a> Reader<'a> {
                 if f == Formulas::TRUE { next } else { formulas.add(Formula::And(vec![f, next])) };
             let formula =
                 if step < first { going_on } else { formulas.add(Formula::Or(vec![g, going_on])) };
-            self.bounded(formula, operator)
+            self.model.bounded(formula, operator.span)
         })
     }
 
@@ -158,29 +157,13 @@ impl<'a> Reader<'a> {
         right: FormulaId,
     ) -> Outcome<FormulaId> {
         let formulas = &mut self.model.formulas;
-        let mut same = |right: FormulaId| {
-            let cases = vec![
-                formulas.add(Formula::And(vec![left, right])),
-                formulas.add(Formula::And(vec![!left, !right])),
-            ];
-            Formula::Or(cases)
-        };
         let formula = match sign.text {
             "|" => Formula::Or(vec![left, right]),
-            "<->" | "xnor" | "=" => same(right),
-            "xor" | "!=" => same(!right),
+            "<->" | "xnor" | "=" => formulas.same(left, right),
+            "xor" | "!=" => formulas.same(left, !right),
             _ => return sign.fail("temporal formulas cannot be ordered"),
         };
         let formula = self.model.formulas.add(formula);
-        self.bounded(formula, sign)
-    }
-
-    /// Chains of operators nest without brackets, and `<->` doubles its operands.
-    pub(super) fn bounded(&self, formula: FormulaId, node: &Node<'_>) -> Outcome<FormulaId> {
-        let (extent, limits) = (self.model.formulas.extent(formula), &self.model.limits);
-        if extent.height / 4 > limits.nesting {
-            return too_deep(node.span, limits.nesting);
-        }
-        limits.check_expansion(extent.connectives.saturating_mul(64), node.span).map(|()| formula)
+        self.model.bounded(formula, sign.span)
     }
 }

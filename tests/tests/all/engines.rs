@@ -313,3 +313,25 @@ proptest::proptest! {
         assert_eq!(try_counts(&model, Engine::Bdd), try_counts(&model, Engine::Explicit));
     }
 }
+
+#[test]
+fn one_operator_may_have_bindings_of_several_lengths() {
+    // The `EG TRUE` within `ER` is the one that says that a fair path goes on.
+    let text = "Model m() { Var { n : (0 .. 1); } Init { n := 0; } Transition { true : { n := any (0 .. 1); }; }
+        Atomic { on := n = 1; off := false; } Fairness { TRUE; EF(y, on(x), x); }
+        Spec { a := not (EF TRUE -> EG(x, on(ini), ini)); b := AR(x, y, on(x), AG(z, off(z), y), ini) \\/ EF(x, ER(y, z, on(x), TRUE, x), ini); } }";
+    for engine in [Engine::Explicit, Engine::Bdd, Engine::Sat] {
+        let mut options = with_engine(engine);
+        options.timeout = Some(std::time::Duration::from_secs(60));
+        assert_eq!(certify(&load(text), &options).verdicts, [true, true]);
+    }
+}
+
+#[test]
+fn fairness_outside_a_specs_cone_is_not_taken_for_vacuous() {
+    let text = "MODULE main VAR a : boolean; b : boolean; ASSIGN init(a) := FALSE; next(a) := a; init(b) := FALSE; next(b) := !b;
+        FAIRNESS b INVARSPEC !a";
+    for engine in [Engine::Explicit, Engine::Bdd, Engine::Sat] {
+        assert_eq!(certify(&load(text), &with_engine(engine)).outcome.warnings, [""; 0]);
+    }
+}

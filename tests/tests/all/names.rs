@@ -12,6 +12,7 @@ use std::collections::BTreeSet;
 /// The words of the language, which a renaming leaves alone.
 const WORDS: &str = "Model Module Var Define Init Transition Atomic Fairness Spec datatype value function \
     Bool int float list if then else end match with where let while do done for in mod true false _ \
+    set any exists count min max union minus subset \
     TRUE FALSE deadlock ini init not A E U R AX AF AG AU AR EX EF EG EU ER";
 
 /// Splits text into names and the rest, and says which each piece is.
@@ -101,10 +102,7 @@ fn a_constant_sees_no_variable_in_either_order() {
         let proved = certify(&load(&text), &with_certificate());
         assert_eq!(proved.verdicts, [true]);
         assert!(proved.report.warnings[0].contains("a constant cannot read the variable"));
-        assert!(
-            error(&text.replace("value n = 2", ""))
-                .contains("a state variable cannot be read here")
-        );
+        assert!(error(&text.replace("value n = 2", "")).contains("this bound must be a constant"));
     }
 }
 

@@ -151,10 +151,22 @@ fn compare_with_nusmv(cases: u32, first: Engine, generate: fn(&mut Dice<'_>) -> 
         let [proved, others @ ..] =
             [first, Engine::Bdd, Engine::Sat].map(|engine| certify(&model, &with_engine(engine)));
         others.iter().for_each(|other| assert_eq!(other.verdicts, proved.verdicts, "{text}"));
-        let ask = |binary: &String| nusmv::ask(binary, &nusmv::with_compassion_spelt_out(&text));
+        let verdicts = proved
+            .outcome
+            .specs
+            .iter()
+            .map(|spec| spec.name.clone())
+            .zip(proved.verdicts)
+            .collect();
+        let ask = |binary: &String| match nusmv::ask(binary, &text) {
+            Some(answer) if answer.verdicts != verdicts && text.contains("COMPASSION") => {
+                println!("NuSMV is asked again, with compassion spelt out");
+                nusmv::ask(binary, &nusmv::with_compassion_spelt_out(&text))
+            }
+            answer => answer,
+        };
         if let Some(answer) = binary.as_ref().ok().and_then(ask) {
-            let names = proved.outcome.specs.iter().map(|spec| spec.name.clone());
-            assert_eq!(answer.verdicts, names.zip(proved.verdicts).collect(), "{text}");
+            assert_eq!(answer.verdicts, verdicts, "{text}");
             assert_eq!(answer.states, counts(&model)[0], "{text}");
             compared += 1;
         }

@@ -33,7 +33,7 @@ fn a_bug_is_found_among_too_many_initial_states_and_successors() {
             .unwrap()
             .text(true)
             .0
-            .contains("[up = FALSE] n = 8")
+            .contains("(n != 8) is false at step 4")
     );
 }
 

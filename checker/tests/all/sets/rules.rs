@@ -23,9 +23,16 @@ fn member() {
     mixed(&[1]).passes("AX-set 1, EX-R 1, member 1");
     mixed(&[]).fails("EX-R fails at state 0 {n = 0}: the body is not proved at state 1");
     // The set reads an outer state, and its operator has none.
-    one("AX TRUE", SetProof::Ax(SetRef(9))).fails("no rule concludes the spec");
+    one("AX TRUE", SetProof::Ax(SetRef(9))).fails("an outer state that its operator does not have");
     Case::over_sets("", "AX AX TRUE", [SetProof::Ax(SetRef(9)), SetProof::Ax(set(&[0]))])
         .fails("an outer state that its operator does not have");
+    // The gates count, and not what they compute.
+    let constant = |test| {
+        one("AX TRUE", SetProof::Ax(SetRef(2 * (LEAVES + 276))))
+            .with_sets(|sets| sets.gates.push(Gate([SetRef(test), SetRef(1), SetRef(1)])))
+    };
+    constant(2).passes("AX-set 1, member 1");
+    constant(8).fails("an outer state that its operator does not have");
 }
 
 #[test]

@@ -8,9 +8,20 @@ use super::word::{Evaluated, Failed, NIL, Word, from_float, from_scalar, to_floa
 use crate::typing::call_graph;
 use foldhash::HashMap;
 use sctl_spec::program::{Expr, FunctionId, Kind, Operator, Program, Role};
+use sctl_spec::value::Tag;
+use std::collections::VecDeque;
 
 /// A function whose body is a call or two is cheaper to run than to look up.
 const WORTH_REMEMBERING: usize = 2;
+/// Each level of a value asks again whether it is constant, so the question goes no deeper than this.
+const FIXED_HEIGHT: usize = 6;
+
+enum Wanted {
+    /// With the offset of its state.
+    Function(FunctionId, usize),
+    /// A constant with parts. Each heap builds it once.
+    Constant(Routine),
+}
 
 pub struct Compiler<'m> {
     pub program: &'m Program,
@@ -18,10 +29,12 @@ pub struct Compiler<'m> {
     /// The words in one state, and where the state that variables refer to starts.
     pub width: usize,
     pub offset: usize,
+    /// The routines that have a number and are not yet compiled.
+    wanted: VecDeque<Wanted>,
     /// A definition is compiled once for each state that it is read in.
-    wanted: Vec<(FunctionId, usize)>,
     numbers: HashMap<(FunctionId, usize), RoutineId>,
     routines: Vec<Routine>,
+    numbered: usize,
     remembered: Vec<bool>,
     /// The values and definitions that come down to one constant.
     constants: Vec<Option<Word>>,
@@ -68,7 +81,7 @@ fn apply(operator: Operator, a: Word, b: Word) -> Evaluated {
 impl<'m> Compiler<'m> {
     pub fn new(program: &'m Program, layout: &'m Layout, width: usize) -> Self {
         let count = program.functions.len();
-        let (wanted, numbers, routines) = Default::default();
+        let (wanted, numbers, routines, numbered) = Default::default();
         let (remembered, constants) = (vec![false; count], vec![None; count]);
         let mut compiler = Self {
             program,
@@ -78,6 +91,7 @@ impl<'m> Compiler<'m> {
             wanted,
             numbers,
             routines,
+            numbered,
             remembered,
             constants,
         };
@@ -86,10 +100,10 @@ impl<'m> Compiler<'m> {
         for group in groups.nodes().map(|group| groups.successors(group)) {
             for &id in group {
                 let function = &program.functions[id as usize];
-                compiler.remembered[id as usize] =
-                    calls.is_cyclic(group) || calls.successors(id).len() > WORTH_REMEMBERING;
+                compiler.remembered[id as usize] = function.role == Role::Function
+                    && (calls.is_cyclic(group) || calls.successors(id).len() > WORTH_REMEMBERING);
                 compiler.constants[id as usize] =
-                    compiler.constant(&function.body).filter(|_| function.role != Role::Function);
+                    compiler.constant(&function.body).filter(|_| function.is_remembered());
             }
         }
         compiler
@@ -97,14 +111,16 @@ impl<'m> Compiler<'m> {
 
     /// Compiles the routines that the code so far calls.
     pub fn routines(&mut self) -> &[Routine] {
-        while let Some(&(id, offset)) = self.wanted.get(self.routines.len()) {
-            let function = &self.program.functions[id.0];
-            let body = self.at(offset, |compiler| compiler.code(&function.body));
-            self.routines.push(Routine {
-                body,
-                locals: function.locals,
-                height: function.body.height,
-            });
+        while let Some(wanted) = self.wanted.pop_front() {
+            let routine = match wanted {
+                Wanted::Constant(routine) => routine,
+                Wanted::Function(id, offset) => {
+                    let function = &self.program.functions[id.0];
+                    let body = self.at(offset, |compiler| compiler.code(&function.body));
+                    Routine { body, locals: function.locals, height: function.body.height }
+                }
+            };
+            self.routines.push(routine);
         }
         &self.routines
     }
@@ -213,10 +229,13 @@ impl<'m> Compiler<'m> {
                     (counter.0, parts.each_ref().map(|part| self.code(part)));
                 Code::closure(move |m| count(m, slot, &first, &last, &body))
             }
-            Kind::Build(tag, items) => {
-                let (header, items) = (Header::new(*tag, items.len()), self.codes(items));
-                Code::closure(move |m| m.push_all(&items).and_then(|start| m.build(header, start)))
+            Kind::Fold(reduction, local, parts) => self.fold(*reduction, *local, parts),
+            Kind::Build(tag, items) if self.is_fixed(expr, FIXED_HEIGHT) => {
+                let body = self.build(*tag, items);
+                let routine = self.want(Wanted::Constant(Routine { body, locals: 0, height: 0 }));
+                Code::closure(move |m| m.call_once(routine, u64::MAX))
             }
+            Kind::Build(tag, items) => self.build(*tag, items),
             Kind::Prepend(heads, tail) => {
                 let (heads, tail) = (self.codes(heads), self.code(tail));
                 Code::closure(move |m| {
@@ -236,16 +255,43 @@ impl<'m> Compiler<'m> {
         }
     }
 
+    /// Whether it is built of constants alone, to at most this height.
+    fn is_fixed(&self, expr: &Expr, height: usize) -> bool {
+        match &expr.kind {
+            Kind::Build(_, items) => {
+                height > 0 && items.iter().all(|item| self.is_fixed(item, height - 1))
+            }
+            Kind::Call(id, _) if self.program.functions[id.0].role == Role::Value => true,
+            _ => self.constant(expr).is_some(),
+        }
+    }
+
+    fn build(&mut self, tag: Tag, items: &[Expr]) -> Code {
+        let (header, items) = (Header::new(tag, items.len()), self.codes(items));
+        if tag == Tag::Set {
+            return Code::closure(move |m| m.push_all(&items).and_then(|start| m.build_set(start)));
+        }
+        Code::closure(move |m| m.push_all(&items).and_then(|start| m.build(header, start)))
+    }
+
+    fn want(&mut self, wanted: Wanted) -> RoutineId {
+        self.wanted.push_back(wanted);
+        self.numbered += 1;
+        RoutineId(self.numbered - 1)
+    }
+
     fn call(&mut self, id: FunctionId, arguments: &[Expr]) -> Code {
         let role = self.program.functions[id.0].role;
         let key = (id, if role == Role::Define { self.offset } else { 0 });
-        let routine = *self.numbers.entry(key).or_insert_with(|| {
-            self.wanted.push(key);
-            RoutineId(self.wanted.len() - 1)
-        });
+        let routine = self
+            .numbers
+            .get(&key)
+            .copied()
+            .unwrap_or_else(|| self.want(Wanted::Function(id, key.1)));
+        self.numbers.insert(key, routine);
         match (role, arguments) {
             (Role::Value, _) => Code::closure(move |m| m.call_once(routine, u64::MAX)),
-            (Role::Define, _) => Code::closure(move |m| m.call_once(routine, m.view)),
+            (Role::Define, []) => Code::closure(move |m| m.call_once(routine, m.view)),
             (_, [a]) if self.remembered[id.0] => {
                 let a = self.code(a);
                 Code::closure(move |m| a.run(m).and_then(|a| m.call_remembered(routine, [a, 0])))

@@ -102,7 +102,9 @@ fn is_safe(
         }
         Kind::Call(id, _) => {
             let function = &compiler.program.functions[id.0];
-            function.role == Role::Define && is_safe(compiler, &function.body, fields, fuel)
+            function.role == Role::Define
+                && function.is_remembered()
+                && is_safe(compiler, &function.body, fields, fuel)
         }
         _ => false,
     }

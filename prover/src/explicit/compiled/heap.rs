@@ -21,6 +21,7 @@ impl Header {
             Tag::Cons => (2, 0),
             Tag::Record(shape) => (3, shape.0),
             Tag::Variant(id) => (4, id.0),
+            Tag::Set => (5, 0),
         };
         Self((((index << 3 | kind) as Word) << 32) | length as Word)
     }

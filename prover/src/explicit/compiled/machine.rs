@@ -5,6 +5,7 @@ use super::layout::Layout;
 use super::word::{Evaluated, Failed, Word};
 use sctl_spec::limits::{Limits, NEVER};
 use sctl_spec::program::Program;
+use sctl_spec::value::Tag;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// `(words[word] & mask == bits) == positive`: a test of several fields of one word at once.
@@ -240,6 +241,21 @@ impl<'e> Machine<'e> {
         let node = self.heap.intern(header, &self.stack[start..]);
         self.stack.truncate(start);
         node
+    }
+
+    /// Pops the stack from `start` on into a set. Its elements are in the order of their words, which nothing can observe.
+    pub fn build_set(&mut self, start: usize) -> Evaluated {
+        self.spend(self.stack.len() - start)?;
+        self.stack[start..].sort_unstable();
+        let mut end = start;
+        for position in start..self.stack.len() {
+            if end == start || self.stack[end - 1] != self.stack[position] {
+                self.stack[end] = self.stack[position];
+                end += 1;
+            }
+        }
+        self.stack.truncate(end);
+        self.build(Header::new(Tag::Set, end - start), start)
     }
 
     /// Pops the stack from `start` on, and puts it in front of `list`.

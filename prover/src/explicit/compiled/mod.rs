@@ -6,6 +6,7 @@ mod bitwise;
 mod cases;
 mod compile;
 mod distance;
+mod folds;
 mod guards;
 mod heap;
 mod layout;
@@ -45,6 +46,8 @@ const GARBAGE: usize = 1 << 20;
 enum Transition {
     Rules {
         initial: Vec<Setter>,
+        /// How each variable with an open start is given a value.
+        open: Vec<Setter>,
         rules: Rules,
     },
     Relation {
@@ -92,6 +95,11 @@ impl<'m> Compiled<'m> {
         let transition = match &model.dynamics {
             Dynamics::Rules { initial, components } => Transition::Rules {
                 initial: constant_state(&mut compiler, initial),
+                open: model
+                    .open_starts
+                    .iter()
+                    .map(|(variable, _)| compiler.store(*variable, &[], Code::Constant(0)))
+                    .collect(),
                 rules: Rules::new(&mut compiler, components, model.limits),
             },
             Dynamics::Relation(relation) if plain::words_may_clash(model, relation) => {
@@ -183,11 +191,31 @@ impl<'m> Compiled<'m> {
         result
     }
 
-    /// Appends the initial states in order. If an SMV model spends the allowance, some of them are left in `out`.
+    fn native_starts(
+        &self,
+        m: &mut Machine<'_>,
+        initial: &[Setter],
+        open: &[Setter],
+        out: &mut Vec<u64>,
+    ) -> Evaluated<()> {
+        let mut state = Vec::new();
+        self.build(m, initial, &mut state)?;
+        out.extend_from_slice(&state);
+        for position in 1..self.model.native_starts() {
+            m.spend(4 + 2 * open.len())?;
+            for (setter, (_, value)) in open.iter().zip(self.model.open_values(position)) {
+                unpack::word(m, &value).and_then(|word| setter.write(m, &mut state, word))?;
+            }
+            out.extend_from_slice(&state);
+        }
+        Ok(())
+    }
+
+    /// Appends the initial states in order. If it spends the allowance, some of them are left in `out`.
     pub fn initial_states(&self, m: &mut Machine<'_>, out: &mut Vec<u64>) -> Evaluated<()> {
         self.begin(m, []);
         match &self.transition {
-            Transition::Rules { initial, .. } => self.build(m, initial, out),
+            Transition::Rules { initial, open, .. } => self.native_starts(m, initial, open, out),
             Transition::Relation { initial, .. } => {
                 match self.solutions(m, std::slice::from_ref(initial), 0, out) {
                     Err(Failed) if !m.is_spent() => self.plain_initial_states(m, out),

@@ -109,6 +109,7 @@ fn conform(
         Type::Range(low, high) => require((*low..=*high).contains(&value)),
         Type::Enum(members) => require(members.iter().any(|&member| from_scalar(member) == value)),
         Type::List(element) => m.heap.elements(value).try_for_each(|item| part(item, element)),
+        Type::Set(element) => m.heap.items(value).try_for_each(|item| part(item, element)),
         Type::Array(element, length) => {
             require(length.is_none_or(|length| length == m.heap.items(value).len()))?;
             m.heap.items(value).try_for_each(|item| part(item, element))
@@ -130,7 +131,9 @@ fn has_bounds(program: &Program, ty: &Type) -> bool {
     while let Some(ty) = pending.pop() {
         match ty {
             Type::Range(..) | Type::Enum(_) | Type::Array(_, Some(_)) => return true,
-            Type::List(element) | Type::Array(element, None) => pending.push(element),
+            Type::List(element) | Type::Set(element) | Type::Array(element, None) => {
+                pending.push(element)
+            }
             Type::Tuple(types) | Type::Record(_, types) => pending.extend(types),
             Type::Variant(ids) => {
                 pending.extend(ids.iter().flat_map(|id| &program.constructors[id.0].payload))

@@ -1,7 +1,8 @@
-//! Turns a packed state back into plain values, for messages.
+//! Turns a packed state back into plain values, for messages, and a plain value into a word.
 
+use super::heap::Header;
 use super::machine::Machine;
-use super::word::{Word, from_scalar, to_float};
+use super::word::{Evaluated, Failed, Word, from_scalar, to_float};
 use sctl_spec::program::VariableId;
 use sctl_spec::types::Type;
 use sctl_spec::value::{Compound, ConstructorId, Scalar, Tag, Value};
@@ -21,6 +22,22 @@ pub fn values(machine: &Machine<'_>, words: &[u64], variables: Range<usize>) -> 
         unpacker.array(words, slot.first, &slot.dimensions, &slot.element)
     });
     values.collect()
+}
+
+/// The value is of a finite type, so it has no list.
+pub fn word(m: &mut Machine<'_>, value: &Value) -> Evaluated {
+    let (Err(Compound { tag, items, .. }), start) = (value.scalar(), m.stack.len()) else {
+        return value.scalar().map(from_scalar).map_err(|_| Failed);
+    };
+    for item in items {
+        let word = word(m, item)?;
+        m.stack.push(word);
+    }
+    if *tag == Tag::Set {
+        m.build_set(start)
+    } else {
+        m.build(Header::new(*tag, items.len()), start)
+    }
 }
 
 fn compound(tag: Tag, items: Vec<Value>) -> Value {
@@ -70,6 +87,7 @@ impl Unpacker<'_, '_> {
             Type::Array(element, _) => {
                 return parts(Tag::Array, &mut std::iter::repeat(&**element));
             }
+            Type::Set(element) => return parts(Tag::Set, &mut std::iter::repeat(&**element)),
             Type::Tuple(types) => return parts(Tag::Tuple, &mut types.iter()),
             Type::Record(shape, types) => return parts(Tag::Record(*shape), &mut types.iter()),
             Type::List(element) => {

@@ -1,4 +1,4 @@
-//! Questions about SMV lists that are too long to finish.
+//! Questions about lists that are too long to finish.
 
 use super::machine::Machine;
 use super::word::Failed;
@@ -11,9 +11,10 @@ use std::collections::BTreeMap;
 const SAMPLE: usize = 1 << 16;
 
 impl Compiled<'_> {
-    /// Whether a list that is cut short holds some of its states.
-    pub fn lists_in_part(&self) -> bool {
+    /// Whether a list of successors, or else of initial states, is of use if it is cut short.
+    pub fn lists_in_part(&self, successors: bool) -> bool {
         matches!(self.transition, Transition::Relation { .. })
+            || !successors && !self.model.open_starts.is_empty()
     }
 
     /// The inputs of a step that the start of a list has shown.
@@ -37,7 +38,9 @@ impl Compiled<'_> {
     /// The slots with a choice of values in the successors of a state, or else in the initial states, each
     /// with the most values that it had.
     pub fn choices(&self, m: &mut Machine<'_>, state: Option<&[u64]>) -> BTreeMap<VariableId, u64> {
-        let mut widths = BTreeMap::new();
+        let count =
+            |(variable, ty): &(VariableId, _)| Some((*variable, self.model.program.count(ty)?));
+        let mut widths: BTreeMap<_, _> = self.model.open_starts.iter().filter_map(count).collect();
         if let Transition::Relation { initial, steps } = &self.transition {
             let allowance = std::mem::replace(&mut m.allowance, SAMPLE);
             for plan in if state.is_some() { steps } else { std::slice::from_ref(initial) } {

@@ -7,7 +7,8 @@ use sctl_cert_format::{Bits, Given, GivenStep};
 use sctl_sets::translate::values;
 
 impl Extractor<'_, '_> {
-    /// The states keep their numbers, and the first `initial` of them are initial ones.
+    /// The states keep their numbers, and the first `initial` of them are initial ones. The others are given
+    /// only if some step must be.
     pub(super) fn given(
         &mut self,
         initial: usize,
@@ -22,7 +23,9 @@ impl Extractor<'_, '_> {
         let code = |&state| {
             Some(Bits::new(&circuit.state.encode(&values(&self.search.space.unpack(state)?))?))
         };
-        let mut codes = self.states.iter().flatten().map(code).collect::<Option<Vec<_>>>()?;
+        let wanted = if self.unlisted.is_empty() { initial } else { usize::MAX };
+        let mut codes =
+            self.states.iter().flatten().take(wanted).map(code).collect::<Option<Vec<_>>>()?;
         let unlisted = std::mem::take(&mut self.unlisted);
         let step = |(from, to)| {
             let inputs =

@@ -110,11 +110,12 @@ pub fn extract(
     }
     blocks.reverse();
     let needs_values = !decided.is_empty() && (!has_all_initial || !extractor.unlisted.is_empty());
+    let keeps_table = extractor.unlisted.is_empty();
     let given = needs_values.then(|| extractor.given(initial.len(), translation)).transpose()?;
     Ok(Extracted {
         part: Part {
             claims,
-            states: if needs_values { Vec::new() } else { extractor.table },
+            states: if keeps_table { extractor.table } else { Vec::new() },
             given,
             blocks,
             sets: None,

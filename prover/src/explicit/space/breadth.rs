@@ -1,4 +1,4 @@
-//! How much of a list is computed, in an SMV model with too many initial states or successors.
+//! How much of a list is computed, in a model with too many initial states or successors.
 //!
 //! A path needs only one successor of each state. So once a list proves long, the search works with the
 //! starts of lists, and asks for longer ones when it has run out of those.

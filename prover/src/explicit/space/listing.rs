@@ -27,16 +27,21 @@ impl Space<'_> {
     }
 
     pub fn start_without_named_states(&mut self) -> Result<(), Halt> {
-        let (words, is_whole) = self.paced(|Self { compiled, worker, breadth, .. }| {
-            let mut words = Vec::new();
-            match compiled.initial_states(&mut worker.machine, &mut words) {
-                Ok(()) => Ok((words, true)),
-                Err(_) if worker.machine.is_spent() && breadth.is_narrow() && !words.is_empty() => {
-                    Ok((words, false))
+        let (words, is_whole) =
+            self.paced(false, |Self { compiled, worker, breadth, .. }| {
+                let mut words = Vec::new();
+                match compiled.initial_states(&mut worker.machine, &mut words) {
+                    Ok(()) => Ok((words, true)),
+                    Err(_)
+                        if worker.machine.is_spent()
+                            && breadth.is_narrow()
+                            && !words.is_empty() =>
+                    {
+                        Ok((words, false))
+                    }
+                    Err(_) => Err(unlisted(&worker.machine, None)),
                 }
-                Err(_) => Err(unlisted(&worker.machine, None)),
-            }
-        })?;
+            })?;
         self.pace.charge(1, words.len() / self.compiled.width, self.worker.machine.steps);
         (self.initial, self.has_all_initial) = (self.intern_all(&words)?, is_whole);
         if !is_whole {
@@ -54,23 +59,32 @@ impl Space<'_> {
             .collect()
     }
 
-    /// Runs a task that lists states, with as large an allowance as it turns out to need.
+    /// Runs a task that lists successors or initial states, with as large an allowance as it turns out to need.
     #[inline]
-    fn paced<T>(&mut self, mut task: impl FnMut(&mut Self) -> Result<T, Halt>) -> Result<T, Halt> {
+    fn paced<T>(
+        &mut self,
+        successors: bool,
+        mut task: impl FnMut(&mut Self) -> Result<T, Halt>,
+    ) -> Result<T, Halt> {
+        let in_part = self.compiled.lists_in_part(successors);
         loop {
-            if (self.breadth.is_narrow() || self.partial.is_some()) && self.breadth.is_costly() {
+            if in_part
+                && (self.breadth.is_narrow() || self.partial.is_some())
+                && self.breadth.is_costly()
+            {
                 self.meter.wait_until_alone()?;
             }
-            let most = self.breadth.steps();
+            let most =
+                if in_part { self.breadth.steps() } else { self.compiled.model.limits.steps };
             let paced = self.pace.begin(self.meter, most)?;
-            let allowance = if self.breadth.is_narrow() { most } else { paced };
+            let allowance = if in_part && self.breadth.is_narrow() { most } else { paced };
             self.worker.machine.allowance = allowance;
             let result = task(self);
             self.worker.machine.allowance = self.compiled.model.limits.steps;
             let Err(Halt::TooWide(state)) = result else { return result };
             if allowance < most {
                 self.pace.allow_more(self.meter)?;
-            } else if !self.compiled.lists_in_part() {
+            } else if !in_part {
                 return Err(Halt::fault(site(state)));
             } else if !self.breadth.narrow() {
                 self.pace.charge(0, 0, allowance);
@@ -85,11 +99,14 @@ impl Space<'_> {
 
     /// Its successors get no ids.
     pub(super) fn has_successor(&mut self, state: StateId) -> Result<bool, Halt> {
-        self.paced(|Self { compiled, worker, store, scratch, pace, breadth, .. }| {
+        self.paced(true, |Self { compiled, worker, store, scratch, pace, breadth, .. }| {
             scratch.clear();
             let listed = compiled.successors(&mut worker.machine, store.state(state), scratch);
             if listed.is_err()
-                && !(worker.machine.is_spent() && breadth.is_narrow() && !scratch.is_empty())
+                && !(worker.machine.is_spent()
+                    && compiled.lists_in_part(true)
+                    && breadth.is_narrow()
+                    && !scratch.is_empty())
             {
                 return Err(unlisted(&worker.machine, Some(state)));
             }
@@ -104,7 +121,7 @@ impl Space<'_> {
         states: &[StateId],
         wants: &(impl Fn(StateId) -> bool + Sync),
     ) -> Result<usize, Halt> {
-        let piece = self.paced(|space| space.list(states, wants))?;
+        let piece = self.paced(true, |space| space.list(states, wants))?;
         let keep = self.keep_edges || self.compiled.uses_heap || self.edges.len() < ALWAYS_KEPT;
         states
             .chunks(piece)
@@ -123,7 +140,8 @@ impl Space<'_> {
         let is_large = states.len() >= SHARED_BATCH
             || states.len() > 1
                 && states.len() as u64 * self.tally.steps > SHARED_STEPS * self.tally.lists;
-        let is_shared = is_large && !self.breadth.is_narrow() && self.has_team();
+        let room = self.breadth.room().filter(|_| self.compiled.lists_in_part(true));
+        let is_shared = is_large && room.is_none() && self.has_team();
         let piece = if is_shared { states.len().div_ceil(PIECES) } else { states.len().max(1) };
         self.lists
             .resize_with(self.lists.len().max(if is_shared { PIECES } else { 1 }), Lists::default);
@@ -133,7 +151,7 @@ impl Space<'_> {
             ref store,
             ref edges,
             ref projection,
-            ref breadth,
+
             ref mut lists,
             ref crew,
             ref mut worker,
@@ -141,14 +159,8 @@ impl Space<'_> {
             ref mut heap_room,
             ..
         } = *self;
-        let shared = Shared {
-            compiled,
-            store,
-            edges,
-            meter,
-            projection: projection.as_deref(),
-            room: breadth.room(),
-        };
+        let shared =
+            Shared { compiled, store, edges, meter, projection: projection.as_deref(), room };
         if is_shared {
             super::team::Team { compiled, crew, worker, helpers, heap_room }.share(
                 states,

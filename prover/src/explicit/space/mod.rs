@@ -107,7 +107,7 @@ impl<'e> Space<'e> {
             has_all_initial: false,
             partial: None,
             heap_room: team::HEAP_ROOM,
-            breadth: Breadth::new(compiled.model.limits.steps, compiled.lists_in_part()),
+            breadth: Breadth::new(compiled.model.limits.steps, compiled.lists_in_part(false)),
             named: Vec::new(),
             keep_edges: false,
             tally: Tally::default(),
@@ -145,6 +145,12 @@ impl<'e> Space<'e> {
         if self.partial.is_some() {
             self.edges = Edges::default();
         }
+    }
+
+    /// As [`Self::list_fully`], before any list but that of the initial states.
+    pub fn never_narrow(&mut self) {
+        self.list_fully();
+        self.partial = None;
     }
 
     /// Whether some list at hand is partial.

@@ -27,10 +27,10 @@ impl Space<'_> {
     /// A shortest path to `goal` from an initial or a named state, through states already stored.
     fn path_to(&mut self, goal: StateId) -> Vec<StateId> {
         let mut parents = StateMap::<Option<StateId>>::default();
-        let (mut queue, allowance) = (
-            Vec::new(),
-            std::mem::replace(&mut self.worker.machine.allowance, self.breadth.steps()),
-        );
+        let (mut queue, allowance) = (Vec::new(), self.worker.machine.allowance);
+        if self.compiled.lists_in_part(true) {
+            self.worker.machine.allowance = self.breadth.steps();
+        }
         for roots in [self.initial.clone(), self.named.clone()] {
             let mut head = queue.len();
             for root in
@@ -51,7 +51,7 @@ impl Space<'_> {
                         &mut self.scratch,
                     )
                     .is_err()
-                    && !(self.worker.machine.is_spent() && self.compiled.lists_in_part())
+                    && !(self.worker.machine.is_spent() && self.compiled.lists_in_part(true))
                 {
                     continue;
                 }

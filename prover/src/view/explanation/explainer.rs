@@ -109,7 +109,11 @@ impl<'r, 'c> Explainer<'r, 'c> {
                     .iter()
                     .any(|reason| matches!(reason, Reason::Path(path) if path.from == step));
                 // That a fair path exists is not worth a second path, or one that shows nothing.
-                if fair_goes_on && (shown || (only_dead_ends || depth == 0) && !out.is_empty()) {
+                if fair_goes_on
+                    && (shown
+                        || (only_dead_ends || has_only_fair_rules(model) || depth == 0)
+                            && !out.is_empty())
+                {
                     return Ok(());
                 }
                 if fair_goes_on && !self.lassos.is_empty() {
@@ -244,4 +248,17 @@ impl<'r, 'c> Explainer<'r, 'c> {
         route.cycle = None;
         Some(step)
     }
+}
+
+/// Then a fair path goes on from every state. Each mark's range counts its rules.
+fn has_only_fair_rules(model: &sctl_spec::model::Model) -> bool {
+    let rules = model.variables.iter().map(|variable| match variable.ty {
+        sctl_spec::types::Type::Range(0, last)
+            if variable.hidden && model.rules().next().is_some() =>
+        {
+            last
+        }
+        _ => 0,
+    });
+    usize::try_from(rules.sum::<i64>()) == Ok(model.fairness.len())
 }

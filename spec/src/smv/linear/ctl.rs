@@ -72,7 +72,7 @@ impl Reader<'_> {
                 (Linear::Release(..), &[f, g]) => for_all(Temporal::Release(f, g)),
                 _ => return Ok(None),
             };
-            done.insert(id, self.bounded(formula, node)?);
+            done.insert(id, self.model.bounded(formula, node.span)?);
         }
         Ok(Some(done[&root]))
     }
