@@ -7,6 +7,8 @@ use sctl_sets::bdd::{Bdd, Stopped};
 
 /// What a constraint earns with a peel. A detour in vain costs it 1.
 const MERIT: usize = 2;
+/// A diagram that is this many times smaller than what is left is worth steps of its own.
+const SLIGHT: usize = 2;
 
 /// What is left after some states have been taken away.
 #[derive(Clone)]
@@ -61,16 +63,41 @@ impl Core {
         &self.peels[self.peels.len() - 1].left
     }
 
+    /// The states with a step into the last peel, if that is slight. Only they can have lost their last successor.
+    fn suspects(&self, moves: &mut Moves<'_, '_>) -> Result<Option<Bdd>, Stopped> {
+        let [.., before, last] = self.peels.as_slice() else { return Ok(None) };
+        if !moves.go_forwards || moves.images.groups.len() == 1 {
+            return Ok(None);
+        }
+        let gone = moves.manager.minus(&before.left, &last.left)?;
+        let is_slight = SLIGHT * moves.manager.size(&gone) < moves.manager.size(&last.left);
+        is_slight.then(|| moves.image(Direction::Backward, None, &gone)).transpose()
+    }
+
     /// The states that need a successor among those left, and have none.
     fn stuck(&mut self, moves: &mut Moves<'_, '_>) -> Result<Bdd, Stopped> {
         let (set, count) = (self.left().clone(), moves.images.groups.len());
         let mut stuck = moves.manager.minus(&set, &self.exempt)?;
+        let is_narrow = match self.suspects(moves)? {
+            Some(suspects) => {
+                stuck = moves.manager.and(&stuck, &suspects)?;
+                true
+            }
+            None => false,
+        };
         for group in (self.last_resort..count).chain(0..self.last_resort) {
             if stuck.is_false() {
                 break;
             }
+            let target = if is_narrow {
+                moves
+                    .image(Direction::Forward, Some(group), &stuck)
+                    .and_then(|after| moves.manager.and(&after, &set))?
+            } else {
+                set.clone()
+            };
             stuck = moves
-                .image(Direction::Backward, Some(group), &set)
+                .image(Direction::Backward, Some(group), &target)
                 .and_then(|leading| moves.manager.minus(&stuck, &leading))?;
             self.last_resort = if stuck.is_false() { group } else { self.last_resort };
         }

@@ -86,6 +86,7 @@ impl<'m> Diagrams<'m> {
         let reachable = search.finish(work, false)?;
         (work.universe, solver.cone) =
             (work.without(&reachable, &marks(work.model, &work.space.circuit))?, search.cone);
+        self.meter.expect_success();
         Ok(())
     }
 

@@ -1,9 +1,9 @@
 //! The reachable states, and the faults among them.
 
 use super::closure::{Closure, Style};
-use super::saturation::Saturation;
+use super::saturation::{Progress, Saturation};
 use super::solver::Solver;
-use super::workspace::{ConeId, Direction, Workspace, reason};
+use super::workspace::{ConeId, Direction, Workspace};
 use crate::circuit::{Code, Stepper};
 use crate::engine::fault::{self, Site};
 use crate::engine::{MILLISECOND, Work};
@@ -12,7 +12,7 @@ use sctl_sets::bdd::{Bdd, Stopped};
 use sctl_sets::circuit::Cone;
 use sctl_spec::formula::{Predicate, Term};
 
-const FIRST_TURN: Work = 400 * MILLISECOND;
+const FIRST_TURN: Work = 250 * MILLISECOND;
 
 /// The initial states, and with `named` those that formulas name.
 fn roots(work: &mut Workspace<'_>, named: bool) -> Result<Bdd, Stopped> {
@@ -66,14 +66,15 @@ impl<'m> Reachable<'m> {
             if let Some(result) = &self.result {
                 return Ok(result.clone());
             }
-            if let Some(saturation) = &mut self.saturation
-                && let Some(result) = meter
-                    .within(self.turn, || {
-                        saturation.run(work, &self.closure.seed).map_err(|Stopped| reason(meter))
-                    })
-                    .or(Err(Stopped))?
+            match self
+                .saturation
+                .as_mut()
+                .map(|own| own.run(work, &self.closure.seed, self.turn))
+                .transpose()?
             {
-                (self.result, self.saturation) = (result, None);
+                Some(Progress::Reached(result)) => self.result = Some(result),
+                Some(Progress::Unsuitable) => self.saturation = None,
+                Some(Progress::NotYet) | None => {}
             }
             let end = meter.spent() + 2 * self.turn;
             while self.result.is_none() && meter.spent() < end {
@@ -81,7 +82,7 @@ impl<'m> Reachable<'m> {
                     || !self.closure.grow(&mut work.moves(self.cone))?;
                 self.result = is_over.then(|| self.closure.reached().clone());
             }
-            self.turn = self.turn.saturating_mul(3).min(1 << 60);
+            self.turn = self.turn.saturating_mul(2).min(1 << 60);
             self.saturation.take_if(|_| self.result.is_some());
         }
     }

@@ -3,8 +3,9 @@
 
 use super::forest::{Depth, Event, Forest, Set};
 use super::warden::Warden;
-use super::workspace::Workspace;
+use super::workspace::{Workspace, reason};
 use crate::circuit::Order;
+use crate::engine::Work;
 use foldhash::HashMap;
 use sctl_sets::bdd::{Bdd, Edge, Manager, Stopped, Variable};
 use sctl_sets::circuit::{Circuit, Cone, Effect, Move};
@@ -23,11 +24,35 @@ pub struct Saturation<'m> {
     moves: Vec<Move>,
     /// Guards that were left out, since they make every move read much of the state.
     assumed: Vec<Wire>,
-    /// By bit.
+    /// By bit: whether many groups touch it, and how many moves do.
     is_hub: Vec<bool>,
+    traffic: Vec<usize>,
+    /// The order decides between a blink and never, and neither of these always wins.
+    trials: Vec<Trial<'m>>,
+}
+
+/// How the columns are sorted, after the hubs have been put last. A move then begins at its own
+/// process, and not where all others do.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Sorting {
+    /// As in the workspace, which keeps neighbours together, and which sifting improves.
+    Workspace,
+    /// The more moves touch a column, the lower it lies, and the sooner those moves have their fixpoint.
+    Traffic,
+}
+
+struct Trial<'m> {
+    sorting: Sorting,
     /// The order of columns that the forest is for, and the seed in it.
     order: Vec<usize>,
     forest: Option<(Forest<'m>, Set)>,
+}
+
+/// What a turn of saturation has come to.
+pub enum Progress {
+    Reached(Bdd),
+    NotYet,
+    Unsuitable,
 }
 
 /// Copies diagrams into a forest. A column's place in the order is its depth there.
@@ -131,43 +156,57 @@ impl<'m> Saturation<'m> {
             Move { guards, ..step.within(cone) }
         });
         let moves: Vec<_> = relaxed.filter(|step| !step.effects.is_empty()).collect();
-        let mut groups = BTreeMap::<_, Vec<Wire>>::new();
-        for step in &moves {
-            groups.entry(step.written()).or_default().extend(
-                step.guards.iter().copied().chain(step.effects.iter().flat_map(Effect::wires)),
-            );
-        }
+        let (mut groups, mut traffic) =
+            (BTreeMap::<_, BTreeSet<usize>>::new(), vec![0; circuit.state.bits]);
+        moves.iter().for_each(|step| _ = groups.entry(step.written()).or_default());
         if groups.len() < FEWEST_GROUPS {
             return None;
         }
-        let mut hubs = vec![0; circuit.state.bits];
-        for (written, wires) in groups {
+        for step in &moves {
+            let wires =
+                step.guards.iter().copied().chain(step.effects.iter().flat_map(Effect::wires));
             let read = circuit
                 .gates
                 .leaves(wires)
                 .into_iter()
                 .filter_map(|leaf| if let Leaf::Bit(_, bit) = leaf { Some(bit) } else { None });
-            read.chain(written).collect::<BTreeSet<_>>().into_iter().for_each(|bit| hubs[bit] += 1);
+            let touched = BTreeSet::from_iter(read.chain(step.written()));
+            touched.iter().for_each(|&bit| traffic[bit] += 1);
+            groups.entry(step.written()).or_default().extend(touched);
         }
+        let mut hubs = vec![0; circuit.state.bits];
+        groups.values().flatten().for_each(|&bit| hubs[bit] += 1);
         let mut touched: Vec<_> = hubs.iter().copied().filter(|&count| count > 0).collect();
         touched.sort_unstable();
         let least = HUB.max(touched[touched.len() / 2] * 3 / 2);
         let is_hub = hubs.into_iter().map(|count| count >= least).collect();
-        Some(Self { moves, assumed, is_hub, order: Vec::new(), forest: None })
+        let trials = [Sorting::Workspace, Sorting::Traffic]
+            .map(|sorting| Trial { sorting, order: Vec::new(), forest: None })
+            .into();
+        Some(Self { moves, assumed, is_hub, traffic, trials })
     }
 
-    /// The workspace's order, which sifting improves, with the hubs last. A move then begins at its
-    /// own process, and not where all others do.
-    fn wanted_order(&self, work: &Workspace<'_>) -> Vec<usize> {
+    fn wanted_order(&self, work: &Workspace<'_>, trial: &Trial<'_>) -> Vec<usize> {
+        let is_sorted = trial.sorting == Sorting::Traffic;
+        if is_sorted && !trial.order.is_empty() {
+            return trial.order.clone();
+        }
         let mut order = work.order();
-        order.sort_by_key(|&column| self.is_hub.get(column) == Some(&true));
+        order.sort_by_key(|&column| {
+            (self.is_hub.get(column) == Some(&true), self.traffic.get(column).filter(|_| is_sorted))
+        });
         order
     }
 
-    fn plant(&self, work: &Workspace<'m>, seed: Wire) -> Result<(Forest<'m>, Set), Stopped> {
+    fn plant(
+        &self,
+        work: &Workspace<'m>,
+        order: &[usize],
+        seed: Wire,
+    ) -> Result<(Forest<'m>, Set), Stopped> {
         let columns = work.space.columns;
         // An order of one block is never sifted.
-        let manager = Warden::manager(work.meter, columns, &Order(vec![self.order.clone()]));
+        let manager = Warden::manager(work.meter, columns, &Order(vec![order.to_vec()]));
         let mut space = Space::new(work.space.circuit.clone(), columns, manager);
         let (groups, seed) =
             (space.group(self.moves.clone())?.groups, space.diagram(seed, &mut Known::default())?);
@@ -204,31 +243,61 @@ impl<'m> Saturation<'m> {
         Ok((copier.forest, seed))
     }
 
-    /// All that the seed leads to. `None` if that includes a fault or a state where a guard that
-    /// was left out is false, or if it takes too many nodes.
-    pub fn run(&mut self, work: &mut Workspace<'m>, seed: &Bdd) -> Result<Option<Bdd>, Stopped> {
-        let order = self.wanted_order(work);
-        if self.order != order || self.forest.is_none() {
-            (self.order, self.forest) = (order, None);
-            let seed = work.wire(seed);
-            self.forest = Some(self.plant(work, seed)?);
+    /// Looks for all that the seed leads to, with this much work in each order.
+    pub fn run(
+        &mut self,
+        work: &mut Workspace<'m>,
+        seed: &Bdd,
+        turn: Work,
+    ) -> Result<Progress, Stopped> {
+        let meter = work.meter;
+        for position in 0..self.trials.len() {
+            let attempt = || self.attempt(work, seed, position).map_err(|Stopped| reason(meter));
+            if let Some(reached) = meter.within(turn, attempt).or(Err(Stopped))?.flatten() {
+                return self.judge(work, reached);
+            }
         }
-        let (forest, seed) = self.forest.as_mut().ok_or(Stopped)?;
+        self.trials
+            .retain(|trial| !trial.forest.as_ref().is_some_and(|(forest, _)| forest.is_full()));
+        Ok(if self.trials.is_empty() { Progress::Unsuitable } else { Progress::NotYet })
+    }
+
+    /// `None` if it takes too many nodes, or an earlier trial has the same order.
+    fn attempt(
+        &mut self,
+        work: &mut Workspace<'m>,
+        seed: &Bdd,
+        position: usize,
+    ) -> Result<Option<Bdd>, Stopped> {
+        let order = self.wanted_order(work, &self.trials[position]);
+        if self.trials[..position].iter().any(|earlier| earlier.order == order) {
+            return Ok(None);
+        }
+        let trial = &mut self.trials[position];
+        if trial.order != order || trial.forest.is_none() {
+            (trial.order, trial.forest) = (order.clone(), None);
+            let seed = work.wire(seed);
+            self.trials[position].forest = Some(self.plant(work, &order, seed)?);
+        }
+        let (forest, seed) = self.trials[position].forest.as_mut().ok_or(Stopped)?;
         let set = match forest.saturate(*seed) {
             Err(_) if forest.is_full() => return Ok(None),
             set => set.or(Err(Stopped))?,
         };
         let constants =
             [(Set::EMPTY, false), (Set::ALL, true)].map(|(set, truth)| (set, Bdd::constant(truth)));
-        let reached =
-            diagram(forest, &self.order, work, set, &mut constants.into_iter().collect())?;
+        diagram(forest, &order, work, set, &mut constants.into_iter().collect()).map(Some)
+    }
+
+    /// The set is of no use if it has a fault, or a state where a guard that was left out is false.
+    fn judge(&self, work: &mut Workspace<'m>, reached: Bdd) -> Result<Progress, Stopped> {
         let mut excluded = vec![work.faulty()?];
         for &guard in &self.assumed {
             excluded.push(work.diagram(!guard)?);
         }
-        excluded
+        let is_clear = excluded
             .iter()
-            .try_fold(true, |clear, set| Ok(clear && !work.meets(&reached, set)?))
-            .map(|clear| clear.then_some(reached))
+            .try_fold(true, |clear, set| Ok(clear && !work.meets(&reached, set)?))?;
+        Ok(if is_clear { Progress::Reached(reached) } else { Progress::Unsuitable })
     }
 }

@@ -45,6 +45,8 @@ pub struct Workspace<'m> {
 pub struct Moves<'w, 'm> {
     pub manager: &'w mut Manager<'m>,
     pub images: &'w mut Images,
+    /// Whether steps forwards have proved cheap enough to find the universe.
+    pub go_forwards: bool,
 }
 
 /// Why the manager has stopped.
@@ -228,7 +230,11 @@ impl<'m> Workspace<'m> {
     }
 
     pub fn moves(&mut self, cone: ConeId) -> Moves<'_, 'm> {
-        Moves { manager: &mut self.space.manager, images: &mut self.images[cone.0] }
+        Moves {
+            manager: &mut self.space.manager,
+            images: &mut self.images[cone.0],
+            go_forwards: !self.universe.is_true(),
+        }
     }
 
     /// The set, for some values of the bits outside the cone.

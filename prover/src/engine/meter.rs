@@ -21,6 +21,9 @@ pub trait Turns: Sync {
 
     /// Whether the attempt under way has lost its purpose.
     fn is_moot(&self) -> bool;
+
+    /// Hears that the engine has the hardest part of its work behind it.
+    fn expect_success(&self);
 }
 
 /// One engine's view of the limits. Only one thread spends; the atomics let helpers poll.
@@ -70,6 +73,11 @@ impl<'a> Meter<'a> {
             }
         }
         if spent >= self.deadline.load(Relaxed) { Err(Stop::Enough) } else { Ok(()) }
+    }
+
+    /// Asks for longer turns, since the hardest part of the work is done.
+    pub fn expect_success(&self) {
+        self.turns.into_iter().for_each(Turns::expect_success);
     }
 
     /// Lets every turn pass until the other engines have given up.

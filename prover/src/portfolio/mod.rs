@@ -79,6 +79,7 @@ impl<P: Send> Players for Threads<'_, '_, P> {
                         answers: Vec::new(),
                         is_done: true,
                         stop: None,
+                        expects_success: false,
                     });
                 }
             }

@@ -18,6 +18,8 @@ const SHORTEST_ROUND: Work = 4 * MILLISECOND;
 /// The state-by-state search mostly answers early or not at all. Up to the first of these it works
 /// three times as much as all others together, up to the second as much, and then as much as each.
 const FAVOUR: [Work; 2] = [300 * MILLISECOND, 3000 * MILLISECOND];
+/// A win earns longer turns until the work so far has grown by this factor.
+const CREDIT: Work = 3;
 
 /// The threads that the engines run on.
 pub trait Players {
@@ -31,6 +33,9 @@ struct Player {
     given: Work,
     answered: BTreeSet<GoalId>,
     is_done: bool,
+    expects_success: bool,
+    /// When it last won a goal.
+    last_win: Option<Work>,
 }
 
 pub struct Rounds {
@@ -128,12 +133,13 @@ impl Rounds {
         self.elapsed += length;
         active.truncate(if is_first { 1 } else { usize::MAX });
         let turn = |(rank, open): (Rank, _)| {
-            let has_won = !self.won_by(rank).is_empty();
-            let given = &mut self.players[rank.0].given;
+            let Player { given, expects_success, last_win, .. } = &mut self.players[rank.0];
+            let has_won = last_win.is_some_and(|when| self.elapsed / CREDIT <= when);
             *given += match rank {
                 Rank(0) if self.elapsed < FAVOUR[1] && self.favours_first => length,
                 // An engine over sets that has decided one spec of a model is likely to decide the next.
                 _ if has_won && (rank != Rank(0) || !self.favours_first) => length,
+                _ if *expects_success => length,
                 _ if self.elapsed < FAVOUR[0] && self.favours_first => length / rivals.max(1) / 3,
                 _ => length / rivals.max(1),
             };
@@ -142,13 +148,15 @@ impl Rounds {
         active.into_iter().map(turn).collect()
     }
 
-    fn settle(&mut self, Report { rank, answers, is_done, stop }: Report) {
+    fn settle(&mut self, Report { rank, answers, is_done, stop, expects_success }: Report) {
+        self.players[rank.0].expects_success = expects_success;
         (self.players[rank.0].is_done, self.stop) = (is_done, self.stop.or(stop));
         for (id, answer) in answers {
             self.players[rank.0].answered.insert(id);
             if let Answer::GaveUp(_) = answer {
                 self.answers.entry(id).or_insert((rank, answer));
             } else if self.open.remove(&id) {
+                self.players[rank.0].last_win = Some(self.elapsed);
                 self.answers.insert(id, (rank, answer));
             }
         }

@@ -28,6 +28,7 @@ pub struct Report {
     /// It takes no more turns, and this stopped it if it has goals left.
     pub is_done: bool,
     pub stop: Option<Stop>,
+    pub expects_success: bool,
 }
 
 struct Desk {
@@ -37,6 +38,7 @@ struct Desk {
     current: Option<GoalId>,
     answers: Vec<(GoalId, Answer)>,
     is_over: bool,
+    expects_success: bool,
     to_prove: Option<Vec<GoalId>>,
 }
 
@@ -62,6 +64,7 @@ impl<'a> Seat<'a> {
             current: None,
             answers: Vec::new(),
             is_over: false,
+            expects_success: false,
             to_prove: None,
         };
         Self { rank, reports, dismissed, moot: false.into(), desk: desk.into() }
@@ -146,6 +149,7 @@ impl<'a> Seat<'a> {
             answers: std::mem::take(&mut desk.answers),
             is_done,
             stop,
+            expects_success: desk.expects_success,
         });
     }
 
@@ -172,6 +176,10 @@ impl Turns for Seat<'_> {
             self.report(&mut desk, false, None);
         }
         self.listen(&mut desk)
+    }
+
+    fn expect_success(&self) {
+        self.desk().expects_success = true;
     }
 
     fn is_moot(&self) -> bool {
