@@ -15,7 +15,8 @@ pub fn is_hidden(character: char) -> bool {
 }
 
 fn replace_hidden(text: &str, spell: fn(char) -> String) -> Cow<'_, str> {
-    if !text.contains(is_hidden) {
+    let is_plain = text.bytes().all(|byte| matches!(byte, b' '..=b'~' | b'\n'));
+    if is_plain || !text.contains(is_hidden) {
         return text.into();
     }
     text.chars().map(|c| if is_hidden(c) { spell(c) } else { c.into() }).collect()

@@ -8,7 +8,7 @@ use super::{Format, Request};
 pub const TRACE: usize = 20_000;
 /// Data holds a whole proof of up to this many sequents. Of a larger one it holds as much as a page does.
 const WHOLE: usize = 100_000;
-const PAGE: usize = 5000;
+const PAGE: usize = 2500;
 /// Graphviz takes minutes for some hundreds of labelled edges, so a part's specs share this many. Each gets
 /// at least the first number and at most the second.
 const EDGES: usize = 240;
