@@ -6,13 +6,15 @@ use sctl_check::{Options, Verdict, check_decoded};
 use std::sync::LazyLock;
 
 /// Archived models, whose certificates seed this target, with their verdicts.
-static MODELS: LazyLock<[(Model, Vec<sctl::Verdict>); 5]> = LazyLock::new(|| {
+static MODELS: LazyLock<[(Model, Vec<sctl::Verdict>); 7]> = LazyLock::new(|| {
     [
         &include_bytes!("../../tests/archive/v1/plain.model")[..],
         include_bytes!("../../tests/archive/v1/fair.model"),
         include_bytes!("../../tests/archive/v2/plain.model"),
         include_bytes!("../../tests/archive/v2/fair.model"),
         include_bytes!("../../tests/archive/v2/given.smv"),
+        include_bytes!("../../tests/archive/v2/sets.model"),
+        include_bytes!("../../tests/archive/v2/choices.model"),
     ]
     .map(|text| {
         let model = sctl_fuzz::load(text).unwrap();

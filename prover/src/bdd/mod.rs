@@ -8,6 +8,7 @@ mod closure;
 mod core;
 mod count;
 mod forest;
+mod plantation;
 mod reach;
 mod route;
 mod saturation;

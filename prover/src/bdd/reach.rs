@@ -46,16 +46,11 @@ impl<'m> Reachable<'m> {
         let cone = work.enter(bits)?;
         let (seed, faulty) =
             (roots(work, named).and_then(|roots| work.project(&roots, cone))?, work.faulty()?);
+        let saturation = Saturation::new(work, bits, &seed)?;
         let mut closure =
             Closure::new(Direction::Forward, Style::Chained, work.manager().not(&faulty), seed);
         closure.forget_rings();
-        Ok(Self {
-            cone,
-            closure,
-            saturation: Saturation::new(&work.space.circuit, bits),
-            turn: FIRST_TURN,
-            result: None,
-        })
+        Ok(Self { cone, closure, saturation, turn: FIRST_TURN, result: None })
     }
 
     /// With `until_fault`, it may stop once it has a state that faults.

@@ -302,8 +302,36 @@ fn copying(dice: &mut Dice<'_>) -> String {
     )
 }
 
+/// Processes that step alone or in pairs, and so can get stuck. All moves share one guard that they keep, and one that they may break.
+fn meeting(dice: &mut Dice<'_>) -> String {
+    const PROCESSES: usize = 6;
+    let mut step = |number: usize| {
+        let movers = [number % PROCESSES, dice.roll(PROCESSES)];
+        let part = |own: usize| match movers.contains(&own) {
+            true => format!("p{own} = {} & next(p{own}) = {}", dice.roll(4), dice.roll(4)),
+            false => format!("next(p{own}) = p{own}"),
+        };
+        Vec::from_iter((0..PROCESSES).map(part)).join(" & ")
+    };
+    let moves = Vec::from_iter((0..36).map(&mut step)).join(" | ");
+    let variables: String = (0..PROCESSES).map(|own| format!("p{own} : 0..3; ")).collect();
+    format!(
+        "MODULE main VAR {variables} INIT p0 = 0 & p1 < 2 TRANS {moves} TRANS next(p0) + next(p1) < 6 TRANS p0 + p1 < 6 TRANS p2 != 3 | p3 != {}
+        SPEC AF p4 = 2 SPEC AG (p1 = 1 -> AF p2 = 0) SPEC AG EF p3 < 2 SPEC AG (EX TRUE | p5 = 0) SPEC AG (EG p0 < 3 | AF p0 = 3)",
+        dice.roll(4)
+    )
+}
+
 proptest::proptest! {
     #![proptest_config(sctl_tests::seeded(60))]
+
+    #[test]
+    fn engines_agree_on_processes_that_meet(choices in proptest::collection::vec(proptest::num::u8::ANY, 200)) {
+        let model = load(&meeting(&mut Dice(choices.iter())));
+        let [singly, diagrams] = [Engine::Explicit, Engine::Bdd].map(|engine| certify(&model, &with_engine(engine)).verdicts);
+        assert_eq!(diagrams, singly);
+        assert_eq!(try_counts(&model, Engine::Bdd), try_counts(&model, Engine::Explicit));
+    }
 
     #[test]
     fn engines_agree_on_processes_that_copy_bits(choices in proptest::collection::vec(proptest::num::u8::ANY, 100)) {
