@@ -16,7 +16,7 @@ const HEAD_START: Work = 12 * MILLISECOND;
 const GROWTH: Work = 6;
 const SHORTEST_ROUND: Work = 4 * MILLISECOND;
 /// The state-by-state search mostly answers early or not at all. Up to the first of these it works
-/// three times as much as all others together, up to the second as much, and then as much as each.
+/// three times as much as all others together, up to the second twice as much, and then as much as each.
 const FAVOUR: [Work; 2] = [300 * MILLISECOND, 3000 * MILLISECOND];
 /// A win earns longer turns until the work so far has grown by this factor.
 const CREDIT: Work = 3;
@@ -141,6 +141,7 @@ impl Rounds {
                 _ if has_won && (rank != Rank(0) || !self.favours_first) => length,
                 _ if *expects_success => length,
                 _ if self.elapsed < FAVOUR[0] && self.favours_first => length / rivals.max(1) / 3,
+                _ if self.elapsed < FAVOUR[1] && self.favours_first => length / rivals.max(1) / 2,
                 _ => length / rivals.max(1),
             };
             (rank, Order::Work { open, until: (rivals > 0).then_some(*given) })

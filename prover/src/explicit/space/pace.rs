@@ -3,13 +3,15 @@
 use crate::control::Stop;
 use crate::engine::{Meter, Work};
 use crate::explicit::compiled::Compiled;
-use sctl_spec::model::Dynamics;
+use sctl_spec::model::{Dynamics, Effect, Rule};
 
 /// While other engines wait, one list may take this many steps at first, and then four times more.
 const FIRST_ALLOWANCE: usize = 1 << 14;
 /// Storing or finding a state, which mostly misses the cache, and each word of it.
 const STATE: Work = 60;
 const WORD: Work = 8;
+/// One assignment of a rule, which is mostly part of an operation on a word.
+const ASSIGNMENT: usize = 2;
 /// One step of a machine, and one step of the search.
 const MACHINE_STEP: Work = 40;
 pub const SEARCH_STEP: Work = 350;
@@ -27,13 +29,23 @@ pub struct Pace {
 impl Pace {
     pub fn new(compiled: &Compiled<'_>) -> Self {
         let (model, entry) = (compiled.model, STATE + WORD * compiled.width as Work);
-        let list = match model.dynamics {
-            Dynamics::Rules { .. } => 100 + model.rules().count() / 4,
-            Dynamics::Relation(_) => crate::model::size(model) * 10,
+        let written = |rule: &Rule| match &rule.effect {
+            Effect::Assign(assignments) => assignments.len(),
+            Effect::Each(_) => 1,
+        };
+        let (list, writing) = match model.dynamics {
+            Dynamics::Rules { .. } => {
+                let count = model.rules().count();
+                (
+                    100 + count / 4,
+                    ASSIGNMENT * model.rules().map(written).sum::<usize>() / count.max(1),
+                )
+            }
+            Dynamics::Relation(_) => (crate::model::size(model) * 10, model.variables.len() / 2),
         };
         Self {
             list: list as Work,
-            entry: entry + model.variables.len() as Work / 2,
+            entry: entry + writing as Work,
             allowance: FIRST_ALLOWANCE,
             limit: model.limits.steps,
             owed: 0,
