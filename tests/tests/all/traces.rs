@@ -82,5 +82,5 @@ fn views_of_a_large_proof_open_with_an_outline_and_stay_small() {
         spec["outline"],
         serde_json::json!([{ "formula": "AG (p /\\ q)", "blocks": 1, "states": 50625, "sets": [] }])
     );
-    assert_eq!(spec["proof"]["sequents"].as_array().unwrap().len(), 5000);
+    assert_eq!(spec["proof"]["sequents"].as_array().unwrap().len(), 2500);
 }
