@@ -43,6 +43,46 @@ fn states_by_value() {
         .rejected("is not an initial state");
 }
 
+/// `n` starts at 0 or 1, `on` only at false, and `n` counts up.
+fn open_start(spec: &str, proofs: impl IntoIterator<Item = Proof>) -> Case {
+    let text = format!(
+        "Model m() {{ Var {{ n : (0 .. 2); on : Bool; }} Init {{ n := any (0 .. 1); on := false; }}
+        Transition {{ n < 2 : {{ n := n + 1; }}; }} Spec {{ s := {spec}; }} }}"
+    );
+    Case::of_text(&text, proofs)
+}
+
+fn open_code(n: u8, on: bool) -> Bits {
+    Bits::new(&[n & 2 == 2, n & 1 == 1, on])
+}
+
+#[test]
+fn a_given_start_is_one_that_any_allows() {
+    let refuted_at = |n, on| {
+        open_start("n = 0", []).with(|part| {
+            part.claims[0].verdict = Verdict::False(StateRef(0));
+            part.given = Some(Given { initial: vec![open_code(n, on)], ..Given::default() });
+        })
+    };
+    refuted_at(1, false).accepted("not-R 1");
+    refuted_at(2, false).rejected("is not an initial state");
+    refuted_at(1, true).rejected("is not an initial state");
+}
+
+#[test]
+fn a_true_spec_holds_at_every_start_that_any_allows() {
+    open_start("n < 2", []).accepted("atom-R 2");
+    open_start("n = 0", []).rejected("no rule concludes the spec at the initial state 1");
+    let over_sets = |spec| {
+        open_start(spec, []).with(|part| {
+            part.given = Some(Given::default());
+            part.sets = Some(Sets { bits: 3, ..Sets::default() });
+        })
+    };
+    over_sets("n < 2 && !on").passes("init-set 1");
+    over_sets("n = 0").fails("init-set fails at {n = 1");
+}
+
 #[test]
 fn init_set() {
     let case = |model: &str, set| {

@@ -155,6 +155,12 @@ fn subset() {
     case(&[0]).passes("AX-set 1, member 1, subset 1");
     case(&[0, 2]).fails("subset fails at {n = 2}");
     case(&[1]).fails("no rule concludes the spec");
+    // It is the concluded set that must stay within the binding.
+    let narrowed = |whole, part| {
+        one("AX TRUE", SetProof::Ax(whole)).with_sets(|sets| sets.blocks[0].concludes = Some(part))
+    };
+    narrowed(SetRef(1), SetRef(9)).fails("an outer state that its operator does not have");
+    narrowed(SetRef(9), SetRef(0)).fails("no rule concludes the spec");
 }
 
 #[test]
