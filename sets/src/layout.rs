@@ -279,7 +279,6 @@ impl Place {
         let number = |bits: &Range<usize>| {
             Some(code.get(bits.clone())?.iter().fold(0, |number, &bit| 2 * number + u64::from(bit)))
         };
-        let compound = |tag, items| Value::Compound(Compound::new(tag, items));
         Some(match self {
             Self::Bool(bit) => Scalar::bool(*code.get(*bit)?).into(),
             Self::Range { bits, low, high } => {
@@ -288,7 +287,9 @@ impl Place {
             Self::Choice { bits, members, payloads } => {
                 let member = *members.get(usize::try_from(number(bits)?).ok()?)?;
                 match payloads.iter().find(|(id, _)| Scalar::Constant(*id) == member) {
-                    Some((id, place)) => compound(Tag::Variant(*id), vec![place.decode(code)?]),
+                    Some((id, place)) => {
+                        Value::compound(Tag::Variant(*id), vec![place.decode(code)?])
+                    }
                     None => member.into(),
                 }
             }
@@ -297,9 +298,9 @@ impl Place {
                     .iter()
                     .zip(flags)
                     .filter(|(_, flag)| matches!(flag.decode(code), Some(Value::True)));
-                compound(Tag::Set, present.map(|(key, _)| element(key)).collect())
+                Value::compound(Tag::Set, present.map(|(key, _)| element(key)).collect())
             }
-            Self::Parts(tag, places) => compound(
+            Self::Parts(tag, places) => Value::compound(
                 *tag,
                 places.iter().map(|place| place.decode(code)).collect::<Option<_>>()?,
             ),

@@ -3,15 +3,11 @@
 
 use crate::program::Program;
 use crate::types::Type;
-use crate::value::{Compound, Scalar, Tag, Value};
+use crate::value::{Scalar, Tag, Value};
 
 /// A type counts as finite only if it nests no deeper than this, and a value has no more parts.
 const DEEPEST: usize = 64;
 const LARGEST: u64 = 1 << 20;
-
-fn compound(tag: Tag, items: Vec<Value>) -> Value {
-    Value::Compound(Compound::new(tag, items))
-}
 
 impl Program {
     /// How many values the type has, or `u64::MAX` if more. `None` unless it is finite.
@@ -71,8 +67,10 @@ impl Program {
             Type::Bool => Scalar::bool(position == 1).into(),
             Type::Range(low, _) => Value::Int(low.wrapping_add_unsigned(position)),
             Type::Enum(members) => members[usize::try_from(position).unwrap_or(0)].into(),
-            Type::Tuple(parts) => compound(Tag::Tuple, self.combination(parts.iter(), position)),
-            Type::Array(element, Some(length)) => compound(
+            Type::Tuple(parts) => {
+                Value::compound(Tag::Tuple, self.combination(parts.iter(), position))
+            }
+            Type::Array(element, Some(length)) => Value::compound(
                 Tag::Array,
                 self.combination(std::iter::repeat_n(&**element, *length), position),
             ),
@@ -84,9 +82,12 @@ impl Program {
                     .zip(self.combination(order.iter().map(|&part| &parts[part]), position))
                     .collect();
                 values.sort_by_key(|(part, _)| **part);
-                compound(Tag::Record(*shape), values.into_iter().map(|(_, value)| value).collect())
+                Value::compound(
+                    Tag::Record(*shape),
+                    values.into_iter().map(|(_, value)| value).collect(),
+                )
             }
-            Type::Set(element) => compound(
+            Type::Set(element) => Value::compound(
                 Tag::Set,
                 (0..64)
                     .filter(|bit| position >> bit & 1 == 1)
@@ -103,7 +104,10 @@ impl Program {
                         (Some(later), _) => position = later,
                         (None, None) => return Value::Constant(id),
                         (None, Some(ty)) => {
-                            return compound(Tag::Variant(id), vec![self.member(ty, position)]);
+                            return Value::compound(
+                                Tag::Variant(id),
+                                vec![self.member(ty, position)],
+                            );
                         }
                     }
                 }

@@ -2,7 +2,7 @@
 //!
 //! The bytes live in memory only: no certificate holds them.
 
-use crate::value::{Compound, ConstructorId, Scalar, ShapeId, SymbolId, Tag, Value};
+use crate::value::{ConstructorId, Scalar, ShapeId, SymbolId, Tag, Value};
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
@@ -106,7 +106,7 @@ fn decode(bytes: &mut std::slice::Iter<'_, u8>, values: &mut Vec<Value>) {
         let mut compound = |tag| {
             let mut items = Vec::with_capacity(if tag == Tag::Cons { 2 } else { 6 });
             decode(bytes, &mut items);
-            Value::Compound(Compound::new(tag, items))
+            Value::compound(tag, items)
         };
         values.push(match kind {
             0 => Value::Unit,

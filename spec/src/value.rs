@@ -173,6 +173,10 @@ impl Value {
         matches!(rest, Self::Nil).then_some(elements)
     }
 
+    pub fn compound(tag: Tag, items: Vec<Self>) -> Self {
+        Self::Compound(Compound::new(tag, items))
+    }
+
     /// A total order on values of all kinds, in which only equal values tie.
     pub fn order(&self, other: &Self) -> Ordering {
         match (self.scalar(), other.scalar()) {

@@ -78,13 +78,11 @@ impl Core {
     fn stuck(&mut self, moves: &mut Moves<'_, '_>) -> Result<Bdd, Stopped> {
         let (set, count) = (self.left().clone(), moves.images.groups.len());
         let mut stuck = moves.manager.minus(&set, &self.exempt)?;
-        let is_narrow = match self.suspects(moves)? {
-            Some(suspects) => {
-                stuck = moves.manager.and(&stuck, &suspects)?;
-                true
-            }
-            None => false,
-        };
+        let suspects = self.suspects(moves)?;
+        let is_narrow = suspects.is_some();
+        if let Some(suspects) = suspects {
+            stuck = moves.manager.and(&stuck, &suspects)?;
+        }
         for group in (self.last_resort..count).chain(0..self.last_resort) {
             if stuck.is_false() {
                 break;

@@ -76,6 +76,11 @@ pub fn needs_name(model: &Model, formula: FormulaId) -> bool {
     }
 }
 
+/// Names for an operator's outer variables.
+pub fn outer_names(model: &Model, operator: OperatorId) -> Vec<String> {
+    (1..=model.formulas.arity(operator)).map(|position| format!("outer{position}")).collect()
+}
+
 /// A call such as `near (a, b + 1)` has none.
 fn has_operator(text: &str) -> bool {
     let (head, arguments) = text.split_at(text.find(" (").unwrap_or(text.len()));

@@ -1,7 +1,7 @@
 //! The blocks that a claim rests on, and their sizes.
 
 use super::applications::lists;
-use super::formula::brief_operator;
+use super::formula::{brief_operator, outer_names};
 use super::reading::Reading;
 use foldhash::HashMap;
 use sctl_spec::formula::{Formula, FormulaId, Formulas, Modality, OperatorId};
@@ -71,9 +71,7 @@ impl Sizes {
                 .flat_map(|sets| sets.blocks_of(operator))
                 .map(|block| block.name())
                 .collect();
-            let outer: Vec<_> = (1..=model.formulas.arity(operator))
-                .map(|position| format!("outer{position}"))
-                .collect();
+            let outer = outer_names(model, operator);
             let (formula, each) = match model.formulas.modality(operator) {
                 _ if blocks + sets.len() == 0 => return None,
                 Modality::FairEg(Formulas::TRUE) => ("a fair path starts".into(), 0),

@@ -1,6 +1,6 @@
 //! Blocks over sets as sequents, and which of them rests on which.
 
-use super::formula::print_operator;
+use super::formula::{outer_names, print_operator};
 use super::sets::{SetBlockId, SetReading, rule_and_layers};
 use sctl_spec::Numbered;
 use sctl_spec::formula::{Formula, FormulaId};
@@ -17,9 +17,7 @@ impl SetLine {
     pub fn new(model: &Model, sets: &SetReading<'_>, block: SetBlockId) -> Self {
         let (operator, (rule, layers)) =
             (sets.operators[block.0], rule_and_layers(&sets.block(block).proof));
-        let outer: Vec<_> = (1..=model.formulas.arity(operator))
-            .map(|position| format!("outer{position}"))
-            .collect();
+        let outer = outer_names(model, operator);
         let members =
             if outer.is_empty() { "s".into() } else { format!("(s, {})", outer.join(", ")) };
         let modality = model.formulas.modality(operator);

@@ -6,7 +6,7 @@ use super::symbolic::{MISMATCH, Symbolic, Unsupported};
 use crate::gates::{Gates, Wire};
 use crate::layout::MOST_ELEMENTS;
 use sctl_spec::program::{Expr, LocalId, Reduction};
-use sctl_spec::value::{Compound, Scalar, Tag, Value};
+use sctl_spec::value::{Scalar, Tag, Value};
 
 /// Values, each with a condition.
 pub type Entries = Vec<(Wire, Value)>;
@@ -63,10 +63,7 @@ fn product(
             .collect::<Option<_>>()
             .ok_or(TOO_MANY)?;
     }
-    Ok(all
-        .into_iter()
-        .map(|(wire, items)| (wire, Value::Compound(Compound::new(tag, items))))
-        .collect())
+    Ok(all.into_iter().map(|(wire, items)| (wire, Value::compound(tag, items))).collect())
 }
 
 /// Each value that it can have, with the condition that it has it.

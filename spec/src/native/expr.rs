@@ -139,7 +139,7 @@ impl Reader<'_> {
     fn record(&mut self, node: &Node<'_>) -> Outcome<Expr> {
         let (mut fields, mut items) = (self.fields(node)?, Vec::new());
         for (_, value) in fields.iter_mut().filter(|_| node.text.contains("<-")) {
-            let (local, span) = (self.scoped(|reader| Ok(reader.local("")))?, value.span);
+            let (local, span) = (self.hidden_local(), value.span);
             let value = std::mem::replace(value, Expr::new(Kind::Local(local), span));
             items.push(self.expr(Kind::Let(Pattern::Bind(local), value.into()), span)?);
         }

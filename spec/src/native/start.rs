@@ -85,7 +85,7 @@ impl Reader<'_> {
         } else {
             init
         };
-        let local = self.scoped(|reader| Ok(reader.local("")))?;
+        let local = self.hidden_local();
         let bind = self.expr(Kind::Let(Pattern::Bind(local), one.into()), span)?;
         let array = self.expr(
             Kind::Build(Tag::Array, vec![Expr::new(Kind::Local(local), span); length]),

@@ -7,7 +7,7 @@ use super::machine::{Code, Machine};
 use super::word::{Evaluated, Failed, Word};
 use sctl_spec::program::Expr;
 use sctl_spec::smv::word::{LIMB, Operation, Primitive, largest};
-use sctl_spec::value::{Compound, Tag, Value};
+use sctl_spec::value::{Tag, Value};
 
 impl Compiler<'_> {
     pub fn bitwise(&mut self, operation: Operation, [a, b]: &[Expr; 2]) -> Code {
@@ -43,9 +43,7 @@ impl Compiler<'_> {
 fn wide(m: &mut Machine<'_>, operation: Operation, operands: [Word; 2]) -> Evaluated {
     let [a, b] = [0, 1].map(|side| match operands[side] {
         word if operation.operand_widths[side] <= LIMB => Value::Int(word),
-        node => {
-            Value::Compound(Compound::new(Tag::Array, m.heap.items(node).map(Value::Int).collect()))
-        }
+        node => Value::compound(Tag::Array, m.heap.items(node).map(Value::Int).collect()),
     });
     m.spend(operation.steps())?;
     let limb = |value: &Value| if let Value::Int(limb) = *value { Ok(limb) } else { Err(Failed) };

@@ -40,10 +40,6 @@ pub fn word(m: &mut Machine<'_>, value: &Value) -> Evaluated {
     }
 }
 
-fn compound(tag: Tag, items: Vec<Value>) -> Value {
-    Value::Compound(Compound::new(tag, items))
-}
-
 impl Unpacker<'_, '_> {
     fn array(
         &mut self,
@@ -63,7 +59,7 @@ impl Unpacker<'_, '_> {
         let stride: usize = inner.iter().product();
         let items =
             (0..length).map(|index| self.array(words, first + index * stride, inner, element));
-        Some(compound(Tag::Array, items.collect::<Option<_>>()?))
+        Some(Value::compound(Tag::Array, items.collect::<Option<_>>()?))
     }
 
     fn value(&mut self, word: Word, ty: &Type) -> Option<Value> {
@@ -71,7 +67,7 @@ impl Unpacker<'_, '_> {
         let (heap, program) = (&self.machine.heap, self.machine.program);
         let mut parts = |tag, types: &mut dyn Iterator<Item = &Type>| {
             let items = heap.items(word).zip(types).map(|(item, ty)| self.value(item, ty));
-            Some(compound(tag, items.collect::<Option<_>>()?))
+            Some(Value::compound(tag, items.collect::<Option<_>>()?))
         };
         let scalar = match program.definition(ty) {
             Type::Any | Type::Named(_) | Type::Unit => Scalar::Unit,
@@ -96,7 +92,7 @@ impl Unpacker<'_, '_> {
                     .map(|head| self.value(head, element))
                     .collect::<Option<Vec<_>>>()?;
                 return Some(heads.into_iter().rfold(Scalar::Nil.into(), |tail, head| {
-                    compound(Tag::Cons, vec![head, tail])
+                    Value::compound(Tag::Cons, vec![head, tail])
                 }));
             }
         };

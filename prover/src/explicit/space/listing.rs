@@ -151,7 +151,6 @@ impl Space<'_> {
             ref store,
             ref edges,
             ref projection,
-
             ref mut lists,
             ref crew,
             ref mut worker,

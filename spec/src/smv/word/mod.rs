@@ -10,7 +10,7 @@ mod operators;
 
 pub(super) use operators::Word;
 
-use crate::value::{Compound, Tag, Value};
+use crate::value::{Tag, Value};
 use num_bigint::BigUint;
 use std::ops::Range;
 
@@ -108,7 +108,7 @@ impl Operation {
         let limbs: Vec<_> = split(&result, self.width).map(Value::Int).collect();
         Ok(match <[_; 1]>::try_from(limbs) {
             Ok([only]) => only,
-            Err(limbs) => Value::Compound(Compound::new(Tag::Array, limbs)),
+            Err(limbs) => Value::compound(Tag::Array, limbs),
         })
     }
 }
