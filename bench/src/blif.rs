@@ -1,15 +1,22 @@
 //! Writes a model's invariants as one sequential circuit in BLIF, whose output says that one is broken.
 //!
 //! Free inputs pick the initial state, the move and all that it leaves open. A latch remembers
-//! whether they have obeyed the model so far. Faults and fairness are left out.
+//! whether they have obeyed the model so far. Faults are left out. So is fairness, which makes an
+//! invariant stronger: it must then hold at states without a fair path too.
 
 use sctl_sets::circuit::Circuit;
 use sctl_sets::gates::{Gate, Gates, Leaf, Slot, Wire};
 use sctl_spec::formula::{Formula, FormulaId, Formulas, Modality, Predicate};
 use sctl_spec::model::Model;
 
+pub struct Invariants {
+    pub blif: String,
+    /// No fairness was left out, so a path that breaks one refutes its spec.
+    pub is_exact: bool,
+}
+
 /// `None` unless the model has a circuit, and all its specs are invariants.
-pub fn invariants(model: &Model) -> Option<String> {
+pub fn invariants(model: &Model) -> Option<Invariants> {
     let mut circuit = sctl_sets::translate::translate(model).ok()?;
     let each = model.specs.iter().map(|spec| invariant(model, &mut circuit, spec.formula()?));
     let each = each.collect::<Option<Vec<_>>>().filter(|each| !each.is_empty())?;
@@ -30,11 +37,25 @@ pub fn invariants(model: &Model) -> Option<String> {
     next.iter_mut().zip(first).for_each(|(next, first)| *next = gates.mux(started, *next, first));
     let (going_on, broken) = (gates.and(obeyed, legal), gates.and(obeyed, !holds));
     next.extend([Wire::TRUE, gates.mux(started, going_on, is_initial)]);
-    Some(text(gates, &next, broken))
+    let is_exact = !model.formulas.ids().any(|formula| says_unfair(model, formula));
+    Some(Invariants { blif: text(gates, &next, broken), is_exact })
+}
+
+/// Whether it is `AF_fair FALSE`, which excuses a state without a fair path.
+fn says_unfair(model: &Model, formula: FormulaId) -> bool {
+    matches!(model.formulas.get(formula), Formula::Modal { operator, .. }
+        if model.formulas.modality(*operator) == Modality::FairAf(Formulas::FALSE))
 }
 
 fn invariant(model: &Model, circuit: &mut Circuit, formula: FormulaId) -> Option<Wire> {
-    let Formula::Modal { operator, .. } = model.formulas.get(formula) else { return None };
+    let operator = match model.formulas.get(formula) {
+        Formula::Modal { operator, .. } => operator,
+        Formula::Or(operands) => match operands[..] {
+            [spec, excuse] if says_unfair(model, excuse) => return invariant(model, circuit, spec),
+            _ => return None,
+        },
+        _ => return None,
+    };
     let Modality::Ar(Formulas::FALSE, body) = model.formulas.modality(*operator) else {
         return None;
     };
@@ -59,7 +80,9 @@ fn condition(model: &Model, circuit: &mut Circuit, formula: FormulaId) -> Option
                 circuit.gates.any(&each)
             })
         }
-        Formula::Atom { .. } | Formula::Modal { .. } => None,
+        Formula::Atom { .. } | Formula::Modal { .. } => {
+            says_unfair(model, formula).then_some(Wire::FALSE)
+        }
     }
 }
 

@@ -1,6 +1,6 @@
 //! Runs NuSMV and ABC on a problem.
 
-use crate::blif;
+use crate::blif::{self, Invariants};
 use crate::measure::{Measurement, measure};
 use anyhow::Result;
 use sctl_spec::limits::Limits;
@@ -50,20 +50,20 @@ pub fn nusmv(binary: &Path, model: &Path, timeout: f64) -> Result<Option<Finishe
 }
 
 /// The circuit for ABC, if the model's specs are all invariants.
-pub fn invariants(model: &Path) -> Option<String> {
+pub fn invariants(model: &Path) -> Option<Invariants> {
     let limits = Limits::default();
     let model = sctl_spec::load(model, &[], &limits).ok()?;
     limits.with_stack(|| blif::invariants(&model)).ok()?
 }
 
 /// The time leaves out the making of the circuit.
-pub fn abc(binary: &Path, circuit: &str, timeout: f64) -> Result<Option<Finished>> {
+pub fn abc(binary: &Path, circuit: &Invariants, timeout: f64) -> Result<Option<Finished>> {
     let folder = tempfile::tempdir()?;
-    std::fs::write(folder.path().join("model.blif"), circuit)?;
+    std::fs::write(folder.path().join("model.blif"), &circuit.blif)?;
     let mut command = limited(binary, timeout);
     let Measurement { seconds, output, .. } =
         measure(command.current_dir(&folder).args(["-c", "read_blif model.blif; strash; pdr"]))?;
     let all_true = output.contains("Property proved");
-    Ok((all_true || output.contains("was asserted in frame"))
+    Ok((all_true || circuit.is_exact && output.contains("was asserted in frame"))
         .then_some(Finished { seconds, all_true }))
 }

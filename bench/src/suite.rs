@@ -148,12 +148,17 @@ fn compare(name: &str, rows: &[Row]) {
         .collect();
     if !runs.is_empty() {
         println!(
-            "\nOf {} files, {name} finishes {} and sctl {}. On the {} that both do, sctl takes {:.2} times as long (geometric mean).",
+            "\nOf {} files, {name} finishes {} and sctl {}.",
             runs.len(),
             runs.iter().filter(|(_, peer)| peer.is_some()).count(),
             runs.iter().filter(|(row, _)| row.solved).count(),
+        );
+    }
+    if !ratios.is_empty() {
+        println!(
+            "On the {} that both do, sctl takes {:.2} times as long (geometric mean).",
             ratios.len(),
-            (ratios.iter().sum::<f64>() / ratios.len().max(1) as f64).exp()
+            (ratios.iter().sum::<f64>() / ratios.len() as f64).exp()
         );
     }
 }
