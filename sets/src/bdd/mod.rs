@@ -140,6 +140,15 @@ fn slot([a, b, c]: [u32; 3], length: usize) -> usize {
     ((mixed ^ mixed >> 29).wrapping_mul(0x94d0_49bb_1331_11eb) >> 32) as usize & (length - 1)
 }
 
+/// Makes a table `length` zeros. They are written, since a fresh page that is first read and then
+/// written faults twice, and the second fault interrupts every other thread.
+fn zero<T: Clone + Default>(table: &mut Vec<T>, length: usize) {
+    table.clear();
+    table.shrink_to(length);
+    table.reserve_exact(length);
+    table.resize(length, T::default());
+}
+
 impl<'s> Manager<'s> {
     /// `order` has each of the variables from 0 up once.
     pub fn new(order: Vec<Variable>, supervisor: Box<dyn Supervisor + 's>) -> Self {
@@ -237,7 +246,7 @@ impl<'s> Manager<'s> {
     /// Makes a unique table of `length` slots, and a cache to match.
     #[cold]
     fn index(&mut self, length: usize) {
-        self.unique = vec![0; length];
+        zero(&mut self.unique, length);
         for (node, number) in self.nodes.iter().zip(0..).skip(1) {
             let mut position = slot([node.low.0, node.high.0, node.level], length);
             while self.unique[position] != 0 {
@@ -251,10 +260,10 @@ impl<'s> Manager<'s> {
     fn resize_cache(&mut self, length: usize) {
         let length = length.min(LARGEST_CACHE);
         if length != self.cache.len() {
-            for entry in std::mem::replace(&mut self.cache, vec![[0; 4]; length])
-                .into_iter()
-                .filter(|entry| entry[0] != 0)
-            {
+            let entries: Vec<_> =
+                self.cache.iter().copied().filter(|entry| entry[0] != 0).collect();
+            zero(&mut self.cache, length);
+            for entry in entries {
                 self.cache[slot([entry[0], entry[1], entry[2]], length)] = entry;
             }
         }
