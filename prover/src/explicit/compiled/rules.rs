@@ -12,18 +12,17 @@ use sctl_spec::program::{Kind, Selector, VariableId};
 use smallvec::SmallVec;
 use std::collections::BTreeMap;
 
-/// `next[word] = next[word] & keep ^ flip`
-#[derive(Clone, Copy)]
+/// `next[word] = next[word] & keep ^ flip ^ copies`
 struct Overwrite {
     word: usize,
     keep: u64,
     flip: u64,
+    copies: Vec<Copy>,
 }
 
-/// `next[to] ^= old[from].rotate_left(rotation) & mask`
+/// `old[from].rotate_left(rotation) & mask`
 struct Copy {
     from: u32,
-    to: u32,
     rotation: u32,
     mask: u64,
 }
@@ -32,7 +31,6 @@ struct Copy {
 #[derive(Default)]
 struct Update {
     overwrites: SmallVec<[Overwrite; 1]>,
-    copies: Vec<Copy>,
     stores: Vec<Setter>,
     /// Lists of successors, and how one becomes a state.
     lists: Option<(Box<[Code]>, Setter)>,
@@ -105,34 +103,29 @@ impl Update {
                 word: to.word,
                 keep: u64::MAX,
                 flip: 0,
+                copies: Vec::new(),
             });
             overwrite.keep &= !(to.mask << to.shift);
             overwrite.flip |= bits << to.shift;
             if let Some(from) = from {
                 *copies
-                    .entry((
-                        from.word as u32,
-                        to.word as u32,
-                        to.shift.wrapping_sub(from.shift) % 64,
-                    ))
+                    .entry((from.word as u32, to.word, to.shift.wrapping_sub(from.shift) % 64))
                     .or_default() |= to.mask << to.shift;
             }
         }
+        for ((from, to, rotation), mask) in copies {
+            overwrites.entry(to).and_modify(|to| to.copies.push(Copy { from, rotation, mask }));
+        }
         update.overwrites = overwrites.into_values().collect();
-        update.copies = copies
-            .into_iter()
-            .map(|((from, to, rotation), mask)| Copy { from, to, rotation, mask })
-            .collect();
         update
     }
 
     #[inline]
     fn apply(&self, m: &mut Machine<'_>, next: &mut [u64]) -> Evaluated<()> {
-        for &Overwrite { word, keep, flip } in &self.overwrites {
-            next[word] = (next[word] & keep) ^ flip;
-        }
-        for &Copy { from, to, rotation, mask } in &self.copies {
-            next[to as usize] ^= m.words[from as usize].rotate_left(rotation) & mask;
+        for &Overwrite { word, keep, flip, ref copies } in &self.overwrites {
+            next[word] = copies.iter().fold((next[word] & keep) ^ flip, |bits, copy| {
+                bits ^ (m.words[copy.from as usize].rotate_left(copy.rotation) & copy.mask)
+            });
         }
         self.stores.iter().try_for_each(|store| store.run(m, next))
     }
@@ -156,7 +149,9 @@ impl Update {
     }
 
     fn as_mask(&self) -> Option<(u64, u64)> {
-        let simple = self.copies.is_empty() && self.stores.is_empty() && self.lists.is_none();
+        let simple = self.overwrites.iter().all(|overwrite| overwrite.copies.is_empty())
+            && self.stores.is_empty()
+            && self.lists.is_none();
         simple.then(|| {
             self.overwrites
                 .first()

@@ -10,8 +10,6 @@ const FIRST_ALLOWANCE: usize = 1 << 14;
 /// Storing or finding a state, which mostly misses the cache, and each word of it.
 const STATE: Work = 60;
 const WORD: Work = 8;
-/// One assignment of a rule, which is mostly part of an operation on a word.
-const ASSIGNMENT: usize = 2;
 /// One step of a machine, and one step of the search.
 const MACHINE_STEP: Work = 40;
 pub const SEARCH_STEP: Work = 350;
@@ -29,6 +27,7 @@ pub struct Pace {
 impl Pace {
     pub fn new(compiled: &Compiled<'_>) -> Self {
         let (model, entry) = (compiled.model, STATE + WORD * compiled.width as Work);
+        // An assignment is mostly part of an operation on a word, and counts for 1.
         let written = |rule: &Rule| match &rule.effect {
             Effect::Assign(assignments) => assignments.len(),
             Effect::Each(_) => 1,
@@ -36,10 +35,7 @@ impl Pace {
         let (list, writing) = match model.dynamics {
             Dynamics::Rules { .. } => {
                 let count = model.rules().count();
-                (
-                    100 + count / 4,
-                    ASSIGNMENT * model.rules().map(written).sum::<usize>() / count.max(1),
-                )
+                (100 + count / 4, model.rules().map(written).sum::<usize>() / count.max(1))
             }
             Dynamics::Relation(_) => (crate::model::size(model) * 10, model.variables.len() / 2),
         };
