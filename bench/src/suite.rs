@@ -94,12 +94,6 @@ fn solve(folder: &Path, file: &str, arguments: &Arguments) -> Result<Row> {
             finished: peers::nusmv(binary, &model, arguments.timeout)?,
         });
     }
-    if let Some((binary, circuit)) =
-        arguments.abc.as_ref().and_then(|binary| Some((binary, peers::invariants(&model)?)))
-    {
-        peers
-            .push(Peer { name: "ABC", finished: peers::abc(binary, &circuit, arguments.timeout)? });
-    }
     let check = decided.then(|| measure(tool("sctl-check")?.arg(&model).arg(&cert))).transpose()?;
     let solved = prove.seconds <= arguments.timeout
         && check.as_ref().is_some_and(|check| check.status == Some(0));
@@ -190,6 +184,15 @@ pub fn run(folder: &Path, arguments: &Arguments) -> Result<()> {
     })?;
     let mut rows: Vec<_> = parts.into_iter().flatten().collect();
     rows.sort_by(|a, b| a.file.cmp(&b.file));
+    // ABC comes last. Its circuits make this process large, and a child's peak memory starts from that.
+    if let Some(binary) = &arguments.abc {
+        for row in &mut rows {
+            if let Some(circuit) = peers::invariants(&folder.join(&row.file)) {
+                let finished = peers::abc(binary, &circuit, arguments.timeout)?;
+                row.peers.push(Peer { name: "ABC", finished });
+            }
+        }
+    }
     report(&rows, arguments)?;
     let wrong = |row: &&Row| {
         let wanted =
