@@ -178,3 +178,33 @@ impl<'m> Worker<'m> {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use sctl_spec::limits::Limits;
+
+    /// The first task outlasts [`PATIENCE`], so helpers share the rest.
+    fn run(threads: usize, weigh: fn(&usize) -> usize) -> Result<Vec<usize>, Error> {
+        let text = b"Model m() { Var { b : Bool; } Init { b := true; } Transition { } }";
+        let model = sctl_spec::parse("m.model".as_ref(), text, &[], &Limits::default())?;
+        let mut worker = Worker::new(&model, NonZeroUsize::new(threads));
+        let results = worker.some(&Vec::from_iter(0..5000), weigh, |_, position, item: &usize| {
+            thread::sleep(if position == 0 { 2 * PATIENCE } else { Duration::ZERO });
+            Ok(position + item)
+        });
+        results.each().collect()
+    }
+
+    #[test]
+    fn results_are_in_order_and_heavy_ones_end_early() -> Result<(), Error> {
+        let all = Vec::from_iter((0..10_000).step_by(2));
+        for threads in [1, 2, 5] {
+            assert_eq!(run(threads, |_| 0)?, all);
+            assert_eq!(run(threads, |_| ROOM / 5000)?, all);
+            let some = run(threads, |_| ROOM / 1000)?;
+            assert!((1..2000).contains(&some.len()) && all.starts_with(&some), "{some:?}");
+        }
+        Ok(())
+    }
+}

@@ -11,6 +11,7 @@ mod next;
 mod release;
 #[cfg(all(feature = "sets", feature = "smv"))]
 mod sets;
+mod threads;
 mod until;
 
 use sctl_cert_format::{
