@@ -37,21 +37,16 @@ pub fn invariants(model: &Model) -> Option<Invariants> {
     next.iter_mut().zip(first).for_each(|(next, first)| *next = gates.mux(started, *next, first));
     let (going_on, broken) = (gates.and(obeyed, legal), gates.and(obeyed, !holds));
     next.extend([Wire::TRUE, gates.mux(started, going_on, is_initial)]);
-    let is_exact = !model.formulas.ids().any(|formula| says_unfair(model, formula));
-    Some(Invariants { blif: text(gates, &next, broken), is_exact })
-}
-
-/// Whether it is `AF_fair FALSE`, which excuses a state without a fair path.
-fn says_unfair(model: &Model, formula: FormulaId) -> bool {
-    matches!(model.formulas.get(formula), Formula::Modal { operator, .. }
-        if model.formulas.modality(*operator) == Modality::FairAf(Formulas::FALSE))
+    Some(Invariants { blif: text(gates, &next, broken), is_exact: model.fair.is_none() })
 }
 
 fn invariant(model: &Model, circuit: &mut Circuit, formula: FormulaId) -> Option<Wire> {
     let operator = match model.formulas.get(formula) {
         Formula::Modal { operator, .. } => operator,
         Formula::Or(operands) => match operands[..] {
-            [spec, excuse] if says_unfair(model, excuse) => return invariant(model, circuit, spec),
+            [spec, excuse] if model.fair == Some(!excuse) => {
+                return invariant(model, circuit, spec);
+            }
             _ => return None,
         },
         _ => return None,
@@ -81,7 +76,7 @@ fn condition(model: &Model, circuit: &mut Circuit, formula: FormulaId) -> Option
             })
         }
         Formula::Atom { .. } | Formula::Modal { .. } => {
-            says_unfair(model, formula).then_some(Wire::FALSE)
+            (model.fair == Some(!formula)).then_some(Wire::FALSE)
         }
     }
 }
