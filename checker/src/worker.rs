@@ -185,24 +185,47 @@ mod tests {
     use sctl_spec::limits::Limits;
 
     /// The first task outlasts [`PATIENCE`], so helpers share the rest.
-    fn run(threads: usize, weigh: fn(&usize) -> usize) -> Result<Vec<usize>, Error> {
+    fn run<R: Send>(
+        threads: usize,
+        weigh: fn(&R) -> usize,
+        task: impl Fn(usize, usize) -> R + Sync,
+    ) -> Result<Vec<R>, Error> {
         let text = b"Model m() { Var { b : Bool; } Init { b := true; } Transition { } }";
         let model = sctl_spec::parse("m.model".as_ref(), text, &[], &Limits::default())?;
         let mut worker = Worker::new(&model, NonZeroUsize::new(threads));
-        let results = worker.some(&Vec::from_iter(0..5000), weigh, |_, position, item: &usize| {
+        let results = worker.some(&Vec::from_iter(0..5000), weigh, |_, position, &item| {
             thread::sleep(if position == 0 { 2 * PATIENCE } else { Duration::ZERO });
-            Ok(position + item)
+            Ok(task(position, item))
         });
         results.each().collect()
+    }
+
+    /// No later task ends before so many threads have had one. The deadline only prevents a hang.
+    #[test]
+    fn a_slow_list_gets_the_threads_that_were_asked_for() -> Result<(), Error> {
+        let deadline = Instant::now() + Duration::from_secs(60);
+        for threads in [1, 2, 5] {
+            let begun = AtomicUsize::new(0);
+            let task = |position, _| {
+                begun.fetch_add(1, Relaxed);
+                while position > 0 && begun.load(Relaxed) <= threads && Instant::now() < deadline {
+                    thread::yield_now();
+                }
+                thread::current().id()
+            };
+            let used: foldhash::HashSet<_> = run(threads, |_| 0, task)?.into_iter().collect();
+            assert_eq!(used.len(), threads);
+        }
+        Ok(())
     }
 
     #[test]
     fn results_are_in_order_and_heavy_ones_end_early() -> Result<(), Error> {
         let all = Vec::from_iter((0..10_000).step_by(2));
         for threads in [1, 2, 5] {
-            assert_eq!(run(threads, |_| 0)?, all);
-            assert_eq!(run(threads, |_| ROOM / 5000)?, all);
-            let some = run(threads, |_| ROOM / 1000)?;
+            assert_eq!(run(threads, |_| 0, usize::wrapping_add)?, all);
+            assert_eq!(run(threads, |_| ROOM / 5000, usize::wrapping_add)?, all);
+            let some = run(threads, |_| ROOM / 1000, usize::wrapping_add)?;
             assert!((1..2000).contains(&some.len()) && all.starts_with(&some), "{some:?}");
         }
         Ok(())

@@ -119,3 +119,46 @@ impl Kept {
         self.live.get(state.0 as usize).is_some_and(|live| live.load(Relaxed))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Error, Options, worker::Worker};
+    use sctl_cert_format::{Block, OperatorRef, StateName, States};
+
+    /// The bytes of one list.
+    const EACH: usize = size_of::<List>() + 51 * size_of::<StateRef>();
+
+    /// In a ring of 1,000 states, each from 100 on also steps to the first 50. `blocks` blocks step
+    /// from the odd ones among them, of which so many get a list, in so many bytes.
+    fn kept(blocks: usize, memory: usize) -> Result<(usize, usize), Error> {
+        let text = b"Model m() { Var { n : int; } Init { n := 0; } Transition {
+            true : { n := (n + 1) mod 1000; }; n >= 100 : { n := any (1 .. 50); }; } }";
+        let options = Options { memory, ..Options::default() };
+        let model = sctl_spec::parse("m.model".as_ref(), text, &[], &options.limits)?;
+        let used = Vec::from_iter((101..1000).step_by(2).map(StateRef));
+        let (proof, name) =
+            (Proof::Ax(States(used.clone())), |parent| StateName { parent, successor: 0 });
+        let part = Part {
+            states: (0..999).map(StateRef).map(name).collect(),
+            blocks: vec![Block { operator: OperatorRef(0), binding: Vec::new(), proof }; blocks],
+            ..Part::default()
+        };
+        let Graph { kept, .. } = Graph::build(&mut Worker::new(&model, None), &part, &options)?;
+        Ok((used.into_iter().filter_map(|state| kept.get(state)).count(), kept.bytes()))
+    }
+
+    #[test]
+    fn lists_are_kept_for_the_rules_that_need_them_while_there_is_room() -> Result<(), Error> {
+        // The table does not step from the last state, so it takes two rules to get that one a list.
+        for (blocks, memory, lists) in [
+            (0, usize::MAX, 0),
+            (1, usize::MAX, 449),
+            (2, usize::MAX, 450),
+            (2, SHARE * 100 * EACH, 100),
+        ] {
+            assert_eq!(kept(blocks, memory)?, (lists, lists * EACH));
+        }
+        Ok(())
+    }
+}

@@ -45,3 +45,25 @@ impl Members<'_> {
         circuit.gates.evaluate(set, bit, &mut HashMap::default()) && complete.get()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use sctl_spec::value::Value;
+
+    /// `Sets::block` rejects such a set first, so no certificate can test this.
+    #[test]
+    fn a_set_that_reads_beyond_the_binding_has_no_member() -> Result<(), Box<dyn std::error::Error>>
+    {
+        let text = b"Model m() { Var { n : (0 .. 1); } Init { n := 0; } Transition { } Spec { s := AX TRUE; } }";
+        let model = sctl_spec::parse("m.model".as_ref(), text, &[], &crate::Limits::default())?;
+        let mut circuit = sctl_sets::translate::translate(&model).map_err(|why| why.to_string())?;
+        let (operator, set) = (OperatorId(0), !circuit.gates.leaf(Leaf::Bit(Slot::Outer(0), 0)));
+        let members =
+            Members { circuit: &circuit, proved: &[(operator, set)].into_iter().collect() };
+        let state = State::new(&[Value::Int(0)], &mut Vec::new());
+        assert!(members.member(operator, &[&state], &state));
+        assert!(!members.member(operator, &[], &state));
+        Ok(())
+    }
+}

@@ -90,3 +90,20 @@ fn a_true_spec_holds_at_every_initial_state() {
             .contains("vacuous: the model has no initial state")
     );
 }
+
+/// An invariant of steps has a product.
+#[test]
+#[cfg(feature = "smv")]
+fn a_spec_with_a_product_is_checked_on_it_and_alone() {
+    let case = Case::of_text(
+        "MODULE main VAR x : boolean; ASSIGN init(x) := FALSE; next(x) := x;
+         SPEC NAME plain := !x INVARSPEC NAME s := next(x) = x INVARSPEC NAME moves := next(x) != x",
+        [Proof::Ar { r1: super::states(&[0]), r2: super::states(&[]) }],
+    );
+    case.accepted("AR-R1 1, AR-merge 1, atom-R 1");
+    // In its own product, the first step leads to a new state.
+    case.with(|part| part.claims[0].spec = "moves".into())
+        .rejected("a successor is left out of the certificate");
+    case.with(|part| part.claims.push(Claim { spec: "plain".into(), verdict: Verdict::True }))
+        .rejected("spec s needs a part of its own");
+}

@@ -1,5 +1,6 @@
-use sctl_check::cli::parse_size;
-use sctl_check::{ErrorKind, Options, check};
+use super::{Case, StateRef, encode};
+use sctl_check::cli::{parse_parameter, parse_size, parse_threads};
+use sctl_check::{ErrorKind, Options, check, check_and_inspect};
 use std::process::{Command, Stdio};
 
 const DATA: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data");
@@ -31,6 +32,9 @@ fn exit_statuses() {
         ("light.model light.model", 2, "error: this is not an SCTL certificate"),
         ("missing light.cert", 2, "error: cannot read missing"),
         ("", 2, "Usage"),
+        ("light.model light.cert --param k", 2, "expected NAME=VALUE"),
+        ("light.model light.cert --param k=1 --param k=2", 2, "--param k is given twice"),
+        ("light.model light.cert --param k=1 --param j=1", 2, "error: unknown parameter `k`"),
         ("light.model light.cert --max-nesting 1", 3, "limit: light.model:"),
         ("light.model light.cert --max-cert-size 1", 3, "--max-cert-size"),
         ("light.model light.cert --require-true", 4, "not every spec is certified true"),
@@ -99,4 +103,47 @@ fn sizes() {
     assert!(
         ["", "M", "-1", "3X", "99999999999999999999T"].iter().all(|text| parse_size(text).is_err())
     );
+}
+
+#[test]
+fn threads_and_parameters() {
+    assert_eq!(
+        ["0", "1", "1024", "1025", "x"].map(|text| parse_threads(text).map_or(0, usize::from)),
+        [0, 1, 1024, 0, 0]
+    );
+    assert_eq!(parse_parameter(" k = a=b "), Ok(("k".into(), "a=b".into())));
+}
+
+#[test]
+fn a_bad_parameter_is_the_fault_of_whoever_gave_it() {
+    let text = "Model m(k : (0 .. 5) = 3) { Var { b : Bool; } Init { b := true; } Transition { } Spec { s := b; } }";
+    let path = format!("{}/parameter-{}.model", env!("CARGO_TARGET_TMPDIR"), std::process::id());
+    std::fs::write(&path, text).unwrap();
+    let pair = |(name, value): (&str, &str)| (name.to_owned(), value.to_owned());
+    for (stated, demanded, expected) in [
+        (("k", "3"), Some(("k", "3")), None),
+        (("k", "3"), Some(("k", "2")), Some(ErrorKind::Rejected)),
+        (("k", "3"), Some(("k", "9")), Some(ErrorKind::Input)),
+        (("k", "9"), None, Some(ErrorKind::Rejected)),
+        (("j", "3"), Some(("k", "3")), Some(ErrorKind::Rejected)),
+    ] {
+        let mut case = Case::of_text(text, []);
+        case.certificate.header.parameters = vec![pair(stated)];
+        case.options.parameters.extend(demanded.map(pair));
+        let outcome = check(path.as_ref(), &encode(&case.certificate).unwrap(), &case.options);
+        assert_eq!(outcome.err().map(|error| error.kind()), expected, "{stated:?} {demanded:?}");
+    }
+    std::fs::remove_file(path).unwrap();
+}
+
+#[test]
+fn a_viewer_can_look_up_the_states_of_a_part() {
+    let mut found = Vec::new();
+    let model = format!("{DATA}/light.model");
+    check_and_inspect(model.as_ref(), CERTIFICATE, &Options::default(), &mut |checked| {
+        let look_up = |number| checked.graph.number(checked.graph.state(StateRef(number)).unwrap());
+        found.extend([0, 1].map(look_up));
+    })
+    .unwrap();
+    assert_eq!(found, [0, 1].map(|number| Some(StateRef(number))));
 }

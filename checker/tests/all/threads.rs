@@ -78,3 +78,14 @@ fn a_block_concludes_at_its_own_states_only() {
         alone.rejected(&format!("AR-R1 fails at state {missing} "));
     }
 }
+
+#[test]
+fn the_record_names_ten_deadlocks_however_many_parts_have_them() {
+    let [case, ..] = on_each_count("AG TRUE; t := AG TRUE", &[invariant(0..ALL)]);
+    let twice = case.with_whole(|certificate| {
+        certificate.parts.push(certificate.parts[0].clone());
+        certificate.parts[1].claims[0].spec = "t".into();
+    });
+    let deadlocks = twice.check().unwrap().deadlocks;
+    assert_eq!((deadlocks.count, deadlocks.examples.len()), (8192, 10));
+}

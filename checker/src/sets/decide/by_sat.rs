@@ -303,3 +303,20 @@ fn missing(circuit: &mut Circuit, target: Wire, guide: &Guide) -> Option<Conjunc
     }
     None
 }
+
+#[cfg(all(test, feature = "smv"))]
+mod tests {
+    use super::*;
+
+    /// No formula has such a target, so no certificate can test this.
+    #[test]
+    fn a_dead_end_is_not_moved_to_the_next_state() -> Result<(), Box<dyn std::error::Error>> {
+        let text = b"MODULE main VAR b : boolean; TRANS b";
+        let model = sctl_spec::parse("m.smv".as_ref(), text, &[], &crate::Limits::default())?;
+        let mut circuit = sctl_sets::translate::translate(&model).map_err(|why| why.to_string())?;
+        let targets = [circuit.gates.leaf(Leaf::Bit(Slot::Current, 0)), circuit.dead];
+        let moved = targets.map(|target| after(&mut circuit, target, |_, _| Wire::TRUE));
+        assert_eq!(moved, [Some(Wire::TRUE), None]);
+        Ok(())
+    }
+}

@@ -58,16 +58,16 @@ fn sat_needs_no_diagram() {
 #[test]
 fn a_hint_makes_a_step_free_of_quantifiers() {
     let text = format!(
-        "MODULE main VAR on : boolean; a : {WIDE}; b : {WIDE}; IVAR go : boolean; INIT !on & a = 0 & b = 0
-         ASSIGN next(b) := a; next(on) := go & next(a) = next(b) ? {{TRUE, FALSE}} : FALSE; SPEC NAME s := EF on"
+        "MODULE main VAR on : boolean; a : {WIDE}; b : {WIDE}; copy : boolean; IVAR idle : boolean; go : boolean;
+         INIT !on & a = 0 & b = 0 ASSIGN next(b) := a; next(copy) := next(on); next(on) := go & next(a) = next(b) ? {{TRUE, FALSE}} : FALSE; SPEC NAME s := EF on"
     );
-    // Bit 0 is `on`, and bit 61 the input. `a` keeps its value.
-    let hint = Hint { step: 0, choices: vec![(0, SetRef(1)), (61, SetRef(1))], uses: vec![0] };
+    // Bit 0 is `on`, and bit 63 `go`. `a` keeps its value.
+    let hint = Hint { step: 0, choices: vec![(0, SetRef(1)), (63, SetRef(1))], uses: vec![0] };
     let proof = SetProof::Eu(vec![
         Layer { set: SetRef(2), hint: None },
         Layer { set: SetRef(1), hint: Some(hint) },
     ]);
-    let case = with_block(&text, 61, proof).with(|part| part.given = Some(Given::default()));
+    let case = with_block(&text, 62, proof).with(|part| part.given = Some(Given::default()));
     only_sat_finishes(&case);
     only_sat_finishes(&case.with_sets(|sets| {
         if let SetProof::Eu(layers) = &mut sets.blocks[0].proof {
@@ -78,6 +78,8 @@ fn a_hint_makes_a_step_free_of_quantifiers() {
 
 #[test]
 fn counting_the_initial_states_costs_no_verdict() {
+    /// So many take more work than a mere figure for the report is given.
+    const LONG: u32 = (1 << 19) - 1;
     let case = |top: u32, given: bool| {
         let (text, bits) = (
             format!("MODULE main VAR a : 0..{top}; b : 0..{top}; INIT a = b SPEC NAME s := a = b"),
@@ -92,8 +94,9 @@ fn counting_the_initial_states_costs_no_verdict() {
         })
     };
     assert_eq!(case(4095, true).accepted("atom-R 1, init-set 1").initial_states, 4096);
-    assert_eq!(case((1 << 21) - 1, true).accepted("atom-R 1, init-set 1").initial_states, 1);
+    assert_eq!(case(LONG, true).accepted("atom-R 1, init-set 1").initial_states, 1);
     // Without a state in hand, only the count can tell whether the claim is vacuous.
+    assert_eq!(case(LONG, false).accepted("init-set 1").initial_states, LONG as usize + 1);
     let mut unknown = case((1 << 30) - 1, false);
     unknown.options.work = 200_000;
     assert_eq!(unknown.check().unwrap_err().kind(), ErrorKind::Limit);
