@@ -62,3 +62,11 @@ fn a_limit_in_evaluation_is_no_rejection() {
         "{error}"
     );
 }
+
+/// Were they dropped instead, every spec would hold at all that are left.
+#[test]
+fn initial_states_that_do_not_fit_end_the_check() {
+    let mut case = Case::new("FALSE", []).with(|part| part.states.clear());
+    case.options.memory = 1;
+    assert_eq!(case.check().unwrap_err().kind(), ErrorKind::Limit);
+}

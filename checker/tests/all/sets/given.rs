@@ -30,6 +30,7 @@ fn states_by_value() {
     changed(|given| given.initial[0] = code(2)).rejected("{n = 2} is not an initial state");
     changed(|given| given.others[0] = code(3)).rejected("not a valid code");
     changed(|given| given.others[0].0.push(0)).rejected("not a valid code");
+    changed(|given| given.initial.push(code(1))).rejected("is named twice");
     changed(|given| given.others.push(code(1))).rejected("is named twice");
     changed(|given| given.steps[0].inputs = Bits::new(&[false]))
         .rejected("the given inputs do not lead");
