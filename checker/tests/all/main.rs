@@ -8,6 +8,8 @@ mod finally;
 mod globally;
 mod graph;
 mod next;
+#[cfg(not(feature = "sets"))]
+mod no_sets;
 mod release;
 #[cfg(all(feature = "sets", feature = "smv"))]
 mod sets;
