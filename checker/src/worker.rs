@@ -219,6 +219,22 @@ mod tests {
         Ok(())
     }
 
+    /// The second task waits until the other thread is far ahead, and then it and the third fill the room.
+    #[test]
+    fn results_beyond_a_gap_are_dropped() -> Result<(), Error> {
+        let (latest, deadline) = (AtomicUsize::new(0), Instant::now() + Duration::from_secs(60));
+        let task = |position, _| {
+            latest.fetch_max(position, Relaxed);
+            while position == 1 && latest.load(Relaxed) < 1000 && Instant::now() < deadline {
+                thread::yield_now();
+            }
+            position
+        };
+        let weigh = |position: &usize| if (1..3).contains(position) { ROOM + 1 } else { 0 };
+        assert_eq!(run(2, weigh, task)?, [0, 1, 2]);
+        Ok(())
+    }
+
     #[test]
     fn results_are_in_order_and_heavy_ones_end_early() -> Result<(), Error> {
         let all = Vec::from_iter((0..10_000).step_by(2));

@@ -58,11 +58,11 @@ fn sat_needs_no_diagram() {
 #[test]
 fn a_hint_makes_a_step_free_of_quantifiers() {
     let text = format!(
-        "MODULE main VAR on : boolean; a : {WIDE}; b : {WIDE}; pick : boolean; IVAR idle : boolean; go : boolean;
+        "MODULE main VAR on : boolean; a : {WIDE}; b : {WIDE}; pick : boolean; IVAR unused : 0..3; go : boolean;
          INIT !on & a = 0 & b = 0 ASSIGN next(b) := a; next(on) := next(pick); next(pick) := go & next(a) = next(b) ? {{TRUE, FALSE}} : FALSE; SPEC NAME s := EF on"
     );
-    // Bit 61 is `pick`, and bit 63 `go`. `a` keeps its value.
-    let hint = Hint { step: 0, choices: vec![(61, SetRef(1)), (63, SetRef(1))], uses: vec![0] };
+    // Bit 61 is `pick`, and bit 64 `go`. `a` keeps its value.
+    let hint = Hint { step: 0, choices: vec![(61, SetRef(1)), (64, SetRef(1))], uses: vec![0] };
     let proof = SetProof::Eu(vec![
         Layer { set: SetRef(2), hint: None },
         Layer { set: SetRef(1), hint: Some(hint) },
