@@ -200,7 +200,14 @@ mod tests {
         results.each().collect()
     }
 
-    /// No later task ends before so many threads have had one. The deadline only prevents a hang.
+    /// The deadline only prevents a hang.
+    fn wait_until(deadline: Instant, ready: impl Fn() -> bool) {
+        while !ready() && Instant::now() < deadline {
+            thread::yield_now();
+        }
+    }
+
+    /// No later task ends before so many threads have had one.
     #[test]
     fn a_slow_list_gets_the_threads_that_were_asked_for() -> Result<(), Error> {
         let deadline = Instant::now() + Duration::from_secs(60);
@@ -208,9 +215,7 @@ mod tests {
             let begun = AtomicUsize::new(0);
             let task = |position, _| {
                 begun.fetch_add(1, Relaxed);
-                while position > 0 && begun.load(Relaxed) <= threads && Instant::now() < deadline {
-                    thread::yield_now();
-                }
+                wait_until(deadline, || position == 0 || begun.load(Relaxed) > threads);
                 thread::current().id()
             };
             let used: foldhash::HashSet<_> = run(threads, |_| 0, task)?.into_iter().collect();
@@ -225,9 +230,7 @@ mod tests {
         let (latest, deadline) = (AtomicUsize::new(0), Instant::now() + Duration::from_secs(60));
         let task = |position, _| {
             latest.fetch_max(position, Relaxed);
-            while position == 1 && latest.load(Relaxed) < 1000 && Instant::now() < deadline {
-                thread::yield_now();
-            }
+            wait_until(deadline, || position != 1 || latest.load(Relaxed) >= 1000);
             position
         };
         let weigh = |position: &usize| if (1..3).contains(position) { ROOM + 1 } else { 0 };

@@ -91,18 +91,24 @@ fn nothing_else_rejects_a_stray_state_binding_or_operator() {
 /// The state's list is computed for the atom alone, or kept for a rule.
 #[test]
 fn deadlock_holds_exactly_where_no_rule_is_enabled() {
-    let both = |atom: &str| [atom.to_owned(), format!("AX TRUE /\\ {atom}")];
-    let at = |state: u32, body: String| {
-        let stepping = body.contains("AX").then(|| Proof::Ax(states(&[state])));
+    let cases = |state: u32, atom: &str| {
         let ending = Proof::Eu { r1: states(&[0, state]), r2: Vec::new() };
-        Case::new(&format!("EF (at0 \\/ {body})"), stepping.into_iter().chain([ending]))
+        [
+            Case::new(&format!("EF (at0 \\/ {atom})"), [ending.clone()]),
+            Case::new(
+                &format!("EF (at0 \\/ AX TRUE /\\ {atom})"),
+                [Proof::Ax(states(&[state])), ending],
+            ),
+        ]
     };
     for (state, truth, falsehood) in
         [(4, "not deadlock", "deadlock"), (5, "deadlock", "not deadlock")]
     {
-        for (truth, falsehood) in both(truth).into_iter().zip(both(falsehood)) {
-            at(state, truth).check().unwrap();
-            at(state, falsehood).rejected(&format!("EU-R1 fails at state {state} "));
+        for case in cases(state, truth) {
+            case.check().unwrap();
+        }
+        for case in cases(state, falsehood) {
+            case.rejected(&format!("EU-R1 fails at state {state} "));
         }
     }
 }

@@ -1,9 +1,5 @@
-use super::{Case, Proof, StateRef, states};
+use super::{Case, Proof, StateRef, lasso, states};
 use sctl_cert_format::{Lasso, LassoEnd};
-
-fn lasso(path: &[u32], position: u32, witnesses: &[u32]) -> Lasso {
-    Lasso { path: states(path), end: LassoEnd::Merge { position, witnesses: witnesses.into() } }
-}
 
 fn stem(path: &[u32], proved: u32) -> Lasso {
     Lasso { path: states(path), end: LassoEnd::Proved(StateRef(proved)) }

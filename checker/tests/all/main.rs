@@ -17,8 +17,8 @@ mod threads;
 mod until;
 
 use sctl_cert_format::{
-    Block, Certificate, Claim, Digest, Header, OperatorRef, Part, Proof, StateName, StateRef,
-    States, Step, Verdict, decode, encode,
+    Block, Certificate, Claim, Digest, Header, Lasso, LassoEnd, OperatorRef, Part, Proof,
+    StateName, StateRef, States, Step, Verdict, decode, encode,
 };
 use sctl_check::{Error, ErrorKind, Limits, Options, Report, check_decoded};
 use sctl_spec::model::Model;
@@ -141,4 +141,8 @@ fn states(numbers: &[u32]) -> States {
 
 fn steps(pairs: &[(u32, u32)]) -> Vec<Step> {
     pairs.iter().map(|&(from, to)| Step { from: StateRef(from), to: StateRef(to) }).collect()
+}
+
+fn lasso(path: &[u32], position: u32, witnesses: &[u32]) -> Lasso {
+    Lasso { path: states(path), end: LassoEnd::Merge { position, witnesses: witnesses.into() } }
 }

@@ -1,7 +1,7 @@
-use crate::{Case, states, steps};
+use crate::{Case, lasso, steps};
 use sctl_cert_format::{
-    Bits, Block, Given, GivenStep, Lasso, LassoEnd, Method, OperatorRef, Proof, SetBlock, SetProof,
-    SetRef, Sets, StateRef, Verdict,
+    Bits, Block, Given, GivenStep, Method, OperatorRef, Proof, SetBlock, SetProof, SetRef, Sets,
+    StateRef, Verdict,
 };
 
 /// It starts at 0 or 1, and goes up when the input says so.
@@ -147,11 +147,11 @@ fn an_smv_dead_end_steps_to_itself() {
 #[test]
 fn a_given_step_spares_the_list_of_successors() {
     let text = "MODULE main VAR n : 0..1073741823; INIT n = 0 TRANS n != 5 SPEC NAME s := FALSE";
-    let (start, end) = (StateRef(0), LassoEnd::Merge { position: 0, witnesses: vec![0] });
+    let start = StateRef(0);
     let step = GivenStep { from: start, inputs: Bits::new(&[]), to: start };
     let given =
         Given { initial: vec![Bits::new(&[false; 30])], others: Vec::new(), steps: vec![step] };
-    let mut case = Case::of_text(text, [Proof::FairEg(vec![Lasso { path: states(&[0]), end }])])
+    let mut case = Case::of_text(text, [Proof::FairEg(vec![lasso(&[0], 0, &[0])])])
         .with(|part| (part.claims[0].verdict, part.given) = (Verdict::False(start), Some(given)));
     case.model.limits.steps = 10_000;
     case.check().unwrap();
