@@ -1,7 +1,7 @@
-use crate::{Case, lasso, steps};
+use crate::{Case, lasso, states, steps};
 use sctl_cert_format::{
-    Bits, Block, Given, GivenStep, Method, OperatorRef, Proof, SetBlock, SetProof, SetRef, Sets,
-    StateRef, Verdict,
+    Bits, Block, Given, GivenStep, Method, OperatorRef, Part, Proof, SetBlock, SetProof, SetRef,
+    Sets, StateRef, Verdict,
 };
 
 /// It starts at 0 or 1, and goes up when the input says so.
@@ -157,4 +157,33 @@ fn a_given_step_spares_the_list_of_successors() {
     case.check().unwrap();
     let without = case.with(|part| part.given.as_mut().unwrap().steps.clear());
     assert_eq!(without.check().unwrap_err().kind(), sctl_check::ErrorKind::Limit);
+}
+
+/// The initial state `n = 0` is state 0. States 1 and 2 have `n` at 1 and 2.
+fn with_given_step(spec: &str, proof: Proof, from: u32, to: u32) -> Case {
+    let step = GivenStep { from: StateRef(from), inputs: Bits::new(&[]), to: StateRef(to) };
+    let (initial, others) =
+        (vec![open_code(0, false)], vec![open_code(1, false), open_code(2, false)]);
+    open_start(spec, [proof]).with(|part| {
+        part.claims[0].verdict = Verdict::False(StateRef(0));
+        part.given = Some(Given { initial, others, steps: vec![step] });
+    })
+}
+
+#[test]
+fn a_given_step_vouches_for_itself_only() {
+    let ex = |to| Proof::Ex(steps(&[(0, to)]));
+    with_given_step("AX (n = 0)", ex(1), 0, 1).accepted("EX-R 1, not-R 1");
+    with_given_step("AX (n < 2)", ex(2), 0, 1).rejected("is not a successor");
+    with_given_step("AX (n < 2)", ex(2), 1, 2).rejected("is not a successor");
+    with_given_step("AX (n < 2)", ex(2), 0, 2).rejected("the given inputs do not lead");
+    // A deadlock's step to itself cannot be given, or `not deadlock` would hold there.
+    with_given_step("AX (n = 0)", ex(1), 2, 2).rejected("the given inputs do not lead");
+    // The counter may also stay at 1, so the given step is not the only one.
+    Case::of_text(&format!("{COUNTER} SPEC NAME s := EX n < 2"), [Proof::Ax(states(&[0]))])
+        .with(|part| {
+            let Part { claims, given, .. } = refutation().certificate.parts.remove(0);
+            (part.claims, part.given) = (claims, given);
+        })
+        .rejected("AX-R fails at state 0 {n = 1}: the body is not proved at state 0");
 }
