@@ -4,10 +4,10 @@
 //! whether they have obeyed the model so far. Faults are left out. So is fairness, which makes an
 //! invariant stronger: it must then hold at states without a fair path too.
 
+use sctl_core::formula::{Formula, FormulaId, Formulas, Modality, Predicate};
+use sctl_core::model::Model;
 use sctl_sets::circuit::Circuit;
 use sctl_sets::gates::{Gate, Gates, Leaf, Slot, Wire};
-use sctl_spec::formula::{Formula, FormulaId, Formulas, Modality, Predicate};
-use sctl_spec::model::Model;
 
 pub struct Invariants {
     pub blif: String,

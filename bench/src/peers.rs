@@ -3,7 +3,7 @@
 use crate::blif::{self, Invariants};
 use crate::measure::{Measurement, measure};
 use anyhow::Result;
-use sctl_spec::limits::Limits;
+use sctl_core::limits::Limits;
 use std::path::Path;
 use std::process::Command;
 
@@ -52,7 +52,7 @@ pub fn nusmv(binary: &Path, model: &Path, timeout: f64) -> Result<Option<Finishe
 /// The circuit for ABC, if the model's specs are all invariants.
 pub fn invariants(model: &Path) -> Option<Invariants> {
     let limits = Limits::default();
-    let model = sctl_spec::load(model, &[], &limits).ok()?;
+    let model = sctl_readers::load(model, &[], &limits).ok()?;
     limits.with_stack(|| blif::invariants(&model)).ok()?
 }
 

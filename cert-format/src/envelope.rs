@@ -10,9 +10,10 @@ use std::fmt;
 /// The high byte and the line ends show up a transfer that treated the file as text.
 const MAGIC: &[u8; 8] = b"\x89SCTL\r\n\x1a";
 /// The latest version.
-pub const FORMAT_VERSION: u32 = 2;
+pub const FORMAT_VERSION: u32 = 3;
 const HEADER: &[u8; 4] = b"HEAD";
 const PART: &[u8; 4] = b"PART";
+const CHOSEN: &[u8; 4] = b"PICK";
 const SETS: &[u8; 4] = b"SETS";
 const STATES: &[u8; 4] = b"STAT";
 const BLOCKS: &[u8; 4] = b"BLOK";
@@ -64,6 +65,9 @@ pub fn encode(certificate: &Certificate) -> Result<Vec<u8>, bincode::error::Enco
             )?;
         } else {
             write_section(&mut bytes, PART, &(&part.claims, &part.given))?;
+            if version > 2 {
+                write_section(&mut bytes, CHOSEN, &part.chosen)?;
+            }
             write_section(&mut bytes, SETS, &part.sets)?;
         }
         write_section(&mut bytes, STATES, &gaps::Table(&part.states))?;
@@ -109,7 +113,7 @@ pub fn decode(bytes: &[u8]) -> Result<(Certificate, Digest), DecodeError> {
         return Err(DecodeError::Damaged);
     }
     let certificate =
-        if version == 1 { read_format_1(&mut rest) } else { read_format_2(&mut rest) }?;
+        if version == 1 { read_format_1(&mut rest) } else { read_parts(&mut rest, version) }?;
     if !rest.is_empty() {
         return Err(DecodeError::Malformed("bytes follow the last section".into()));
     }
@@ -128,21 +132,24 @@ fn read_format_1(rest: &mut &[u8]) -> Result<Certificate, DecodeError> {
     Ok(Certificate { header: owned(header), parts: vec![read_states(rest, claims)?] })
 }
 
-fn read_format_2(rest: &mut &[u8]) -> Result<Certificate, DecodeError> {
-    let (header, mut parts) = (owned(read_section(rest, HEADER)?), Vec::new());
+fn read_parts(rest: &mut &[u8], version: u32) -> Result<Certificate, DecodeError> {
+    let header = owned(read_section(rest, HEADER)?);
+    let mut parts = Vec::new();
     while !rest.is_empty() {
-        let ((claims, given), sets) = (read_section(rest, PART)?, read_section(rest, SETS)?);
-        parts.push(Part { given, sets, ..read_states(rest, claims)? });
+        let (claims, given) = read_section(rest, PART)?;
+        let chosen = if version > 2 { read_section(rest, CHOSEN)? } else { None };
+        let sets = read_section(rest, SETS)?;
+        parts.push(Part { given, chosen, sets, ..read_states(rest, claims)? });
     }
     Ok(Certificate { header, parts })
 }
 
-/// The two sections that end a part in both formats.
+/// The two sections that end a part in all formats.
 fn read_states(rest: &mut &[u8], claims: BorrowedClaims<'_>) -> Result<Part, DecodeError> {
     let claims =
         claims.into_iter().map(|(spec, verdict)| Claim { spec: spec.into(), verdict }).collect();
     let (states, blocks) = (gaps::table(read_section(rest, STATES)?), read_section(rest, BLOCKS)?);
-    Ok(Part { claims, given: None, states, sets: None, blocks })
+    Ok(Part { claims, states, blocks, ..Part::default() })
 }
 
 fn owned((model_digest, name, parameters): BorrowedHeader<'_>) -> Header {

@@ -2,7 +2,7 @@
 
 use crate::digest::Digest;
 use crate::gaps;
-use crate::sets::{Given, Sets};
+use crate::sets::{ChosenStep, Given, Sets};
 use serde::{Deserialize, Serialize};
 
 /// A state's number: first the initial and named states, then those that the part adds.
@@ -33,6 +33,8 @@ pub struct Part {
     pub claims: Vec<Claim>,
     /// Without this, the states start with all initial ones, in order.
     pub given: Option<Given>,
+    /// With this, the circuit has inputs for wide choices, and these steps join the given ones.
+    pub chosen: Option<Vec<ChosenStep>>,
     pub states: Vec<StateName>,
     /// These blocks come before the others.
     pub sets: Option<Sets>,
@@ -47,7 +49,11 @@ impl Certificate {
 
     /// The earliest format that can hold it.
     pub fn format_version(&self) -> u32 {
-        if matches!(self.parts.as_slice(), [Part { given: None, sets: None, .. }]) { 1 } else { 2 }
+        match self.parts.as_slice() {
+            parts if parts.iter().any(|part| part.chosen.is_some()) => 3,
+            [Part { given: None, sets: None, .. }] => 1,
+            _ => 2,
+        }
     }
 }
 

@@ -1,4 +1,4 @@
-//! What format 2 adds: states by value, and proofs over sets. The order of fields and variants is
+//! What formats 2 and 3 add: states by value, and proofs over sets. The order of fields and variants is
 //! part of the format.
 
 use crate::proof::{OperatorRef, StateRef};
@@ -15,6 +15,14 @@ pub struct Given {
     pub initial: Vec<Bits>,
     pub others: Vec<Bits>,
     pub steps: Vec<GivenStep>,
+}
+
+/// A step of a model with rules, with what its `any`s choose, in order of evaluation.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ChosenStep {
+    pub from: StateRef,
+    pub choices: Vec<u64>,
+    pub to: StateRef,
 }
 
 /// A step of an SMV model, with the inputs that show it to be one.

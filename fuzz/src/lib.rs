@@ -11,7 +11,7 @@ pub fn load(text: &[u8]) -> Option<Model> {
     (limits.model_size, limits.nesting, limits.state_size, limits.depth, limits.steps) =
         (200_000, 30, 500, 500, 20_000);
     // Imports are looked for beside the model, so it is placed where no file can be.
-    Model::checked(sctl_spec::parse(Path::new("/dev/null/fuzz.model"), text, &[], &limits).ok()?)
+    Model::checked(sctl_readers::parse(Path::new("/dev/null/fuzz.model"), text, &[], &limits).ok()?)
         .ok()
 }
 

@@ -3,7 +3,7 @@
 use crate::engine::{MILLISECOND, Work};
 use sctl_cert_format::{Certificate, Digest, Method, Part, SetProof};
 use sctl_check::{ErrorKind, Options};
-use sctl_spec::model::{Dynamics, Model};
+use sctl_core::model::{Dynamics, Model};
 
 /// A checker takes about the steps that the engine has taken. After less work than this, that is
 /// under a hundredth of its limit. After more, it is tried.
@@ -68,7 +68,7 @@ mod tests {
 
     #[test]
     fn a_large_certificate_draws_a_warning() {
-        let model = sctl_spec::parse(
+        let model = sctl_readers::parse(
             "m.smv".as_ref(),
             b"MODULE main VAR b : boolean;",
             &[],

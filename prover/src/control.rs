@@ -1,5 +1,6 @@
 //! What ends a search early: time, memory or an interrupt.
 
+use crate::memory::{Usage, default_limit};
 use crate::options::Options;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
@@ -42,21 +43,6 @@ pub struct Control {
     states: AtomicUsize,
 }
 
-pub fn resident_memory() -> usize {
-    memory_stats::memory_stats().map_or(0, |usage| usage.physical_mem)
-}
-
-/// Three quarters of the machine's or the container's memory: a certificate needs room too.
-fn default_memory() -> usize {
-    let mut system = sysinfo::System::new();
-    system.refresh_memory();
-    let total = system
-        .cgroup_limits()
-        .map_or(u64::MAX, |limits| limits.total_memory)
-        .min(system.total_memory());
-    usize::try_from(total / 4 * 3).ok().filter(|&bytes| bytes > 0).unwrap_or(usize::MAX)
-}
-
 impl Control {
     pub fn new(options: &Options) -> Self {
         Self {
@@ -74,23 +60,26 @@ impl Control {
         let (running, finished) = channel::<()>();
         self.check_clock();
         std::thread::scope(|scope| {
-            scope.spawn(move || {
+            let watcher = std::thread::Builder::new().spawn_scoped(scope, move || {
                 while finished.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
-                    let resident = resident_memory();
-                    self.options.progress.set(self.states.load(Relaxed), resident);
+                    let usage = Usage::now();
+                    self.options.progress.set(self.states.load(Relaxed), usage.resident);
                     self.check_clock();
-                    if resident > self.memory_limit() {
+                    if usage.exceeds(self.memory_limit(), 0) {
                         self.stop(Stop::Memory);
                     }
                 }
             });
+            if watcher.is_err() {
+                self.stop(Stop::Memory);
+            }
             let _running = running;
             work()
         })
     }
 
     pub fn memory_limit(&self) -> usize {
-        *self.memory.get_or_init(|| self.options.memory.unwrap_or_else(default_memory))
+        *self.memory.get_or_init(|| self.options.memory.unwrap_or_else(default_limit))
     }
 
     fn check_clock(&self) {
@@ -121,7 +110,7 @@ impl Control {
 
     /// Hears of a large allocation, which could pass the limit between two looks.
     pub fn expect(&self, bytes: usize) {
-        if bytes >= 1 << 20 && resident_memory().saturating_add(bytes) > self.memory_limit() {
+        if bytes >= 1 << 20 && Usage::now().exceeds(self.memory_limit(), bytes) {
             self.stop(Stop::Memory);
         }
     }

@@ -1,6 +1,6 @@
 //! The library's one error type.
 
-use sctl_spec::error::Cause;
+use sctl_core::error::Cause;
 use std::fmt;
 
 /// A model that cannot be read or evaluated, or a request that makes no sense for it. The text
@@ -28,8 +28,8 @@ pub fn suggestion<'k>(name: &str, known: impl IntoIterator<Item = &'k str>) -> S
 }
 
 #[doc(hidden)]
-impl From<sctl_spec::error::Error> for Error {
-    fn from(mut error: sctl_spec::error::Error) -> Self {
+impl From<sctl_core::error::Error> for Error {
+    fn from(mut error: sctl_core::error::Error) -> Self {
         if let Cause::UnknownName { name, known } = &error.cause {
             error.message += &suggestion(name, known.iter().map(String::as_str));
         }
@@ -39,7 +39,7 @@ impl From<sctl_spec::error::Error> for Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(&sctl_spec::text::visible(&self.0))
+        out.write_str(&sctl_core::text::visible(&self.0))
     }
 }
 

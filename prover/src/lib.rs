@@ -30,8 +30,7 @@
 // In the order in which data flows: text, model, engines, certificate, views.
 mod model;
 
-mod typing;
-
+mod elaborate;
 mod engine;
 
 mod explicit;
@@ -51,6 +50,7 @@ mod components;
 mod control;
 mod error;
 mod hash;
+mod memory;
 mod options;
 mod overseer;
 mod population;
@@ -68,11 +68,12 @@ pub use sctl_check::Limits;
 /// release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::elaborate::elaborate;
     pub use crate::engine::count::{Counted, Stats};
     pub use crate::error::suggestion;
     pub use crate::explicit::unfold;
-    pub use crate::overseer::{Bulletin, Overseer};
+    pub use crate::overseer::{Bulletin, OUT_OF_MEMORY, Overseer};
     pub use crate::prove::abandoned;
     pub use crate::stats::stats;
-    pub use crate::view::{Explanation, Format, Request, show};
+    pub use crate::view::{Explanation, Format, Request, show, show_loaded};
 }

@@ -1,5 +1,5 @@
 //! `sctl`: parses arguments, runs a command, reports.
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 
 mod cli;
 
@@ -22,6 +22,7 @@ fn completions(shell: clap_complete::Shell) -> Result<u8, Failure> {
 }
 
 fn main() -> ExitCode {
+    cli::process::prepare();
     let Arguments { command } = Arguments::parse_from(modernise(std::env::args_os().collect()));
     // Caught, a limit on file size is a failed write like any other.
     #[cfg(unix)]
@@ -30,6 +31,7 @@ fn main() -> ExitCode {
         Command::Prove(arguments) => (cli::prove::prove(arguments), arguments.exploration.json),
         Command::Stats(arguments) => (cli::prove::stats(arguments), arguments.exploration.json),
         Command::Show(arguments) => (cli::certificate::show(arguments), false),
+        Command::Elaborate(arguments) => (cli::elaborate::elaborate(arguments), false),
         Command::Info(arguments) => (cli::certificate::info(arguments), arguments.json),
         Command::Completions { shell } => (completions(*shell), false),
     };

@@ -3,9 +3,10 @@
 //! Engines poll. Parsing, compiling, and writing down a proof do not, so the command line runs each on a
 //! thread that it need not wait for.
 
-use crate::control::{Control, Stop, TICK, resident_memory};
+use crate::control::{Control, Stop, TICK};
+use crate::memory::Usage;
 use crate::options::Options;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
@@ -17,6 +18,9 @@ const SLACK: usize = 10;
 const LEAST_MEMORY: usize = 16 << 20;
 /// The stack of a main thread.
 const STACK: usize = 8 << 20;
+
+/// An allocation has failed, and its thread will never go on. The binary's allocator sets this.
+pub static OUT_OF_MEMORY: AtomicBool = AtomicBool::new(false);
 
 /// The verdicts so far, by the names of their specs.
 #[derive(Debug, Default)]
@@ -74,7 +78,7 @@ impl Overseer {
         {
             return Some(Stop::Time);
         }
-        let (resident, limit) = (resident_memory(), self.control.memory_limit());
+        let (resident, limit) = (Usage::now().resident, self.control.memory_limit());
         (resident > limit.saturating_add(limit / SLACK).max(LEAST_MEMORY)).then_some(Stop::Memory)
     }
 
@@ -93,8 +97,12 @@ impl Overseer {
             work()
         });
         let thread = thread.map_err(|_| "no thread can be started")?;
-        while may_go_on.is_some() && finished.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
-            if let Some(stop) = self.overrun()
+        while finished.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
+            if OUT_OF_MEMORY.load(Relaxed) {
+                return Err(Stop::Memory.reason());
+            }
+            if may_go_on.is_some()
+                && let Some(stop) = self.overrun()
                 && may_go_on.take().is_some_and(|ask| !ask(stop.reason()))
             {
                 return Err(stop.reason());

@@ -13,8 +13,8 @@ use crate::subject::{Agenda, Subject, Switchboard, Task};
 use crate::view::{Explanation, STEPS, counterexamples};
 use foldhash::HashMap;
 use sctl_cert_format::{Certificate, Digest, Header, Part};
-use sctl_spec::Numbered;
-use sctl_spec::model::{Meaning, Spec};
+use sctl_core::Numbered;
+use sctl_core::model::{Meaning, Spec};
 
 /// What the search found out about a spec.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -78,7 +78,7 @@ pub fn prove(model: &Model, options: &Options) -> Result<Outcome, Error> {
 /// # Errors
 /// If the options do not suit the model.
 pub fn abandoned(model: &Model, options: &Options, reason: &str) -> Result<Outcome, Error> {
-    let mut warnings = Numbered::from_iter(model.inner.warning_texts());
+    let mut warnings = Numbered::from_iter(model.inner.warnings.clone());
     let outcome = |spec: &Spec| {
         let verdict = match (
             &spec.meaning,
@@ -207,8 +207,10 @@ fn collect(
     let groups =
         won.chunk_by(|a, b| a.subject == b.subject).chain(won.is_empty().then_some(won.as_slice()));
     let proofs = |goals: &[Goal<'_>]| {
-        let model = &subjects[goals.first().map_or(0, |goal| goal.subject.0)].model.inner;
-        let Evidence { part, states, warnings } = engine.evidence(goals)?;
+        let subject = &subjects[goals.first().map_or(0, |goal| goal.subject.0)];
+        let model = &subject.model.inner;
+        let Evidence { mut part, states, warnings } = engine.evidence(goals)?;
+        subject.translation.declare_inputs(&mut part);
         let each = counterexamples(model, &part, &states, options.trace_steps.unwrap_or(STEPS));
         let counterexamples = goals
             .iter()
@@ -238,7 +240,7 @@ fn assemble<'m>(
         return Err(faults.remove(0));
     }
     let (mut parts, mut explanations) = (Vec::new(), HashMap::default());
-    let mut warnings = Numbered::from_iter(model.inner.warning_texts());
+    let mut warnings = Numbered::from_iter(model.inner.warnings.clone());
     for proofs in proofs.into_iter().collect::<Result<Vec<_>, _>>()?.into_iter().flatten() {
         parts.push(proofs.part);
         explanations.extend(proofs.counterexamples);

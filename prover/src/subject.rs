@@ -7,7 +7,7 @@ use crate::error::Error;
 use crate::explicit::Compiled;
 use crate::model::Model;
 use crate::options::Options;
-use sctl_spec::model::{Meaning, Spec};
+use sctl_core::model::{Meaning, Spec};
 use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
@@ -66,7 +66,7 @@ impl<'m> Subject<'m> {
 
     /// Use it within `Limits::with_stack`.
     pub fn compiled(&self) -> &Compiled<'m> {
-        self.compiled.get_or_init(|| Compiled::new(&self.model.inner, &self.model.types))
+        self.compiled.get_or_init(|| Compiled::new(&self.model.inner))
     }
 }
 

@@ -5,14 +5,15 @@
 
 use crate::gates::{Gates, Leaf, Slot, Wire};
 use crate::layout::Layout;
-use sctl_spec::formula::{Predicate, Term};
+use sctl_core::formula::{Predicate, Term};
+use sctl_core::types::Type;
 use std::collections::BTreeSet;
 
 #[derive(Clone, Debug)]
 pub struct Circuit {
     pub gates: Gates,
     pub state: Layout,
-    /// An SMV model's inputs, or the rule that each module of a native one takes.
+    /// An SMV model's inputs; or the bits of wide choices, and then the rule that each component takes.
     pub inputs: Layout,
     /// The current state's bits are a valid code.
     pub valid: Wire,
@@ -21,6 +22,8 @@ pub struct Circuit {
     pub initial: Condition,
     /// A state's successors are those of all moves.
     pub moves: Vec<Move>,
+    /// For each move of a model with rules, what its `any`s choose, in order of evaluation.
+    pub picks: Vec<Vec<Pick>>,
     /// A state's successors fault if any hazard applies to it.
     pub hazards: Vec<Hazard>,
     /// The current state has no successor, and its successors fault: gates, or the two leaves.
@@ -30,6 +33,23 @@ pub struct Circuit {
     pub atoms: Vec<Condition>,
     /// The bits of the states that formulas name.
     pub named: Vec<Vec<bool>>,
+}
+
+/// One evaluation of an `any`. No verdict depends on this: it tells a prover how to retrace a step.
+#[derive(Clone, Debug)]
+pub struct Pick {
+    /// Where it is evaluated at all.
+    pub reached: Wire,
+    pub ty: Type,
+    pub source: Source,
+}
+
+#[derive(Clone, Debug)]
+pub enum Source {
+    /// The move is the one for these choices.
+    Choices(Vec<u64>),
+    /// The value's code starts at this input.
+    Inputs(usize),
 }
 
 /// A truth value, and where computing it faults.
@@ -135,6 +155,11 @@ impl Move {
 }
 
 impl Circuit {
+    /// Whether some `any` reads inputs.
+    pub fn has_wide_choices(&self) -> bool {
+        self.picks.iter().flatten().any(|pick| matches!(pick.source, Source::Inputs(_)))
+    }
+
     /// The cone of influence of `roots`, and of whether the moves are enabled.
     pub fn cone(&self, roots: impl IntoIterator<Item = Wire>) -> Cone {
         let mut writers = vec![Vec::new(); self.state.bits];

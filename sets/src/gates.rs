@@ -3,7 +3,7 @@
 //! A gate comes after its operands. Chains of gates can be millions long, so nothing here recurses.
 
 use foldhash::{HashMap, HashSet};
-use sctl_spec::Numbered;
+use sctl_core::Numbered;
 
 /// Which of the states in view a bit belongs to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -1,11 +1,11 @@
 //! The bits of a state. `docs/certificate-format.md` gives this layout, and certificates rely on it.
 
-use sctl_spec::Numbered;
-use sctl_spec::model::Variable;
-use sctl_spec::program::Program;
-use sctl_spec::state::State;
-use sctl_spec::types::Type;
-use sctl_spec::value::{Compound, ConstructorId, Scalar, SymbolId, Tag, Value};
+use sctl_core::Numbered;
+use sctl_core::model::Variable;
+use sctl_core::program::Program;
+use sctl_core::state::State;
+use sctl_core::types::Type;
+use sctl_core::value::{Compound, ConstructorId, Scalar, SymbolId, Tag, Value};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -57,13 +57,11 @@ pub fn key(element: &Value) -> State {
 }
 
 pub fn element(key: &State) -> Value {
-    let mut values = Vec::new();
-    key.unpack(&mut values);
-    values.pop().unwrap_or(Value::Unit)
+    key.values().pop().unwrap_or(Value::Unit)
 }
 
 impl Layout {
-    /// What a type leaves open is taken from the variable's value in `samples`. The error says
+    /// A length that a type leaves open is taken from the variable's value in `samples`. The error says
     /// why a state has no fixed size.
     pub fn new(
         program: &Program,
@@ -78,6 +76,11 @@ impl Layout {
             layout.places.push(place);
         }
         Ok(layout)
+    }
+
+    /// The layout of one value of a type.
+    pub fn of_type(program: &Program, ty: &Type) -> Result<Self, String> {
+        Self::new(program, &[Variable::new("any".into(), ty.clone(), true)], &[])
     }
 
     fn take(&mut self, largest: u128) -> Range<usize> {
@@ -130,9 +133,8 @@ impl Layout {
                 types.iter().zip(0..).map(|(ty, i)| part(ty, i)).collect::<Result<_, _>>()?,
             ),
             Type::Record(shape, types) => {
-                let mut order: Vec<_> = (0..types.len()).collect();
-                order.sort_by_key(|&position| &program.fields[program.shapes[shape.0][position].0]);
-                let placed = order
+                let placed = program
+                    .fields_by_name(*shape)
                     .into_iter()
                     .map(|position| Ok((position, part(&types[position], position)?)));
                 let mut placed = placed.collect::<Result<Vec<_>, _>>()?;
@@ -156,10 +158,10 @@ impl Layout {
             Type::Set(element) => {
                 let count = program
                     .count(element)
+                    .ok()
                     .filter(|&count| count <= MOST_ELEMENTS)
                     .ok_or("holds a set over a type that is not small")?;
-                let members =
-                    (0..count).map(|position| key(&program.member(element, position))).collect();
+                let members = program.values(element).map(|member| key(&member)).collect();
                 Place::Set(
                     Arc::new(members),
                     (0..count).map(|_| Place::Bool(self.take(1).start)).collect(),
@@ -176,14 +178,12 @@ impl Layout {
             }
             Type::Float => return Err("holds a float"),
             Type::List(_) => return Err("holds a list"),
-            Type::Any | Type::Named(_) => {
-                return self.place(
-                    program,
-                    &type_of(program, sample.ok_or("has no type")?),
-                    sample,
-                    depth + 1,
-                );
+            Type::Symbol => {
+                let mut ids = Vec::from_iter(0..program.symbols.len());
+                ids.sort_by_key(|&id| &program.symbols[id]);
+                self.choice(ids.into_iter().map(|id| Scalar::Symbol(SymbolId(id))).collect())
             }
+            Type::Named(_) => return Err("has no type"),
         })
     }
 
@@ -205,36 +205,10 @@ impl Layout {
     }
 }
 
-/// The outermost layer of the type that an undeclared state is held to.
-fn type_of(program: &Program, value: &Value) -> Type {
-    let open = |items: &[Value]| vec![Type::Any; items.len()];
-    match value.scalar().map_err(|compound| (compound.tag, &compound.items)) {
-        Ok(Scalar::Unit) => Type::Unit,
-        Ok(Scalar::False | Scalar::True) => Type::Bool,
-        Ok(Scalar::Int(_)) => Type::Int,
-        Ok(Scalar::Float(_)) => Type::Float,
-        Ok(Scalar::Symbol(_)) => {
-            let mut ids: Vec<_> = (0..program.symbols.len()).collect();
-            ids.sort_by_key(|&id| &program.symbols[id]);
-            Type::Enum(ids.into_iter().map(|id| Scalar::Symbol(SymbolId(id))).collect())
-        }
-        Ok(Scalar::Constant(id)) | Err((Tag::Variant(id), _)) => {
-            Type::Named(program.constructors[id.0].datatype)
-        }
-        Ok(Scalar::Nil) | Err((Tag::Cons, _)) => Type::List(Type::Any.into()),
-        Err((Tag::Set, _)) => Type::Set(Type::Any.into()),
-        Err((Tag::Array, _)) => Type::Array(Type::Any.into(), None),
-        Err((Tag::Tuple, items)) => Type::Tuple(open(items)),
-        Err((Tag::Record(shape), items)) => {
-            program.record_type(shape).cloned().unwrap_or_else(|| Type::Record(shape, open(items)))
-        }
-    }
-}
-
 impl Place {
     fn encode(&self, value: &Value, out: &mut [bool]) -> Option<()> {
         let (bits, number) = match (self, value.scalar()) {
-            (&Self::Bool(bit), Ok(truth)) if truth.is_bool() => {
+            (&Self::Bool(bit), Ok(truth @ (Scalar::False | Scalar::True))) => {
                 (bit..bit + 1, (truth == Scalar::True).into())
             }
             (Self::Range { bits, low, high }, Ok(Scalar::Int(number)))

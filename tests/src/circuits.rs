@@ -1,15 +1,15 @@
 //! Compares a model's circuit with the plain evaluator, which shares no code with the translation.
 
+use sctl_core::formula::AtomId;
+use sctl_core::model::Model;
+use sctl_core::state::State;
+use sctl_core::system::System;
 use sctl_sets::bdd::{Advice, Bdd, Manager, Supervisor};
 use sctl_sets::circuit::Cone;
 use sctl_sets::diagrams::{Columns, Known};
 use sctl_sets::gates::{Leaf, Slot, Wire};
 use sctl_sets::images::{Images, Space};
-use sctl_sets::translate::{translate, values};
-use sctl_spec::formula::AtomId;
-use sctl_spec::model::Model;
-use sctl_spec::state::State;
-use sctl_spec::system::System;
+use sctl_sets::translate::translate;
 
 pub struct Unlimited;
 
@@ -63,7 +63,7 @@ impl<'m> Comparison<'m> {
 
     fn set(&mut self, states: impl IntoIterator<Item = State>) -> Bdd {
         states.into_iter().fold(Bdd::constant(false), |all, state| {
-            let only = self.only(&self.space.circuit.state.encode(&values(&state)).unwrap());
+            let only = self.only(&self.space.circuit.state.encode(&state.values()).unwrap());
             self.space.manager.or(&all, &only).unwrap()
         })
     }

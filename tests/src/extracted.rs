@@ -7,14 +7,14 @@ use sctl_cert_format::{
     Bits, Certificate, Gate, Given, GivenStep, Lasso, LassoEnd, Layer, OperatorRef, Part, Proof,
     SetProof, SetRef, Sets, StateRef, States, Step, Verdict,
 };
-use sctl_sets::layout::Layout;
-use sctl_spec::Numbered;
-use sctl_spec::formula::{
+use sctl_core::Numbered;
+use sctl_core::formula::{
     AtomId, Formula, FormulaId, Formulas, Modality, OperatorId, Predicate, Term,
 };
-use sctl_spec::model::{Meaning, Model};
-use sctl_spec::state::State;
-use sctl_spec::system::System;
+use sctl_core::model::{Meaning, Model};
+use sctl_core::state::State;
+use sctl_core::system::System;
+use sctl_sets::layout::Layout;
 use std::collections::BTreeSet;
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Child, Command, Stdio};

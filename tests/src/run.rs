@@ -14,7 +14,7 @@ pub fn try_load(text: &str) -> Result<Model, sctl::Error> {
 pub fn load_within(text: &str, steps: usize) -> Result<Model, sctl::Error> {
     let mut limits = Limits::default();
     limits.steps = steps;
-    Model::checked(sctl_spec::parse(Path::new("test.model"), text.as_bytes(), &[], &limits)?)
+    Model::checked(sctl_readers::parse(Path::new("test.model"), text.as_bytes(), &[], &limits)?)
 }
 
 #[track_caller]

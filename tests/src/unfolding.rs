@@ -2,11 +2,11 @@
 //! literal reading of the rules. The check knows nothing of blocks, so sharing can add nothing.
 
 use sctl_cert_format::{Certificate, LassoEnd, Proof, StateRef, Verdict};
-use sctl_spec::Numbered;
-use sctl_spec::formula::{Formula, FormulaId, Modality, OperatorId, Predicate, Term};
-use sctl_spec::model::Model;
-use sctl_spec::state::State;
-use sctl_spec::system::System;
+use sctl_core::Numbered;
+use sctl_core::formula::{Formula, FormulaId, Modality, OperatorId, Predicate, Term};
+use sctl_core::model::Model;
+use sctl_core::state::State;
+use sctl_core::system::System;
 
 /// A closed formula.
 #[derive(Clone, Debug, PartialEq)]

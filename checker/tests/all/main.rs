@@ -21,7 +21,7 @@ use sctl_cert_format::{
     StateName, StateRef, States, Step, Verdict, decode, encode,
 };
 use sctl_check::{Error, ErrorKind, Limits, Options, Report, check_decoded};
-use sctl_spec::model::Model;
+use sctl_core::model::Model;
 
 /// The table gives state `n` the number `n`. State 5 is a deadlock.
 ///
@@ -69,7 +69,8 @@ impl Case {
 
     fn of_text(text: &str, blocks: impl IntoIterator<Item = Proof>) -> Self {
         let model =
-            sctl_spec::parse("m.model".as_ref(), text.as_bytes(), &[], &Limits::default()).unwrap();
+            sctl_readers::parse("m.model".as_ref(), text.as_bytes(), &[], &Limits::default())
+                .unwrap();
         let claims = vec![Claim { spec: "s".into(), verdict: Verdict::True }];
         let header = Header {
             model_digest: Digest::of_model(model.sources.texts()),

@@ -7,8 +7,8 @@ use crate::circuit::{Bounds, Notebook, Point, Route};
 use crate::control::Stop;
 use foldhash::HashMap;
 use sctl_cert_format::{FairLayer, Hint, Layer, Method, SetProof, SetRef};
+use sctl_core::formula::{FormulaId, Modality, OperatorId};
 use sctl_sets::bdd::{Bdd, Edge, Stopped};
-use sctl_spec::formula::{FormulaId, Modality, OperatorId};
 
 /// Copies diagrams into a notebook. No operation may move the nodes meanwhile.
 struct Copier<'c, 'm> {

@@ -39,7 +39,7 @@ pub struct Forest<'m> {
     sets: Vec<(Depth, [Set; 2])>,
     unique: HashTable<u32>,
     /// Each event's topmost bit, and what is left for each old value and each new one.
-    events: sctl_spec::Numbered<(Depth, [[Event; 2]; 2])>,
+    events: sctl_core::Numbered<(Depth, [[Event; 2]; 2])>,
     /// From the top down.
     tiers: Vec<Tier>,
     /// Three operands and a result. A set that is first is never empty, so zeros match nothing.

@@ -8,9 +8,9 @@ use crate::circuit::{Code, Stepper};
 use crate::engine::fault::{self, Site};
 use crate::engine::{MILLISECOND, Work};
 use crate::error::Error;
+use sctl_core::formula::{Predicate, Term};
 use sctl_sets::bdd::{Bdd, Stopped};
 use sctl_sets::circuit::Cone;
-use sctl_spec::formula::{Predicate, Term};
 
 const FIRST_TURN: Work = 250 * MILLISECOND;
 

@@ -5,8 +5,8 @@ use super::solver::Solver;
 use super::workspace::{Direction, reason};
 use crate::circuit::{Code, Point, Route};
 use crate::engine::{MILLISECOND, Work};
+use sctl_core::formula::{Formula, FormulaId, Modality, OperatorId, Term};
 use sctl_sets::bdd::{Bdd, Stopped};
-use sctl_spec::formula::{Formula, FormulaId, Modality, OperatorId, Term};
 
 /// A search for a shorter path may always take this long, and else twice what the verdict took.
 const LEAST_ALLOWANCE: Work = 50 * MILLISECOND;

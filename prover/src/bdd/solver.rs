@@ -8,8 +8,8 @@ use super::core::{Core, Peel};
 use super::workspace::{ConeId, Direction, Workspace};
 use crate::model::cheapest_first;
 use foldhash::HashMap;
+use sctl_core::formula::{Formula, FormulaId, Modality, OperatorId, Term};
 use sctl_sets::bdd::{Bdd, Stopped};
-use sctl_spec::formula::{Formula, FormulaId, Modality, OperatorId, Term};
 
 /// How much of a formula's set is wanted. Work stops as soon as that is settled either way.
 #[derive(Clone)]

@@ -5,14 +5,14 @@ use crate::circuit::{Code, Cube, Point, Translation, wires_in};
 use crate::control::Stop;
 use crate::engine::{Meter, Work};
 use foldhash::HashMap;
+use sctl_core::Numbered;
+use sctl_core::formula::{FormulaId, Predicate, Term};
+use sctl_core::model::Model;
 use sctl_sets::bdd::{Bdd, Edge, Manager, Stopped, Variable};
 use sctl_sets::circuit::{Circuit, Cone};
 use sctl_sets::diagrams::{Columns, Known};
 use sctl_sets::gates::{Gates, Leaf, Slot, Wire};
 use sctl_sets::images::{Images, Space};
-use sctl_spec::Numbered;
-use sctl_spec::formula::{FormulaId, Predicate, Term};
-use sctl_spec::model::Model;
 
 /// The work in making a gate of a node.
 const COPYING: Work = 300;

@@ -1,10 +1,10 @@
 //! What formulas read of a state.
 
+use sctl_core::Numbered;
+use sctl_core::formula::{Formula, FormulaId, Modality, Predicate};
+use sctl_core::model::Model;
 use sctl_sets::circuit::Circuit;
 use sctl_sets::gates::Wire;
-use sctl_spec::Numbered;
-use sctl_spec::formula::{Formula, FormulaId, Modality, Predicate};
-use sctl_spec::model::Model;
 
 /// The predicates in the formulas, and in the constraints if the formulas are under fairness.
 pub fn predicates_in(

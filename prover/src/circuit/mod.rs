@@ -2,6 +2,7 @@
 //! the writing of proofs.
 
 mod atoms;
+mod choices;
 mod notebook;
 mod numbering;
 mod order;
@@ -24,9 +25,10 @@ use crate::engine::{Meter, Work};
 use crate::error::Error;
 use crate::options::{Deadlock, Engine, Options};
 use order_file::OrderFile;
+use sctl_cert_format::Part;
+use sctl_core::model::Model;
 use sctl_sets::circuit::Circuit;
-use sctl_sets::translate::translate_until;
-use sctl_spec::model::Model;
+use sctl_sets::translate::{WideChoices, translate_until};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -65,7 +67,9 @@ impl<'a> Translation<'a> {
 
     /// The circuit, or why there is none. Use it within `Limits::with_stack`.
     pub fn circuit(&self) -> Result<&Circuit, String> {
-        let circuit = self.circuit.get_or_init(|| translate_until(self.model, self.halt));
+        let circuit = self
+            .circuit
+            .get_or_init(|| translate_until(self.model, WideChoices::AsInputs, self.halt));
         circuit.as_ref().map_err(|why| format!("the model has no circuit: {why}"))
     }
 
@@ -83,6 +87,14 @@ impl<'a> Translation<'a> {
                 .as_ref()
                 .map_or_else(|| own.clone(), |file| own.after(file.blocks(circuit)))
         })
+    }
+
+    /// Tells the checker of a part that needs the circuit, if wide choices are inputs there.
+    pub fn declare_inputs(&self, part: &mut Part) {
+        let needs_circuit = part.sets.is_some() || part.given.is_some();
+        if needs_circuit && self.circuit().is_ok_and(Circuit::has_wide_choices) {
+            part.chosen.get_or_insert_default();
+        }
     }
 
     pub fn warnings(&self) -> impl Iterator<Item = String> {
@@ -110,7 +122,7 @@ impl<'a> Translation<'a> {
 
 /// The bits that say which fair rule the last step took. No step reads them.
 pub fn marks(model: &Model, circuit: &Circuit) -> Vec<usize> {
-    let is_native = matches!(model.dynamics, sctl_spec::model::Dynamics::Rules { .. });
+    let is_native = matches!(model.dynamics, sctl_core::model::Dynamics::Rules { .. });
     let hidden = model
         .variables
         .iter()

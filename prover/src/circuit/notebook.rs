@@ -2,9 +2,9 @@
 
 use foldhash::HashMap;
 use sctl_cert_format::{Gate, Method, OperatorRef, SetBlock, SetProof, SetRef, Sets};
+use sctl_core::Numbered;
+use sctl_core::formula::OperatorId;
 use sctl_sets::gates::{self, Gates, Leaf, Slot, Wire};
-use sctl_spec::Numbered;
-use sctl_spec::formula::OperatorId;
 
 pub struct Notebook {
     bits: usize,

@@ -1,18 +1,20 @@
 //! Gives the single states of a proof their names in a certificate: as successors of each other
 //! where the checker can list those, and otherwise by value.
 
+use super::choices::choices_of;
 use super::stepper::Code;
+use crate::model::native_starts;
 use sctl_cert_format::{
-    Bits, Given, GivenStep, LassoEnd, Part, Proof, StateName, StateRef, States, Verdict,
+    Bits, ChosenStep, Given, GivenStep, LassoEnd, Part, Proof, StateName, StateRef, States, Verdict,
 };
+use sctl_core::Numbered;
+use sctl_core::model::{Dynamics, Model};
+use sctl_core::state::State;
+use sctl_core::system::System;
 use sctl_sets::circuit::Circuit;
-use sctl_spec::Numbered;
-use sctl_spec::model::{Dynamics, Model};
-use sctl_spec::state::State;
-use sctl_spec::system::System;
 use std::collections::BTreeMap;
 
-/// The steps of evaluation within which an SMV model's lists count as short: milliseconds in all.
+/// The steps of evaluation within which the lists of a model with inputs count as short: milliseconds in all.
 const SHORT_LISTS: usize = 1 << 18;
 
 /// A native model with more initial states than this has those of the proof given by value.
@@ -51,21 +53,22 @@ impl Trail {
             .map(|code| code.state(&circuit.state))
             .collect::<Option<Vec<_>>>()?;
         let all = match model.dynamics {
-            Dynamics::Rules { .. } if model.native_starts() > FEW_STARTS => {
-                let initial =
-                    self.initial.iter().map(|&state| Bits::new(&self.code(state).0)).collect();
-                part.given = Some(Given { initial, ..Given::default() });
+            Dynamics::Rules { .. } if !circuit.has_wide_choices() => {
+                if native_starts(model) > FEW_STARTS {
+                    let initial =
+                        self.initial.iter().map(|&state| Bits::new(&self.code(state).0)).collect();
+                    part.given = Some(Given { initial, ..Given::default() });
+                }
                 self.listed(System::new(model), &states, part)?
             }
-            Dynamics::Rules { .. } => self.listed(System::new(model), &states, part)?,
-            Dynamics::Relation(_) => {
+            _ => {
                 let mut limits = model.limits;
                 limits.steps = limits.steps.min(SHORT_LISTS / (1 + self.steps.len()));
                 let listed = part
                     .sets
                     .is_none()
                     .then(|| self.listed(System::with_limits(model, &limits), &states, part));
-                listed.flatten().or_else(|| self.by_value(System::new(model), &states, part))?
+                listed.flatten().or_else(|| self.by_value(model, circuit, &states, part))?
             }
         };
         let numbers = states
@@ -107,13 +110,14 @@ impl Trail {
 
     fn by_value(
         &self,
-        mut system: System<'_>,
+        model: &Model,
+        circuit: &Circuit,
         states: &[State],
         part: &mut Part,
     ) -> Option<Numbered<State>> {
         let mut all: Numbered<_> =
             self.initial.iter().map(|state| states[state.0 as usize].clone()).collect();
-        all.extend(system.named_states().ok()?);
+        all.extend(System::new(model).named_states().ok()?);
         let initial = self.initial.iter().map(|&state| Bits::new(&self.code(state).0)).collect();
         let others = states
             .iter()
@@ -121,11 +125,16 @@ impl Trail {
             .filter(|(state, _)| all.insert((*state).clone()))
             .map(|(_, code)| Bits::new(&code.0))
             .collect();
-        let steps = self
-            .inputs
-            .iter()
-            .map(|(&(from, to), inputs)| GivenStep { from, inputs: Bits::new(inputs), to })
-            .collect();
+        let mut steps = Vec::new();
+        for (&(from, to), inputs) in &self.inputs {
+            if let Dynamics::Relation(_) = model.dynamics {
+                steps.push(GivenStep { from, inputs: Bits::new(inputs), to });
+            } else {
+                let choices =
+                    choices_of(model, circuit, self.code(from), inputs, &states[to.0 as usize])?;
+                part.chosen.get_or_insert_default().push(ChosenStep { from, choices, to });
+            }
+        }
         part.given = Some(Given { initial, others, steps });
         Some(all)
     }
@@ -141,6 +150,11 @@ fn renumber(part: &mut Part, change: &dyn Fn(&mut StateRef)) {
     part.given
         .iter_mut()
         .flat_map(|given| &mut given.steps)
+        .flat_map(|step| [&mut step.from, &mut step.to])
+        .for_each(change);
+    part.chosen
+        .iter_mut()
+        .flatten()
         .flat_map(|step| [&mut step.from, &mut step.to])
         .for_each(change);
     for block in &mut part.blocks {

@@ -6,10 +6,10 @@
 //! Aloul, Markov and Sakallah) brings them much closer, that order is taken.
 
 use foldhash::HashSet;
+use sctl_core::model::{Model, Variable};
 use sctl_sets::circuit::{Circuit, Effect};
 use sctl_sets::gates::{Gate, Leaf, Wire};
 use sctl_sets::layout::Place;
-use sctl_spec::model::{Model, Variable};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// From this many bits on, two related numbers side by side cost more than interleaving them.

@@ -69,6 +69,8 @@ impl<'m> Solver<'m> {
             cadical.set(option, 0);
         }
         cadical.set("quiet", 1);
+        // With this on, variables would have to be declared, and the environment can turn it on.
+        cadical.set("factor", 0);
         Self {
             cadical,
             meter,

@@ -4,10 +4,10 @@ use super::relation::Relation;
 use super::solver::{Solver, Time};
 use crate::control::Stop;
 use crate::engine::Meter;
+use sctl_core::state::State;
 use sctl_sets::circuit::{Circuit, Cone};
 use sctl_sets::gates::{Gates, Leaf, Slot, Wire};
 use sctl_sets::layout::Layout;
-use sctl_spec::state::State;
 
 /// Keeping a bit as it is may cost a call. A step that changes more bits than this is taken as it comes.
 const MOST_RETRIES: usize = 64;

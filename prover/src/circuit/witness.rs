@@ -14,11 +14,11 @@ use sctl_cert_format::{
     Block, Claim, Lasso, LassoEnd, Method, OperatorRef, Part, Proof, StateRef, States, Step,
     Verdict,
 };
+use sctl_core::formula::{Formula, FormulaId, Modality, OperatorId, Term};
+use sctl_core::model::{Dynamics, Model};
+use sctl_core::system::System;
 use sctl_sets::circuit::Circuit;
 use sctl_sets::gates::Wire;
-use sctl_spec::formula::{Formula, FormulaId, Modality, OperatorId, Term};
-use sctl_spec::model::{Dynamics, Model};
-use sctl_spec::system::System;
 use std::collections::BTreeMap;
 
 /// A loop within a cone may go round many times before the other bits repeat too. Beyond this many
@@ -64,7 +64,7 @@ pub struct Writer<'a> {
     blocks: BTreeMap<(OperatorId, Vec<StateRef>), Proof>,
     /// Where paths have shown operators, and the operators that sets must.
     shown: HashSet<(OperatorId, Vec<StateRef>, StateRef)>,
-    covered: sctl_spec::Numbered<OperatorId>,
+    covered: sctl_core::Numbered<OperatorId>,
     /// Some claim is about more initial states than the trail has.
     claims_a_set: bool,
 }
@@ -336,7 +336,11 @@ impl<'a> Writer<'a> {
         let looping = trail
             .steps
             .iter()
-            .filter(|(from, to)| is_native && from == to)
+            .filter(|step| {
+                is_native
+                    && step.0 == step.1
+                    && !(circuit.has_wide_choices() && trail.inputs.contains_key(step))
+            })
             .filter_map(|&(state, _)| trail.code(state).state(&circuit.state));
         let deadlock = looping
             .into_iter()

@@ -30,6 +30,11 @@ Examples:
   sctl show mutex.model mutex.cert --format dot | dot -Tsvg > proof.svg
   sctl show mutex.model mutex.cert --format html -o proof.html";
 
+const ELABORATE_HELP: &str = "\
+Examples:
+  sctl elaborate sats.model -o sats.core
+  sctl-check sats.core sats.cert --ignore-model-digest";
+
 /// Decides temporal properties of a finite model, and proves each verdict.
 #[derive(Parser)]
 #[command(name = "sctl", version, after_help = EXAMPLES)]
@@ -49,6 +54,9 @@ pub enum Command {
     /// Check a certificate, and show its traces or its proof
     #[command(after_help = SHOW_HELP)]
     Show(Show),
+    /// Print a model's core: the small, explicit language that every model is lowered to
+    #[command(after_help = ELABORATE_HELP)]
+    Elaborate(Elaborate),
     /// Say what a certificate claims, without its model and without checking it
     #[command(after_help = "Example:\n  sctl info archive/sats.cert")]
     Info(Info),
@@ -63,7 +71,7 @@ pub enum Command {
 /// What `prove` and `stats` share.
 #[derive(Args)]
 pub struct Exploration {
-    /// The model, native or SMV
+    /// The model: native, SMV or a printed core
     #[arg(value_hint = ValueHint::FilePath)]
     pub model: PathBuf,
     /// Give one of the model's parameters a value
@@ -75,7 +83,7 @@ pub struct Exploration {
     /// Stop searching after this long
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
     pub timeout: Option<Duration>,
-    /// Stop searching at this much memory, as in 500M or 2G [default: 3/4 of the machine's]
+    /// Stop searching at this much memory, as in 500M or 2G [default: 3/4 of what it may have]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     pub memory: Option<usize>,
     /// Threads to use [default: one for each core]
@@ -168,6 +176,21 @@ pub struct Show {
     /// Accept a model that was edited since the proof, if the rules still hold
     #[arg(long)]
     pub ignore_model_digest: bool,
+    #[command(flatten)]
+    pub limits: LimitFlags,
+}
+
+#[derive(Args)]
+pub struct Elaborate {
+    /// The model: native, SMV or a printed core
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub model: PathBuf,
+    /// Give one of the model's parameters a value
+    #[arg(long = "param", value_name = "NAME=VALUE", value_parser = parse_parameter)]
+    pub parameters: Vec<(String, String)>,
+    /// Write to a file instead of standard output
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
     #[command(flatten)]
     pub limits: LimitFlags,
 }

@@ -1,10 +1,11 @@
 //! `sctl show` and `sctl info`.
 
 use super::arguments;
-use super::output::{Destination, Failure, print, print_json};
+use super::destination::Destination;
+use super::output::{Failure, print, print_json};
 use sctl::internal::Request;
 use sctl_cert_format::Verdict;
-use sctl_spec::source::read_at_most;
+use sctl_core::source::read_at_most;
 use serde::Serialize;
 use std::path::Path;
 
@@ -58,7 +59,7 @@ pub fn show(arguments: &arguments::Show) -> Result<u8, Failure> {
     let text =
         check.progress.show_during(|| sctl::internal::show(&arguments.model, &bytes, &request))?;
     match destination {
-        Some(destination) => destination.write(text.as_bytes())?,
+        Some(destination) => destination.write(text.as_bytes(), &|| false)?,
         None => sctl_check::cli::print(&text)?,
     }
     Ok(0)
@@ -96,7 +97,7 @@ pub fn info(arguments: &arguments::Info) -> Result<u8, Failure> {
             part.blocks.len() + part.sets.as_ref().map_or(0, |sets| sets.blocks.len())
         }),
     };
-    if arguments.json { print_json(&info) } else { print(&sctl_spec::text::visible(&info.text())) }
+    if arguments.json { print_json(&info) } else { print(&sctl_core::text::visible(&info.text())) }
         .map(|()| 0)
 }
 

@@ -2,6 +2,9 @@
 
 pub mod arguments;
 pub mod certificate;
+pub mod destination;
+pub mod elaborate;
 pub mod output;
+pub mod process;
 pub mod prove;
 mod run;

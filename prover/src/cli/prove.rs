@@ -1,12 +1,13 @@
 //! `sctl prove` and `sctl stats`.
 
 use super::arguments;
-use super::output::{BAD, DOUBTFUL, Destination, Failure, GOOD, complain, print, print_json};
+use super::destination::Destination;
+use super::output::{BAD, DOUBTFUL, Failure, GOOD, complain, print, print_aside, print_json};
 use super::run::{Prepared, prepare};
-use sctl::internal::{Counted, Explanation, Format, Request, show};
+use sctl::internal::{Counted, Explanation, Format, Request, show_loaded};
 use sctl::{Deadlock, Model, Outcome, SpecOutcome, Store, Verdict};
-use sctl_spec::model::Dynamics;
-use sctl_spec::text::visible;
+use sctl_core::model::Dynamics;
+use sctl_core::text::{visible, visible_json};
 use serde::Serialize;
 use std::path::Path;
 
@@ -90,7 +91,7 @@ pub fn prove(arguments: &arguments::Prove) -> Result<u8, Failure> {
         |path: Option<&Path>| path.map(|path| Destination::new(path, inputs())).transpose();
     let (cert, tree) =
         (destination(arguments.cert.as_deref())?, destination(arguments.output.as_deref())?);
-    if arguments.cert.is_some() && arguments.cert == arguments.output {
+    if cert.as_ref().zip(tree.as_ref()).is_some_and(|(cert, tree)| cert.is_same_as(tree)) {
         return Err("--cert and --output name the same file".into());
     }
     (options.specs, options.certificate) =
@@ -109,7 +110,7 @@ pub fn prove(arguments: &arguments::Prove) -> Result<u8, Failure> {
         }
         _ => Ok(()),
     };
-    deny(&model.inner().warning_texts())?;
+    deny(&model.inner().warnings)?;
     let mut outcome = run.prove()?;
     if outcome.specs.is_empty() {
         outcome.warnings.push("the model has no spec".into());
@@ -117,7 +118,7 @@ pub fn prove(arguments: &arguments::Prove) -> Result<u8, Failure> {
     deny(&outcome.warnings)?;
     let decided = outcome.specs.iter().any(|spec| !matches!(spec.verdict, Verdict::Unknown(_)));
     let cert = cert.filter(|cert| {
-        let keep_old = !decided && cert.path().is_file();
+        let keep_old = !decided && cert.is_occupied();
         outcome.warnings.extend(
             keep_old
                 .then(|| "nothing was decided, so the older certificate is left as it is".into()),
@@ -125,13 +126,17 @@ pub fn prove(arguments: &arguments::Prove) -> Result<u8, Failure> {
         !keep_old
     });
     let bytes = outcome.certificate.as_deref().unwrap_or_default();
-    let written = cert.as_ref().map(|cert| cert.write(bytes)).transpose();
+    let written = cert.as_ref().map(|cert| cert.write(bytes, &|| run.is_over())).transpose();
     let cert_path = arguments.cert.as_deref().filter(|_| matches!(written, Ok(Some(()))));
     outcome.warnings.iter().for_each(|warning| complain(DOUBTFUL, "warning", warning));
     outcome.faults.iter().for_each(|fault| complain(BAD, "error", &fault.to_string()));
-    // One result goes to standard output: the verdicts, or in JSON mode a failed write's error.
+    // One result goes to standard output: the certificate, the verdicts, or in JSON mode a failed write's error.
+    let print =
+        if cert.is_some_and(|cert| cert.is_standard_output()) { print_aside } else { print };
     match (arguments.exploration.json, &written) {
-        (true, Ok(_)) => print_json(&record(&model, &outcome, cert_path))?,
+        (true, Ok(_)) => print(&visible_json(
+            &(serde_json::to_string_pretty(&record(&model, &outcome, cert_path))? + "\n"),
+        ))?,
         (true, Err(_)) => {}
         (false, _) => print(
             &outcome
@@ -151,7 +156,8 @@ pub fn prove(arguments: &arguments::Prove) -> Result<u8, Failure> {
             limit: Some(OUTPUT_SEQUENTS),
             check: &check,
         };
-        tree.write(show(&arguments.exploration.model, bytes, &request)?.as_bytes())?;
+        let text = show_loaded(&model, &arguments.exploration.model, bytes, &request)?;
+        tree.write(text.as_bytes(), &|| run.is_over())?;
     }
     let any = |wanted: fn(&Verdict) -> bool| outcome.specs.iter().any(|spec| wanted(&spec.verdict));
     Ok(if !outcome.faults.is_empty() {

@@ -2,6 +2,7 @@
 
 use super::arguments::{self, Exploration};
 use super::output::{DOUBTFUL, Failure, complain};
+use super::process::overseen;
 use sctl::internal::{Overseer, abandoned};
 use sctl::{Engine, Model, Options, Outcome};
 use sctl_check::cli::LimitFlags;
@@ -38,17 +39,14 @@ pub fn prepare(exploration: &Exploration, limits: LimitFlags) -> Result<Prepared
     };
     catch_signals(&options.interrupt)?;
     let mut overseer = Overseer::new(&options);
-    Ok(
-        match overseer
-            .run(move || Model::load_with_limits(&path, &parameters, &limits.into()), |_| false)
-        {
-            Ok(model) => {
-                options.timeout = overseer.time_left();
-                Prepared::Ready(Run { model: model?.into(), options, overseer }.into())
-            }
-            Err(reason) => Prepared::Stopped(format!("{reason} while the model was read")),
-        },
-    )
+    let load = move || Model::load_with_limits(&path, &parameters, &limits.into());
+    Ok(match overseen(|| overseer.run(load, |_| false)) {
+        Ok(model) => {
+            options.timeout = overseer.time_left();
+            Prepared::Ready(Run { model: model?.into(), options, overseer }.into())
+        }
+        Err(reason) => Prepared::Stopped(format!("{reason} while the model was read")),
+    })
 }
 
 impl Run {
@@ -59,9 +57,14 @@ impl Run {
         may_go_on: impl FnOnce(&str) -> bool,
     ) -> Result<T, &'static str> {
         let (model, options) = (self.model.clone(), self.options.clone());
-        self.options
-            .progress
-            .show_during(|| self.overseer.run(move || work(&model, &options), may_go_on))
+        self.options.progress.show_during(|| {
+            overseen(|| self.overseer.run(move || work(&model, &options), may_go_on))
+        })
+    }
+
+    /// Whether the time limit has passed, or an interrupt has come.
+    pub fn is_over(&self) -> bool {
+        self.options.interrupt.load(Relaxed) || self.overseer.time_left() == Some(Duration::ZERO)
     }
 
     /// Only a certificate for decided specs is worth passing a limit for.

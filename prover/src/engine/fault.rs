@@ -2,12 +2,12 @@
 
 use crate::error::Error;
 use crate::view::{clip, path_text};
-use sctl_spec::formula::AtomId;
-use sctl_spec::model::{Dynamics, Model};
-use sctl_spec::program::VariableId;
-use sctl_spec::smv::Frame;
-use sctl_spec::state::State;
-use sctl_spec::system::System;
+use sctl_core::formula::AtomId;
+use sctl_core::model::{Dynamics, Model};
+use sctl_core::program::VariableId;
+use sctl_core::relation::Frame;
+use sctl_core::state::State;
+use sctl_core::system::System;
 use std::collections::BTreeMap;
 
 /// The most characters of a state in a message.

@@ -9,9 +9,9 @@ pub use meter::{MILLISECOND, Meter, Turn, Turns, Work};
 use crate::control::Stop;
 use crate::error::Error;
 use sctl_cert_format::{Part, StateRef};
-use sctl_spec::formula::FormulaId;
-use sctl_spec::model::Spec;
-use sctl_spec::state::State;
+use sctl_core::formula::FormulaId;
+use sctl_core::model::Spec;
+use sctl_core::state::State;
 
 /// A position in the list of goals.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -8,8 +8,8 @@ use crate::engine::count::{Census, Counted, Stats};
 use crate::error::Error;
 use crate::model::Model;
 use crate::options::Options;
-use sctl_spec::formula::{AtomId, Predicate};
-use sctl_spec::state::State;
+use sctl_core::formula::{AtomId, Predicate};
+use sctl_core::state::State;
 
 pub struct Counter<'e> {
     space: Space<'e>,
@@ -79,8 +79,7 @@ pub fn unfold(model: &Model, count: usize) -> Result<Vec<Unfolded>, Error> {
     let options = Options::default();
     let control = Control::new(&options);
     model.inner.limits.with_stack(|| {
-        let (compiled, meter) =
-            (Compiled::new(&model.inner, &model.types), Meter::new(&control, None));
+        let (compiled, meter) = (Compiled::new(&model.inner), Meter::new(&control, None));
         let mut space = Space::new(&compiled, &meter, &options);
         space.list_fully();
         unfold_in(&mut space, count).map_err(|halt| space.explain(halt))
@@ -94,7 +93,7 @@ fn unfold_in(space: &mut Space<'_>, count: usize) -> Result<Vec<Unfolded>, Halt>
         let mut successors: Vec<StateId> = Vec::new();
         space.successors(state, &mut successors)?;
         successors.retain(|_| !space.is_deadlock(state));
-        let truth = |(id, atom): (usize, &sctl_spec::model::Atom)| {
+        let truth = |(id, atom): (usize, &sctl_core::model::Atom)| {
             let arguments: Vec<_> = (0..atom.arity)
                 .filter_map(|back| space.ids(found.len().saturating_sub(back)).next())
                 .collect();

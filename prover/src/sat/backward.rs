@@ -14,8 +14,8 @@ use super::widen::{Widened, widen};
 use crate::circuit::{Point, Solver, Time};
 use crate::control::Stop;
 use crate::engine::Work;
+use sctl_core::formula::OperatorId;
 use sctl_sets::gates::Wire;
-use sctl_spec::formula::OperatorId;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 

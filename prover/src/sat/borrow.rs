@@ -7,11 +7,11 @@ use crate::bdd::{Lemma, Need, Reason, Solver, Workspace, reason};
 use crate::circuit::{Point, Translation};
 use crate::control::Stop;
 use sctl_cert_format::Method;
+use sctl_core::formula::OperatorId;
 use sctl_sets::bdd::{Bdd, Stopped};
 use sctl_sets::diagrams::Known;
 use sctl_sets::gates::Wire;
 use sctl_sets::images::Space;
-use sctl_spec::formula::OperatorId;
 
 /// Below either of these, the checker's solver takes well under a second.
 const MANY_MOVES: usize = 32;

@@ -9,8 +9,8 @@ use super::term::Term;
 use super::widen::{Widener, widen};
 use crate::circuit::Point;
 use crate::control::Stop;
-use sctl_spec::formula::{FormulaId, Modality, OperatorId};
-use sctl_spec::model::Model;
+use sctl_core::formula::{FormulaId, Modality, OperatorId};
+use sctl_core::model::Model;
 
 /// What the searches share.
 pub struct Knowledge<'m> {

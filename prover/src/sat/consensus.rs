@@ -19,7 +19,7 @@ const PARTNERS: usize = 16;
 pub struct Consensus {
     control: HashSet<Wire>,
     /// The light cubes so far, and those that have each data bit or its negation.
-    known: sctl_spec::Numbered<Term>,
+    known: sctl_core::Numbered<Term>,
     with: HashMap<Wire, Vec<usize>>,
 }
 

@@ -12,8 +12,8 @@ use crate::circuit::{Point, Solver, Time};
 use crate::control::Stop;
 use crate::engine::Work;
 use fixedbitset::FixedBitSet;
+use sctl_core::Numbered;
 use sctl_sets::gates::Wire;
-use sctl_spec::Numbered;
 
 /// A way back that is longer than this is likely to lead somewhere.
 const DEEPEST: usize = 100;

@@ -7,9 +7,9 @@ use crate::circuit::{Cube, Notebook, Point, Route, Step, Stepper, Time};
 use crate::control::Stop;
 use foldhash::HashMap;
 use sctl_cert_format::{Hint, Layer, Method, SetProof, SetRef};
+use sctl_core::formula::{self, Formula, FormulaId, Modality, OperatorId};
+use sctl_core::model::Model;
 use sctl_sets::gates::{Gate, Leaf, Slot, Wire};
-use sctl_spec::formula::{self, Formula, FormulaId, Modality, OperatorId};
-use sctl_spec::model::Model;
 use std::collections::BTreeSet;
 
 /// A cube, and how its states go on.

@@ -27,8 +27,8 @@ use candidate::Knowledge;
 use foldhash::HashMap;
 use refine::{Progress, Refiner};
 use sctl_cert_format::Method;
+use sctl_core::formula::{FormulaId, OperatorId};
 use sctl_sets::gates::Wire;
-use sctl_spec::formula::{FormulaId, OperatorId};
 use system::System;
 
 /// The work for one of several goals in the first round.

@@ -18,9 +18,9 @@ use crate::circuit::{Code, Point, Translation};
 use crate::control::Stop;
 use crate::engine::{MILLISECOND, Work};
 use foldhash::HashMap;
+use sctl_core::formula::{Formula, FormulaId, Modality, OperatorId, Term};
+use sctl_core::model::Model;
 use sctl_sets::gates::Wire;
-use sctl_spec::formula::{Formula, FormulaId, Modality, OperatorId, Term};
-use sctl_spec::model::Model;
 
 /// A method's slice is this much, or this fraction of all that it has had.
 const SLICE: Work = MILLISECOND;

@@ -5,9 +5,9 @@ use super::term::Term;
 use crate::circuit::{Code, Literal, Point, Relation, Solver, Time, Translation, wires_in};
 use crate::control::Stop;
 use crate::engine::Meter;
+use sctl_core::formula::FormulaId;
 use sctl_sets::circuit::{Circuit, Cone};
 use sctl_sets::gates::{Gates, Leaf, Slot, Wire};
-use sctl_spec::formula::FormulaId;
 
 pub struct System<'m> {
     pub circuit: Circuit,

@@ -128,7 +128,7 @@ impl Reads {
     fn needed(&self, bits: impl Iterator<Item = usize>) -> Vec<usize> {
         let (mut pending, mut found) = (
             Vec::from_iter(bits.chain(self.guards.iter().copied())),
-            sctl_spec::Numbered::default(),
+            sctl_core::Numbered::default(),
         );
         while let Some(bit) = pending.pop() {
             if let Some(&(effect, _)) =

@@ -9,8 +9,8 @@ use super::steps::Values;
 use crate::error::Error;
 use foldhash::HashMap;
 use sctl_cert_format::{LassoEnd, Proof, StateRef};
-use sctl_spec::Numbered;
-use sctl_spec::formula::{Formula, FormulaId, Modality};
+use sctl_core::Numbered;
+use sctl_core::formula::{Formula, FormulaId, Modality};
 use serde::Serialize;
 
 /// The most members of a merge context that are listed.
@@ -438,7 +438,7 @@ impl<'c> Builder<'_, 'c> {
                 (None, LassoEnd::Proved(next)) => (*next, self.at(modal, *next)?),
                 (None, LassoEnd::Merge { position, witnesses }) => {
                     let witness =
-                        |(constraint, &at): (&sctl_spec::model::Constraint, &u32)| Sequent {
+                        |(constraint, &at): (&sctl_core::model::Constraint, &u32)| Sequent {
                             formula: constraint.formula,
                             binding: Vec::new(),
                             here: path[at as usize],

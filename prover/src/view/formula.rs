@@ -1,7 +1,7 @@
 //! Prints formulas, with labels for the states in them.
 
-use sctl_spec::formula::{Formula, FormulaId, Formulas, Modality, OperatorId, Predicate, Term};
-use sctl_spec::model::Model;
+use sctl_core::formula::{Formula, FormulaId, Formulas, Modality, OperatorId, Predicate, Term};
+use sctl_core::model::Model;
 
 /// Shared subformulas can make a text exponential, so it ends after about this many bytes.
 const LONGEST: usize = 400;

@@ -30,8 +30,8 @@ use reading::{Reading, Source};
 use room::Room;
 use sctl_cert_format::{Part, Verdict};
 use sctl_check::Checked;
-use sctl_spec::model::Model;
-use sctl_spec::text::{visible, visible_json};
+use sctl_core::model::Model;
+use sctl_core::text::{visible, visible_json};
 use serde::Serialize;
 use std::path::Path;
 use summary::{SetSummary, Summariser};
@@ -125,7 +125,38 @@ pub fn show(path: &Path, bytes: &[u8], request: &Request<'_>) -> Result<String, 
     let report = sctl_check::check_and_inspect(path, bytes, request.check, &mut |checked| {
         parts.push(show_part(&checked, request))
     });
-    let report = report.map_err(|error| Error::new(error.to_string()))?;
+    render(path, report.map_err(|error| Error::new(error.to_string()))?, parts, request)
+}
+
+/// As [`show`], for a model that has been read. Its file may have been a pipe.
+///
+/// # Errors
+/// As [`show`].
+pub fn show_loaded(
+    model: &crate::Model,
+    path: &Path,
+    bytes: &[u8],
+    request: &Request<'_>,
+) -> Result<String, Error> {
+    let (certificate, digest) =
+        sctl_cert_format::decode(bytes).map_err(|error| Error::new(error.to_string()))?;
+    let mut parts = Vec::new();
+    let report = sctl_check::check_claims(
+        &model.inner,
+        &certificate,
+        digest,
+        request.check,
+        &mut |checked| parts.push(show_part(&checked, request)),
+    );
+    render(path, report.map_err(|error| Error::new(error.to_string()))?, parts, request)
+}
+
+fn render(
+    path: &Path,
+    report: sctl_check::Report,
+    parts: Vec<Result<Vec<Shown>, Error>>,
+    request: &Request<'_>,
+) -> Result<String, Error> {
     let covered = || {
         report
             .specs

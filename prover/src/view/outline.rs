@@ -4,7 +4,7 @@ use super::applications::lists;
 use super::formula::{brief_operator, outer_names};
 use super::reading::Reading;
 use foldhash::HashMap;
-use sctl_spec::formula::{Formula, FormulaId, Formulas, Modality, OperatorId};
+use sctl_core::formula::{Formula, FormulaId, Formulas, Modality, OperatorId};
 use serde::Serialize;
 
 /// The most entries in a text.

@@ -1,14 +1,14 @@
 //! Spells a set as a condition on the model's variables, if a short one will do.
 
 use super::steps::{indexed, part_type, show};
+use sctl_core::model::{Dynamics, Model};
+use sctl_core::relation::word::{WordType, limbs};
+use sctl_core::types::Type;
+use sctl_core::value::Tag;
 use sctl_sets::bdd::{Bdd, Manager, Stopped, Variable};
 use sctl_sets::diagrams::Columns;
 use sctl_sets::gates::Slot;
 use sctl_sets::layout::{Layout, Place, element};
-use sctl_spec::model::{Dynamics, Model};
-use sctl_spec::smv::word::{WordType, limbs};
-use sctl_spec::types::Type;
-use sctl_spec::value::Tag;
 
 /// The most comparisons in a formula, and the largest diagram that may have so few.
 const COMPARISONS: usize = 12;
@@ -72,7 +72,7 @@ impl<'a> Speller<'a> {
                     self.add(
                         indexed(program, &name, ty, index),
                         part,
-                        part_type(program, ty, Tag::Array, index),
+                        part_type(program, ty, index),
                         variable,
                     )
                 })
@@ -93,7 +93,7 @@ impl<'a> Speller<'a> {
                         self.add(
                             format!("{name}.{}", program.fields[field.0]),
                             part,
-                            part_type(program, ty, Tag::Record(*shape), position),
+                            part_type(program, ty, position),
                             variable,
                         )
                     },

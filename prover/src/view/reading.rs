@@ -8,13 +8,13 @@ use crate::error::Error;
 use foldhash::HashMap;
 use sctl_cert_format::{Bits, Block, Part, StateRef, Verdict};
 use sctl_check::Graph;
+use sctl_core::Numbered;
+use sctl_core::error::Outcome;
+use sctl_core::formula::{Formula, FormulaId, OperatorId, Predicate, Term};
+use sctl_core::model::{Model, Spec};
+use sctl_core::state::State;
+use sctl_core::system::System;
 use sctl_sets::layout::Layout;
-use sctl_spec::Numbered;
-use sctl_spec::error::Outcome;
-use sctl_spec::formula::{Formula, FormulaId, OperatorId, Predicate, Term};
-use sctl_spec::model::{Model, Spec};
-use sctl_spec::state::State;
-use sctl_spec::system::System;
 use std::rc::Rc;
 
 /// A formula with states for its terms.
@@ -58,6 +58,7 @@ pub struct Reading<'c> {
     pub sets: Option<SetReading<'c>>,
     /// The inputs of the steps that the part gives.
     given: std::collections::BTreeMap<(StateRef, StateRef), &'c Bits>,
+    chosen: HashMap<(StateRef, StateRef), &'c [u64]>,
     pub system: System<'c>,
     /// Each claim's spec, and the formula that it proves.
     pub claims: Vec<(&'c Spec, FormulaId)>,
@@ -125,6 +126,12 @@ impl<'c> Reading<'c> {
             part,
             sets,
             given,
+            chosen: part
+                .chosen
+                .iter()
+                .flatten()
+                .map(|step| ((step.from, step.to), &*step.choices))
+                .collect(),
             system: System::new(model),
             claims,
             blocks,
@@ -165,6 +172,9 @@ impl<'c> Reading<'c> {
                 .map_or_else(broken, |values| Ok(inputs_label(self.model, &values)));
         }
         let (before, after) = (self.state(from)?, self.state(to)?);
+        if let Some(choices) = self.chosen.get(&(from, to)) {
+            return Ok(self.labeller.label_choosing(&mut self.system, &before, choices, &after));
+        }
         Ok(self.labeller.label(&mut self.system, &before, &after))
     }
 

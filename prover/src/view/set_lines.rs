@@ -2,9 +2,9 @@
 
 use super::formula::{outer_names, print_operator};
 use super::sets::{SetBlockId, SetReading, rule_and_layers};
-use sctl_spec::Numbered;
-use sctl_spec::formula::{Formula, FormulaId};
-use sctl_spec::model::Model;
+use sctl_core::Numbered;
+use sctl_core::formula::{Formula, FormulaId};
+use sctl_core::model::Model;
 
 pub struct SetLine {
     pub formula: String,

@@ -4,13 +4,13 @@ use crate::error::Error;
 use foldhash::HashMap;
 use sctl_cert_format::{SetBlock, SetProof, SetRef, Sets};
 use sctl_check::Signals;
+use sctl_core::Numbered;
+use sctl_core::formula::OperatorId;
+use sctl_core::model::Model;
+use sctl_core::state::State;
 use sctl_sets::gates::{Gates, Leaf, Slot, Wire};
 use sctl_sets::layout::Layout;
-use sctl_sets::translate::{layout, values};
-use sctl_spec::Numbered;
-use sctl_spec::formula::OperatorId;
-use sctl_spec::model::Model;
-use sctl_spec::state::State;
+use sctl_sets::translate::layout;
 
 /// A position among a part's blocks over sets.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -95,7 +95,7 @@ impl<'c> SetReading<'c> {
     pub fn member(&self, operator: OperatorId, states: &[&State]) -> Option<SetBlockId> {
         let codes = states
             .iter()
-            .map(|state| self.layout.encode(&values(state)))
+            .map(|state| self.layout.encode(&state.values()))
             .collect::<Option<Vec<_>>>()?;
         let bit = |leaf| match leaf {
             Leaf::Bit(Slot::Outer(position), bit) => {

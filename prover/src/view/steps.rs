@@ -2,13 +2,14 @@
 
 use super::lists::abridge;
 use foldhash::HashMap;
-use sctl_spec::model::{Dynamics, Model, Rule, Variable};
-use sctl_spec::program::Program;
-use sctl_spec::source::Span;
-use sctl_spec::state::State;
-use sctl_spec::system::{Label, System};
-use sctl_spec::types::Type;
-use sctl_spec::value::{Tag, Value};
+use sctl_core::eval::Instance;
+use sctl_core::model::{Dynamics, Model, Variable};
+use sctl_core::program::Program;
+use sctl_core::source::Span;
+use sctl_core::state::State;
+use sctl_core::system::{Label, System};
+use sctl_core::types::Type;
+use sctl_core::value::{Tag, Value};
 use serde::{Serialize, Serializer};
 
 /// Names and values, in the model's order. In JSON, an object.
@@ -54,7 +55,7 @@ impl Values {
                         model,
                         indexed(program, &name, ty, index),
                         item,
-                        part_type(program, ty, Tag::Array, index),
+                        part_type(program, ty, index),
                     )
                 });
             }
@@ -67,7 +68,7 @@ impl Values {
                         model,
                         format!("{name}{dot}{}", program.fields[field.0]),
                         item,
-                        part_type(program, ty, record.tag, position),
+                        part_type(program, ty, position),
                     );
                 }
             }
@@ -110,17 +111,15 @@ impl Values {
 
 /// The name of an element of an array of this type.
 pub fn indexed(program: &Program, name: &str, ty: &Type, position: usize) -> String {
-    let key = program.keys(ty).and_then(|keys| keys.get(position));
+    let key = program.keys(ty).get(position);
     format!("{name}[{}]", key.map_or_else(|| position.to_string(), |&key| program.show(key)))
 }
 
-/// The type of a part of an array or a record, as far as it is declared.
-pub fn part_type<'p>(program: &'p Program, ty: &'p Type, tag: Tag, position: usize) -> &'p Type {
-    let by_shape = if let Tag::Record(shape) = tag { program.record_type(shape) } else { None };
-    match (program.definition(ty), by_shape) {
-        (Type::Array(element, _), _) => element,
-        (Type::Record(_, parts), _) | (_, Some(Type::Record(_, parts))) => &parts[position],
-        _ => &Type::Any,
+/// The type of a part of an array or a record.
+pub fn part_type<'p>(program: &'p Program, ty: &'p Type, position: usize) -> &'p Type {
+    match program.definition(ty) {
+        Type::Array(element, _) => element,
+        other => other.parts().get(position).unwrap_or(&Type::Unit),
     }
 }
 
@@ -147,30 +146,62 @@ pub struct Labeller {
 impl Labeller {
     /// The rule, or the process and inputs, of the first step from one state to another.
     pub fn label(&mut self, system: &mut System<'_>, from: &State, to: &State) -> String {
-        let (model, is_again) =
-            (system.model, self.source.replace(from.clone()).as_ref() == Some(from));
+        let model = system.model;
+        let is_again = self.source.replace(from.clone()).as_ref() == Some(from);
         if !is_again {
             self.labels = HashMap::default();
         }
         if !self.labels.contains_key(to) {
-            let mut rule_name = |rule: &&Rule| {
-                let line = || model.sources.place(rule.span).map_or(0, |place| place.line);
-                rule.name.clone().unwrap_or_else(|| {
-                    format!("line {}", self.lines.entry(rule.span).or_insert_with(line))
-                })
-            };
             _ = system.steps(from, &mut |label, successor| {
-                if is_again || successor == *to {
-                    self.labels.entry(successor).or_insert_with(|| match label {
-                        Label::Rules(rules) => {
-                            rules.iter().map(&mut rule_name).collect::<Vec<_>>().join(" + ")
-                        }
-                        Label::Inputs(values) => inputs_label(model, values),
-                    });
+                if (is_again || successor == *to) && !self.labels.contains_key(&successor) {
+                    let text = self.text(model, label);
+                    self.labels.insert(successor, text);
                 }
             });
         }
         self.labels.get(to).cloned().unwrap_or_else(|| "deadlock".into())
+    }
+
+    /// The rule of a step in which the `any`s make these choices.
+    pub fn label_choosing(
+        &mut self,
+        system: &mut System<'_>,
+        from: &State,
+        choices: &[u64],
+        to: &State,
+    ) -> String {
+        let model = system.model;
+        let mut found = None;
+        _ = system.steps_choosing(from, choices, &mut |label, successor| {
+            if successor == *to && found.is_none() {
+                found = Some(self.text(model, label));
+            }
+        });
+        found.unwrap_or_default()
+    }
+
+    fn text(&mut self, model: &Model, label: Label<'_>) -> String {
+        match label {
+            Label::Rules(instances) => {
+                Vec::from_iter(instances.iter().map(|instance| self.name(model, instance)))
+                    .join(" + ")
+            }
+            Label::Inputs(values) => inputs_label(model, values),
+        }
+    }
+
+    fn name(&mut self, model: &Model, Instance { rule, indices }: &Instance<'_>) -> String {
+        let Some(name) = &rule.name else {
+            let line = || model.sources.place(rule.span).map_or(0, |place| place.line);
+            return format!("line {}", self.lines.entry(rule.span).or_insert_with(line));
+        };
+        let indices = Vec::from_iter(indices.iter().map(|index| show(model, index))).join(", ");
+        // The reader has put the indices that it wrote out in the name.
+        match name.strip_suffix(')') {
+            _ if indices.is_empty() => name.clone(),
+            Some(start) => format!("{start}, {indices})"),
+            None => format!("{name}({indices})"),
+        }
     }
 }
 

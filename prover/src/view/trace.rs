@@ -3,9 +3,9 @@
 use super::explanation::{Explanation, Path, Reason, Step, shown};
 use super::steps::{Labeller, Values};
 use super::{Document, clip};
-use sctl_spec::model::Model;
-use sctl_spec::state::State;
-use sctl_spec::system::System;
+use sctl_core::model::Model;
+use sctl_core::state::State;
+use sctl_core::system::System;
 
 /// What a verdict prints unasked: steps of one path, characters of one line, and lines.
 pub const STEPS: usize = 40;

@@ -13,7 +13,7 @@ use crate::bdd::{Bdd, Manager, Stopped};
 use crate::circuit::{Circuit, Cone, Move};
 use crate::diagrams::{Columns, Known};
 use crate::gates::{Gate, Leaf, Slot, Wire};
-use sctl_spec::Numbered;
+use sctl_core::Numbered;
 
 /// Moves that write more bits than this are not joined, since each may need its clusters.
 const JOINED_BITS: usize = 64;

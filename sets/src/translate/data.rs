@@ -4,8 +4,9 @@ use super::expr::{Step, Stop, Translator};
 use super::number::Number;
 use super::symbolic::{MISMATCH, Symbolic};
 use crate::gates::Wire;
-use sctl_spec::program::{Expr, Kind, Pattern, Selector};
-use sctl_spec::value::{FieldId, Scalar, Tag};
+use sctl_core::program::{Expr, Kind, Pattern, Selector, VariableId};
+use sctl_core::types::Type;
+use sctl_core::value::{FieldId, Scalar, Tag};
 use std::rc::Rc;
 
 const OPEN_LIST: Stop =
@@ -15,7 +16,9 @@ impl Translator<'_> {
     pub(super) fn data(&mut self, expr: &Expr) -> Step {
         Ok(match &expr.kind {
             Kind::Build(Tag::Set, items) => self.set_of(items)?,
-            Kind::Fold(reduction, local, parts) => self.fold(*reduction, *local, parts)?,
+            Kind::Empty(Type::List(_)) => Symbolic::List([].into()),
+            Kind::Empty(Type::Set(_)) => Symbolic::Set([].into()),
+            Kind::Empty(_) => Symbolic::Parts(Tag::Array, [].into()),
             Kind::Build(tag, items) => Symbolic::build(
                 *tag,
                 items.iter().map(|item| self.value(item)).collect::<Step<_>>()?,
@@ -56,24 +59,42 @@ impl Translator<'_> {
             }
             Kind::Match(subject, arms) => {
                 let subject = self.value(subject)?;
-                self.first_of(
-                    arms,
-                    |this, (pattern, _)| this.bind(pattern, &subject),
-                    |this, (_, result)| this.value(result),
-                )?
+                self.scope(|this| {
+                    this.first_of(
+                        arms,
+                        |this, (pattern, _)| this.bind(pattern, &subject),
+                        |this, (_, result)| this.value(result),
+                    )
+                })?
             }
             Kind::Let(pattern, subject) => {
                 let matches =
                     self.value(subject).and_then(|subject| self.bind(pattern, &subject))?;
                 self.fault_if(!matches).map(|()| Symbolic::unit())?
             }
-            Kind::Set(id, path, new) => {
-                let (new, old) = (self.value(new)?, self.locals[id.0].clone().ok_or(MISMATCH)?);
-                self.locals[id.0] = Some(self.replace(&old, path, &new)?);
+            Kind::Set(local, path, new) => {
+                let new = self.value(new)?;
+                let changed = self.local(*local).and_then(|old| self.replace(&old, path, &new))?;
+                self.bind_local(*local, changed);
+                self.writes += 1;
                 Symbolic::unit()
             }
+            Kind::Assign(variable, path, new) => self.assign(*variable, path, new)?,
             _ => return Err(MISMATCH.into()),
         })
+    }
+
+    fn assign(&mut self, variable: VariableId, path: &[Selector], new: &Expr) -> Step {
+        let new = self.value(new)?;
+        let old = self.store.next.get(&variable).unwrap_or(self.current(variable)).clone();
+        let whole = self.replace(&old, path, &new)?;
+        let mut bits = Vec::new();
+        let fits = whole.store(&mut self.gates, &self.layout.places[variable.0], &mut bits)?;
+        self.spend(bits.len() / 8)?;
+        self.fault_if(!fits)?;
+        Rc::make_mut(&mut self.store).next.insert(variable, whole);
+        self.writes += 1;
+        Ok(Symbolic::unit())
     }
 
     pub fn elements(&mut self, list: &Expr) -> Step<Vec<(Wire, Symbolic)>> {
@@ -90,7 +111,7 @@ impl Translator<'_> {
         let Symbolic::Parts(tag @ Tag::Record(shape), items) = record else {
             return Err(MISMATCH.into());
         };
-        let position = self.model.program.shapes[shape.0].iter().position(|&own| own == field);
+        let position = self.model.program.position(*shape, field);
         Ok((*tag, items.clone(), position.ok_or(MISMATCH)?))
     }
 
@@ -153,8 +174,8 @@ impl Translator<'_> {
     fn bind(&mut self, pattern: &Pattern, value: &Symbolic) -> Step<Wire> {
         let (matches, items) = match (pattern, value) {
             (Pattern::Wildcard, _) => return Ok(Wire::TRUE),
-            (Pattern::Bind(id), _) => {
-                self.locals[id.0] = Some(value.clone());
+            (Pattern::Bind(local), _) => {
+                self.bind_local(*local, value.clone());
                 return Ok(Wire::TRUE);
             }
             (Pattern::Literal(Scalar::Nil), Symbolic::List(elements)) => {

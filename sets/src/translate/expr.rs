@@ -2,21 +2,25 @@
 //!
 //! Both sides of a branch are translated and then joined. Calls are inlined and loops unrolled.
 
+use super::any::{Chooser, WideChoices};
 use super::number::Number;
 use super::symbolic::{MISMATCH, Symbolic, Unsupported};
 use crate::circuit::Condition;
 use crate::gates::{Gates, Wire};
+use crate::layout::Layout;
 use foldhash::HashMap;
-use sctl_spec::error::Cause;
-use sctl_spec::eval::Evaluator;
-use sctl_spec::model::Model;
-use sctl_spec::program::{Connectives, Expr, FunctionId, Kind, LocalId, Operator, Role};
-use sctl_spec::source::Span;
-use sctl_spec::value::Scalar;
+use sctl_core::error::Cause;
+use sctl_core::eval::Evaluator;
+use sctl_core::model::Model;
+use sctl_core::program::{Expr, FunctionId, Kind, Local, Operator, Role, VariableId};
+use sctl_core::source::Span;
+use sctl_core::value::Scalar;
+use std::collections::BTreeMap;
+use std::rc::Rc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// The most gates, and expressions translated, in one circuit: some seconds and a gigabyte.
-const LARGEST: usize = 1 << 23;
+pub const LARGEST: usize = 1 << 23;
 /// The most calls within one another, so that the stack holds them.
 const DEEPEST: usize = 200;
 
@@ -39,6 +43,14 @@ pub type Step<T = Symbolic> = Result<T, Stop>;
 /// A value, unless it always faults, and where it faults.
 pub type Caught<T> = (Option<T>, Wire);
 
+/// What assignments change.
+#[derive(Clone, Default)]
+pub struct Store {
+    pub locals: Vec<Option<Symbolic>>,
+    /// The variables that have been assigned, with their values in the next state.
+    pub next: BTreeMap<VariableId, Symbolic>,
+}
+
 pub struct Translator<'m> {
     pub model: &'m Model,
     halt: &'m AtomicBool,
@@ -46,7 +58,11 @@ pub struct Translator<'m> {
     /// The variables of each state in view, and which state is the current one.
     states: Vec<Vec<Symbolic>>,
     view: usize,
-    pub(super) locals: Vec<Option<Symbolic>>,
+    pub(super) layout: Layout,
+    pub(super) store: Rc<Store>,
+    /// How many assignments have been translated, so that a branch without any needs no join.
+    pub(super) writes: usize,
+    pub(super) chooser: Chooser,
     /// Where the evaluation so far has faulted, if it is carried out at all.
     faults: Wire,
     known: HashMap<(FunctionId, Option<usize>), Caught<Symbolic>>,
@@ -57,21 +73,22 @@ pub struct Translator<'m> {
 }
 
 impl<'m> Translator<'m> {
-    pub fn new(model: &'m Model, halt: &'m AtomicBool) -> Self {
-        let (gates, states, known, calls, span) = Default::default();
-        let locals = vec![None; model.program.locals];
+    pub fn new(model: &'m Model, layout: Layout, wide: WideChoices, halt: &'m AtomicBool) -> Self {
         Self {
             model,
             halt,
-            gates,
-            states,
+            gates: Gates::default(),
+            states: Vec::new(),
             view: 0,
-            locals,
+            layout,
+            store: Rc::default(),
+            writes: 0,
+            chooser: Chooser::new(wide),
             faults: Wire::FALSE,
-            known,
-            calls,
+            known: HashMap::default(),
+            calls: Vec::new(),
             steps: 0,
-            span,
+            span: Span::default(),
         }
     }
 
@@ -80,13 +97,15 @@ impl<'m> Translator<'m> {
         self.known.retain(|(_, view), _| view.is_none());
     }
 
-    /// Translates an expression outside any function.
+    /// Translates an expression outside any function, and leaves the store as it was.
     pub fn top<T>(
         &mut self,
         work: impl FnOnce(&mut Self) -> Step<T>,
     ) -> Result<Caught<T>, Unsupported> {
-        self.locals.fill(None);
-        self.catch(work)
+        let before = self.store.clone();
+        let result = self.catch(work);
+        self.store = before;
+        result
     }
 
     pub fn condition(&mut self, expr: &Expr) -> Result<Condition, Unsupported> {
@@ -124,47 +143,28 @@ impl<'m> Translator<'m> {
         }
     }
 
-    /// The result of the first branch whose test holds; it is a fault if none does.
-    pub fn first_of<B>(
-        &mut self,
-        branches: impl IntoIterator<Item = B>,
-        test: impl Fn(&mut Self, &B) -> Step<Wire>,
-        result: impl Fn(&mut Self, &B) -> Step,
-    ) -> Step {
-        let (mut open, mut taken) = (Wire::TRUE, Vec::new());
-        for branch in branches {
-            self.spend(1 + self.locals.len())?;
-            let (holds, faults) = self.catch(|this| test(this, &branch))?;
-            let faults = self.gates.and(open, faults);
-            self.fault_if(faults)?;
-            let Some(holds) = holds else { break };
-            let chosen = self.gates.and(open, holds);
-            if chosen != Wire::FALSE {
-                let before = self.locals.clone();
-                let (value, faults) = self.catch(|this| result(this, &branch))?;
-                let (after, faults) =
-                    (std::mem::replace(&mut self.locals, before), self.gates.and(chosen, faults));
-                self.fault_if(faults)?;
-                taken.extend(value.map(|value| (holds, value, after)));
-            }
-            open = self.gates.and(open, !holds);
-            if open == Wire::FALSE {
-                break;
-            }
+    pub fn current(&self, variable: VariableId) -> &Symbolic {
+        &self.states[0][variable.0]
+    }
+
+    pub fn local(&self, local: Local) -> Step {
+        Ok(self.store.locals.get(local.slot).cloned().flatten().ok_or(MISMATCH)?)
+    }
+
+    pub fn bind_local(&mut self, local: Local, value: Symbolic) {
+        let locals = &mut Rc::make_mut(&mut self.store).locals;
+        locals.resize(locals.len().max(local.slot + 1), None);
+        locals[local.slot] = Some(value);
+    }
+
+    /// Runs `work`, and then forgets the locals that it has added.
+    pub fn scope<T>(&mut self, work: impl FnOnce(&mut Self) -> Step<T>) -> Step<T> {
+        let in_scope = self.store.locals.len();
+        let result = work(self);
+        if self.store.locals.len() > in_scope {
+            Rc::make_mut(&mut self.store).locals.truncate(in_scope);
         }
-        self.fault_if(open)?;
-        let (_, mut value, mut locals) = taken.pop().ok_or(Stop::Faults)?;
-        for (holds, own, own_locals) in taken.into_iter().rev() {
-            value = Symbolic::mux(&mut self.gates, holds, &own, &value)?;
-            for (local, own) in locals.iter_mut().zip(own_locals) {
-                // One that a branch lacks is out of scope, and one of two types is never read.
-                *local = own.zip(local.take()).and_then(|(own, other)| {
-                    Symbolic::mux(&mut self.gates, holds, &own, &other).ok()
-                });
-            }
-        }
-        self.locals = locals;
-        Ok(value)
+        result
     }
 
     pub fn value(&mut self, expr: &Expr) -> Step {
@@ -173,7 +173,7 @@ impl<'m> Translator<'m> {
         Ok(match &expr.kind {
             Kind::Literal(scalar) => Symbolic::scalar(*scalar)?,
             Kind::Fail(_) => return Err(Stop::Faults),
-            Kind::Local(id) => self.locals[id.0].clone().ok_or(MISMATCH)?,
+            Kind::Local(local) => self.local(*local)?,
             Kind::Variable(id) => self
                 .states
                 .get(self.view)
@@ -188,8 +188,8 @@ impl<'m> Translator<'m> {
             }
             Kind::Call(id, arguments) => self.call(*id, arguments)?,
             Kind::Not(inner) => Symbolic::Bool(!self.truth(inner)?),
-            Kind::All(operands) => Symbolic::Bool(self.junction(operands, false)?),
-            Kind::Any(operands) => Symbolic::Bool(!self.junction(operands, true)?),
+            Kind::And(operands) => Symbolic::Bool(self.junction(operands, false)?),
+            Kind::Or(operands) => Symbolic::Bool(!self.junction(operands, true)?),
             Kind::Negate(inner) => {
                 let negated = self.integer(inner)?.negate(&mut self.gates);
                 self.checked(&negated)?
@@ -204,11 +204,15 @@ impl<'m> Translator<'m> {
                 |this, (test, _)| this.truth(test),
                 |this, (_, result)| this.value(result),
             )?,
-            Kind::Sequence(items) => {
-                items.iter().try_fold(Symbolic::unit(), |_, item| self.value(item))?
-            }
+            Kind::Sequence(items) => self.scope(|this| {
+                items.iter().try_fold(Symbolic::unit(), |_, item| this.value(item))
+            })?,
             Kind::While(condition, body) => self.repeat(condition, body)?,
-            Kind::For(counter, parts) => self.count(*counter, parts)?,
+            Kind::For(counter, parts) => self.scope(|this| this.count(*counter, parts))?,
+            Kind::Fold(reduction, binder, body) => {
+                self.scope(|this| this.fold(*reduction, binder, body))?
+            }
+            Kind::Any(ty) => self.any(ty)?,
             #[cfg(feature = "smv")]
             Kind::Word(operation, operands) => self.word(*operation, operands)?,
             _ => self.data(expr)?,
@@ -233,40 +237,8 @@ impl<'m> Translator<'m> {
         }
     }
 
-    /// The conjunction of the operands, each `negated` or not.
-    fn junction(&mut self, operands: &[Expr], negated: bool) -> Step<Wire> {
-        let (mut not_false, mut faults) = (Vec::new(), Vec::new());
-        let is_symmetric = self.model.program.connectives == Connectives::Symmetric;
-        for operand in operands {
-            let before = self.locals.clone();
-            let (holds, own) = self.catch(|this| this.truth(operand))?;
-            let holds = holds.map_or(Wire::TRUE, |holds| holds.negated_if(negated));
-            // From left to right, an operand has its faults and effects only if it is reached.
-            if !is_symmetric && (own != Wire::FALSE || !before.is_empty()) {
-                let reached = self.gates.all(&not_false);
-                not_false = vec![reached];
-                let own = self.gates.and(reached, own);
-                self.fault_if(own)?;
-                self.spend(before.len())?;
-                for (local, before) in self.locals.iter_mut().zip(before) {
-                    *local = local.take().zip(before).and_then(|(after, before)| {
-                        Symbolic::mux(&mut self.gates, reached, &after, &before).ok()
-                    });
-                }
-            }
-            faults.extend(is_symmetric.then_some(own));
-            not_false.push(if is_symmetric { self.gates.or(holds, own) } else { holds });
-            if not_false.last() == Some(&Wire::FALSE) {
-                break;
-            }
-        }
-        let (holds, any_fault) = (self.gates.all(&not_false), self.gates.any(&faults));
-        let faults = self.gates.and(holds, any_fault);
-        self.fault_if(faults).map(|()| holds)
-    }
-
     /// A result beyond 64 bits is a fault.
-    fn checked(&mut self, number: &Number) -> Step {
+    pub(super) fn checked(&mut self, number: &Number) -> Step {
         let (fits, number) = number.within(&mut self.gates, i64::MIN.into(), i64::MAX.into());
         self.fault_if(!fits).map(|()| Symbolic::Number(number))
     }
@@ -277,10 +249,7 @@ impl<'m> Translator<'m> {
         left: &Symbolic,
         right: &Symbolic,
     ) -> Step {
-        if let Operator::Equal | Operator::NotEqual | Operator::Same = operator {
-            if operator != Operator::Same && !left.is_comparable(right) {
-                return Err(Stop::Unsupported("it compares lists, or values of different types"));
-            }
+        if let Operator::Equal | Operator::NotEqual = operator {
             return Ok(Symbolic::Bool(
                 left.equal(&mut self.gates, right)?.negated_if(operator == Operator::NotEqual),
             ));
@@ -316,14 +285,14 @@ impl<'m> Translator<'m> {
         }
     }
 
-    fn count(&mut self, counter: LocalId, [first, last, body]: &[Expr; 3]) -> Step {
+    fn count(&mut self, counter: Local, [first, last, body]: &[Expr; 3]) -> Step {
         let (first, last) = (self.integer(first)?, self.integer(last)?);
         if first.low != first.high || last.low != last.high {
             return Err(Stop::Unsupported("the length of a loop depends on the state"));
         }
         for round in 0..=(last.low - first.low).abs() {
             let count = first.low + round * (last.low - first.low).signum();
-            self.locals[counter.0] = Some(Symbolic::Number(Number::constant(count)));
+            self.bind_local(counter, Symbolic::Number(Number::constant(count)));
             self.value(body)?;
         }
         Ok(Symbolic::unit())
@@ -335,8 +304,8 @@ impl<'m> Translator<'m> {
         let (value, faults) = match self.known.get(&key) {
             Some(known) => known.clone(),
             None if function.role == Role::Value => {
-                let call = Expr::new(Kind::Call(id, Vec::new()), function.span);
-                match Evaluator::new(&model.program, &model.limits, 0).evaluate(&call) {
+                let call = Expr::new(Kind::Call(id, Vec::new()), function.body.span);
+                match Evaluator::new(&model.program, &model.limits, &[]).evaluate(&call) {
                     Ok(value) => (Some(Symbolic::constant(&value)?), Wire::FALSE),
                     Err(fault) if fault.cause == Cause::Limit => {
                         return Err(Stop::Unsupported("a value hits a limit"));
@@ -345,7 +314,7 @@ impl<'m> Translator<'m> {
                 }
             }
             None => {
-                let mut frame = arguments
+                let locals = arguments
                     .iter()
                     .map(|argument| self.value(argument).map(Some))
                     .collect::<Step<Vec<_>>>()?;
@@ -359,11 +328,14 @@ impl<'m> Translator<'m> {
                         "a function is recursive, or calls nest too deeply",
                     ));
                 }
-                frame.resize(function.locals.max(frame.len()), None);
-                let caller = std::mem::replace(&mut self.locals, frame);
+                let own = Store { locals, next: BTreeMap::new() };
+                let caller = std::mem::replace(&mut self.store, own.into());
+                let writes = self.writes;
                 self.calls.push(id);
                 let result = self.catch(|this| this.value(&function.body));
-                (self.locals, _) = (caller, self.calls.pop());
+                self.calls.pop();
+                self.store = caller;
+                self.writes = writes;
                 result?
             }
         };
@@ -374,9 +346,6 @@ impl<'m> Translator<'m> {
     }
 
     pub(super) fn literal_is(&mut self, value: &Symbolic, scalar: Scalar) -> Step<Wire> {
-        match self.operate(Operator::Equal, value, &Symbolic::scalar(scalar)?)? {
-            Symbolic::Bool(wire) => Ok(wire),
-            _ => Err(MISMATCH.into()),
-        }
+        Ok(value.equal(&mut self.gates, &Symbolic::scalar(scalar)?)?)
     }
 }

@@ -3,8 +3,11 @@
 //! Prover and checker share it, so a slip here is a false theorem. It follows the plain evaluator
 //! case by case, and refuses whatever it is not sure of. `tests/tests/all/circuit.rs` compares the two.
 
+mod any;
+mod branches;
 mod data;
 mod expr;
+mod folds;
 mod number;
 #[cfg(feature = "smv")]
 mod relation;
@@ -16,17 +19,18 @@ mod symbolic;
 #[cfg(feature = "smv")]
 mod word;
 
-use crate::circuit::{Circuit, Condition, Hazard, Move};
+use crate::circuit::{Circuit, Condition, Hazard, Move, Pick};
 use crate::gates::{Leaf, Slot, Wire};
 use crate::layout::Layout;
 use expr::Translator;
-use sctl_spec::limits::NEVER;
-use sctl_spec::model::{Dynamics, Model};
-use sctl_spec::state::State;
-use sctl_spec::system::System;
-use sctl_spec::value::Value;
+use sctl_core::limits::NEVER;
+use sctl_core::model::{Dynamics, Model};
+use sctl_core::state::State;
+use sctl_core::system::System;
 use std::sync::atomic::AtomicBool;
 use symbolic::{Symbolic, Unsupported};
+
+pub use any::{MOST_MOVES, WideChoices};
 
 /// The part of a circuit that depends on the model's language.
 struct Behaviour {
@@ -34,15 +38,10 @@ struct Behaviour {
     valid_inputs: Wire,
     initial: Condition,
     moves: Vec<Move>,
+    picks: Vec<Vec<Pick>>,
     hazards: Vec<Hazard>,
     dead: Wire,
     faulty: Wire,
-}
-
-pub fn values(state: &State) -> Vec<Value> {
-    let mut values = Vec::new();
-    state.unpack(&mut values);
-    values
 }
 
 /// The layout of a model's states. Use it within `Limits::with_stack`.
@@ -59,12 +58,17 @@ pub fn layout(model: &Model) -> Result<Layout, String> {
 
 /// The circuit, or why the model has none. Use it within `Limits::with_stack`.
 pub fn translate(model: &Model) -> Result<Circuit, String> {
-    translate_until(model, &NEVER)
+    translate_until(model, WideChoices::AsInputs, &NEVER)
 }
 
 /// As [`translate`], but it gives up once `halt` is set.
-pub fn translate_until(model: &Model, halt: &AtomicBool) -> Result<Circuit, String> {
-    let (state, mut translator) = (layout(model)?, Translator::new(model, halt));
+pub fn translate_until(
+    model: &Model,
+    wide: WideChoices,
+    halt: &AtomicBool,
+) -> Result<Circuit, String> {
+    let state = layout(model)?;
+    let mut translator = Translator::new(model, state.clone(), wide, halt);
     translator.circuit(state).map_err(|why| match model.sources.place(translator.span) {
         Some(place) => format!("{why} ({}:{}:{})", place.file, place.line, place.column),
         None => why.into(),
@@ -89,40 +93,45 @@ impl Translator<'_> {
         let model = self.model;
         let encode = |states: Option<Vec<State>>| {
             let bits = states.and_then(|states| {
-                states.iter().map(|own| state.encode(&values(own))).collect::<Option<Vec<_>>>()
+                states.iter().map(|own| state.encode(&own.values())).collect::<Option<Vec<_>>>()
             });
             bits.ok_or("a named state faults, or differs in shape from the initial one")
         };
         let (current, valid) = self.load(&state, |bit| Leaf::Bit(Slot::Current, bit));
         let valid = self.gates.all(&valid);
-        let Behaviour { inputs, valid_inputs, initial, moves, hazards, dead, faulty } = match &model
-            .dynamics
-        {
-            Dynamics::Rules { initial, components } => {
-                let outer =
-                    model.atoms.iter().map(|atom| atom.arity).max().unwrap_or(0).saturating_sub(1);
-                let mut states = vec![current.clone()];
-                for position in 0..outer {
-                    self.spend(state.bits)?;
-                    states.push(self.load(&state, |bit| Leaf::Bit(Slot::Outer(position), bit)).0);
-                }
-                self.look_at(states);
-                self.rules(
-                    components,
-                    &state,
-                    &current,
-                    &encode(
-                        System::new(model)
-                            .constant_values(initial)
-                            .ok()
-                            .map(|values| vec![State::new(&values, &mut Vec::new())]),
+        let Behaviour { inputs, valid_inputs, initial, moves, picks, hazards, dead, faulty } =
+            match &model.dynamics {
+                Dynamics::Rules { initial, components } => {
+                    let outer = model
+                        .atoms
+                        .iter()
+                        .map(|atom| atom.arity)
+                        .max()
+                        .unwrap_or(0)
+                        .saturating_sub(1);
+                    let mut states = vec![current.clone()];
+                    for position in 0..outer {
+                        self.spend(state.bits)?;
+                        states
+                            .push(self.load(&state, |bit| Leaf::Bit(Slot::Outer(position), bit)).0);
+                    }
+                    self.look_at(states);
+                    self.rules(
+                        components,
+                        &state,
+                        &current,
+                        &encode(
+                            System::new(model)
+                                .constant_values(initial)
+                                .ok()
+                                .map(|values| vec![State::new(&values, &mut Vec::new())]),
+                        )?
+                        .concat(),
                     )?
-                    .concat(),
-                )?
-            }
-            #[cfg(feature = "smv")]
-            Dynamics::Relation(relation) => self.relation(relation, &state, current)?,
-        };
+                }
+                #[cfg(feature = "smv")]
+                Dynamics::Relation(relation) => self.relation(relation, &state, current)?,
+            };
         let initial = Condition {
             holds: self.gates.and(initial.holds, valid),
             faults: self.gates.and(initial.faults, valid),
@@ -139,6 +148,7 @@ impl Translator<'_> {
             valid_inputs,
             initial,
             moves,
+            picks,
             hazards,
             dead,
             faulty,

@@ -1,4 +1,4 @@
-//! The moves of an SMV model: one for each process. It follows `sctl_spec::smv`'s definition.
+//! The moves of an SMV model: one for each process. It follows `sctl_core::relation`'s definition.
 
 use super::Behaviour;
 use super::expr::{Step, Translator};
@@ -7,9 +7,9 @@ use super::symbolic::{MISMATCH, Symbolic, Unsupported};
 use crate::circuit::{Condition, Effect, Hazard, Move};
 use crate::gates::{Leaf, Slot, Wire};
 use crate::layout::{Layout, Place};
-use sctl_spec::program::{Expr, FunctionId, VariableId};
-use sctl_spec::smv::{Assignments, Choice, Relation, cyclic_slots};
-use sctl_spec::value::Scalar;
+use sctl_core::program::{Expr, FunctionId, VariableId};
+use sctl_core::relation::{Assignments, Choice, Relation, cyclic_slots};
+use sctl_core::value::Scalar;
 
 /// A variable of the frame.
 struct Target<'a> {
@@ -94,6 +94,7 @@ impl Translator<'_> {
             valid_inputs: self.gates.all(&valid_inputs),
             initial,
             moves,
+            picks: Vec::new(),
             hazards,
             dead,
             faulty,

@@ -1,12 +1,12 @@
-//! Sets as wires: each value that a set may hold, with whether it does. And the folds over collections.
+//! Sets as wires: each value that a set may hold, with whether it does.
 
-use super::expr::{Step, Stop, Translator};
+use super::expr::{Step, Translator};
 use super::number::Number;
 use super::symbolic::{MISMATCH, Symbolic, Unsupported};
 use crate::gates::{Gates, Wire};
 use crate::layout::MOST_ELEMENTS;
-use sctl_spec::program::{Expr, LocalId, Reduction};
-use sctl_spec::value::{Scalar, Tag, Value};
+use sctl_core::program::Expr;
+use sctl_core::value::{Scalar, Tag, Value};
 
 /// Values, each with a condition.
 pub type Entries = Vec<(Wire, Value)>;
@@ -16,9 +16,9 @@ const TOO_MANY: Unsupported = "an element of a set can have too many values";
 /// The set of these entries, which may come in any order and more than once.
 pub fn set(gates: &mut Gates, mut entries: Entries) -> Symbolic {
     entries.retain(|(present, _)| *present != Wire::FALSE);
-    entries.sort_by(|a, b| a.1.order(&b.1));
+    entries.sort_by(|a, b| a.1.cmp(&b.1));
     entries.dedup_by(|later, earlier| {
-        let is_same = later.1.order(&earlier.1).is_eq();
+        let is_same = later.1 == earlier.1;
         earlier.0 = if is_same { gates.or(earlier.0, later.0) } else { earlier.0 };
         is_same
     });
@@ -32,7 +32,7 @@ pub fn pairwise(
     mut join: impl FnMut(Wire, Wire) -> Wire,
 ) -> Entries {
     let find = |set: &[(Wire, Value)], value: &Value| {
-        set.binary_search_by(|own| own.1.order(value)).ok().map(|position| set[position].0)
+        set.binary_search_by(|own| own.1.cmp(value)).ok().map(|position| set[position].0)
     };
     let only_in_b = b.iter().filter(|(_, value)| find(a, value).is_none());
     let each = a.iter().chain(only_in_b).map(|(_, value)| {
@@ -121,83 +121,5 @@ impl Translator<'_> {
             entries.extend(own);
         }
         Ok(set(&mut self.gates, entries))
-    }
-
-    /// The body's value at each element that may be present. It faults where a present one does.
-    fn each(
-        &mut self,
-        local: LocalId,
-        [collection, body]: &[Expr; 2],
-    ) -> Step<Vec<(Wire, Symbolic)>> {
-        let elements = match self.value(collection)? {
-            Symbolic::List(elements) => elements.to_vec(),
-            Symbolic::Parts(Tag::Array, items) => {
-                items.iter().map(|item| (Wire::TRUE, item.clone())).collect()
-            }
-            Symbolic::Set(entries) => entries
-                .iter()
-                .map(|(wire, value)| Ok((*wire, Symbolic::constant(value)?)))
-                .collect::<Step<_>>()?,
-            _ => return Err(MISMATCH.into()),
-        };
-        let mut results = Vec::new();
-        for (present, element) in elements {
-            self.locals[local.0] = Some(element);
-            let (value, faults) = self.catch(|this| this.value(body))?;
-            let faults = self.gates.and(present, faults);
-            self.fault_if(faults)?;
-            results.extend(value.map(|value| (present, value)));
-        }
-        self.locals[local.0] = None;
-        Ok(results)
-    }
-
-    pub(super) fn fold(&mut self, reduction: Reduction, local: LocalId, parts: &[Expr; 2]) -> Step {
-        let (mut wires, mut entries, mut result) = (Vec::new(), Vec::new(), None::<Number>);
-        for (present, value) in self.each(local, parts)? {
-            match (reduction, &value) {
-                (Reduction::Any, Symbolic::Bool(holds)) => {
-                    wires.push(self.gates.and(present, *holds))
-                }
-                (Reduction::Union, Symbolic::Set(own)) => {
-                    self.spend(own.len() / 4)?;
-                    entries.extend(
-                        own.iter()
-                            .map(|(wire, value)| (self.gates.and(present, *wire), value.clone())),
-                    );
-                }
-                (Reduction::Sum, _) => {
-                    let term = self.number(&value).map(|own| {
-                        Number::mux(&mut self.gates, present, &own, &Number::constant(0))
-                    })?;
-                    result =
-                        Some(result.unwrap_or(Number::constant(0)).add(&mut self.gates, &term));
-                }
-                (Reduction::Least | Reduction::Greatest, _) => {
-                    let own = self.number(&value)?;
-                    let (best, gates) = (result.unwrap_or(own.clone()), &mut self.gates);
-                    let is_better = if reduction == Reduction::Least {
-                        own.less(gates, &best)
-                    } else {
-                        best.less(gates, &own)
-                    };
-                    let has_best = wires.pop().unwrap_or(Wire::FALSE);
-                    let wins = gates.or(!has_best, is_better);
-                    let is_taken = gates.and(present, wins);
-                    result = Some(Number::mux(gates, is_taken, &own, &best));
-                    wires.push(gates.or(has_best, present));
-                }
-                _ => return Err(MISMATCH.into()),
-            }
-        }
-        let any = self.gates.any(&wires);
-        match reduction {
-            Reduction::Any => Ok(Symbolic::Bool(any)),
-            Reduction::Union => Ok(set(&mut self.gates, entries)),
-            Reduction::Sum => Ok(Symbolic::Number(result.unwrap_or(Number::constant(0)))),
-            Reduction::Least | Reduction::Greatest => {
-                self.fault_if(!any).and(result.map(Symbolic::Number).ok_or(Stop::Faults))
-            }
-        }
     }
 }

@@ -4,8 +4,8 @@ use super::number::{Number, constant_bits, equal_bits, less_bits, mux_bits};
 use super::set::{pairwise, set};
 use crate::gates::{Gates, Leaf, Wire};
 use crate::layout::{Place, element, key, width};
-use sctl_spec::Numbered;
-use sctl_spec::value::{Compound, ConstructorId, Scalar, Tag, Value};
+use sctl_core::Numbered;
+use sctl_core::value::{Compound, ConstructorId, Scalar, Tag, Value};
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -133,15 +133,15 @@ impl Symbolic {
     pub fn constant(value: &Value) -> Result<Self, Unsupported> {
         let each =
             |items: &[Value]| items.iter().map(Self::constant).collect::<Result<Vec<_>, _>>();
-        match (value.scalar(), value.list()) {
-            (Ok(scalar), _) => Self::scalar(scalar),
-            (_, Some(elements)) => Ok(Self::List(
-                each(&elements)?.into_iter().map(|element| (Wire::TRUE, element)).collect(),
+        match value.scalar() {
+            Ok(scalar) => Self::scalar(scalar),
+            Err(Compound { tag: Tag::Cons, .. }) => Ok(Self::List(
+                each(&value.elements())?.into_iter().map(|element| (Wire::TRUE, element)).collect(),
             )),
-            (Err(Compound { tag: Tag::Set, items, .. }), _) => {
+            Err(Compound { tag: Tag::Set, items, .. }) => {
                 Ok(Self::Set(items.iter().map(|item| (Wire::TRUE, item.clone())).collect()))
             }
-            (Err(compound), None) => Self::build(compound.tag, each(&compound.items)?),
+            Err(compound) => Self::build(compound.tag, each(&compound.items)?),
         }
     }
 
@@ -307,33 +307,6 @@ impl Symbolic {
         Ok((is_integer, result.unwrap_or(Number::constant(0))))
     }
 
-    /// Whether the plain evaluator can compare the two without a fault.
-    pub fn is_comparable(&self, other: &Self) -> bool {
-        match (self, other) {
-            (Self::Choice(a), Self::Choice(b)) => {
-                let kind = std::mem::discriminant(&a.members[0]);
-                a.members
-                    .iter()
-                    .chain(&*b.members)
-                    .all(|member| std::mem::discriminant(member) == kind)
-                    && a.payloads.iter().all(|(id, own)| {
-                        b.payload(*id).is_none_or(|theirs| own.is_comparable(theirs))
-                    })
-            }
-            (Self::Parts(tag, a), Self::Parts(other, b)) => {
-                tag == other
-                    && (a.len() == b.len() || *tag == Tag::Array)
-                    && a.iter().zip(b.iter()).all(|(a, b)| a.is_comparable(b))
-            }
-            _ => matches!(
-                (self, other),
-                (Self::Bool(_), Self::Bool(_))
-                    | (Self::Number(_), Self::Number(_))
-                    | (Self::Set(_), Self::Set(_))
-            ),
-        }
-    }
-
     pub fn equal(&self, gates: &mut Gates, other: &Self) -> Result<Wire, Unsupported> {
         match (self, other) {
             (Self::Bool(a), Self::Bool(b)) => Ok(gates.same(*a, *b)),
@@ -365,7 +338,7 @@ impl Symbolic {
                 let each = a.iter().zip(b.iter()).map(|(a, b)| a.equal(gates, b));
                 each.collect::<Result<Vec<_>, _>>().map(|each| gates.all(&each))
             }
-            _ => Err(MISMATCH),
+            _ => Err("it compares lists"),
         }
     }
 

@@ -5,9 +5,9 @@ use super::number::{Number, add, divide_bits, multiply_bits, mux_bits, padded, s
 use super::symbolic::Symbolic;
 use crate::gates::{Gates, Wire};
 use crate::layout::width;
-use sctl_spec::program::Expr;
-use sctl_spec::smv::word::{LIMB, Operation, Primitive, largest, limbs};
-use sctl_spec::value::Tag;
+use sctl_core::program::Expr;
+use sctl_core::relation::word::{LIMB, Operation, Primitive, largest, limbs};
+use sctl_core::value::Tag;
 
 /// Moves the bits by 1, 2, 4 and so on, wherever `places` has that bit.
 fn shift(gates: &mut Gates, bits: Vec<Wire>, places: &[Wire], is_left: bool) -> Vec<Wire> {
@@ -36,6 +36,8 @@ impl Translator<'_> {
             return Ok(each.collect::<Step<Vec<Vec<_>>>>()?.concat());
         }
         let number = self.number(word)?;
+        let is_negative = number.less(&mut self.gates, &Number::constant(0));
+        self.fault_if(is_negative)?;
         Ok(number.minus(&mut self.gates, 0, width(number.high.max(0).unsigned_abs())))
     }
 

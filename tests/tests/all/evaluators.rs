@@ -2,11 +2,11 @@
 
 use proptest::prelude::*;
 use sctl::Model;
-use sctl_spec::Numbered;
-use sctl_spec::error::Outcome;
-use sctl_spec::formula::AtomId;
-use sctl_spec::state::State;
-use sctl_spec::system::System;
+use sctl_core::Numbered;
+use sctl_core::error::Outcome;
+use sctl_core::formula::AtomId;
+use sctl_core::state::State;
+use sctl_core::system::System;
 use sctl_tests::dice::Dice;
 use sctl_tests::programs::native;
 use sctl_tests::run::load;

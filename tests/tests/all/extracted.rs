@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use proptest::test_runner::TestRunner;
 use sctl::Model;
-use sctl_spec::formula::{AtomId, Formula, FormulaId, Formulas, Paths, Predicate, Temporal, Term};
+use sctl_core::formula::{AtomId, Formula, FormulaId, Formulas, Paths, Predicate, Temporal, Term};
 use sctl_tests::dice::Dice;
 use sctl_tests::extracted::{Extracted, Tables, normal, place, terms};
 use sctl_tests::logic::{Problem, problem};

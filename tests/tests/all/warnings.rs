@@ -6,7 +6,7 @@ use sctl_tests::files;
 use sctl_tests::run::load;
 
 fn warnings(text: &str) -> String {
-    load(text).inner().warning_texts().join("\n")
+    load(text).inner().warnings.clone().join("\n")
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use num_bigint::{BigInt, Sign};
 use sctl::Engine;
-use sctl_spec::system::System;
+use sctl_core::system::System;
 use sctl_tests::circuits::Comparison;
 use sctl_tests::command::Sandbox;
 use sctl_tests::run::{certify, counts, error, load, verdicts, with_engine};
@@ -166,7 +166,7 @@ fn every_operator_in_the_circuit() {
             sctl_sets::translate::layout(model.inner()).unwrap(),
         );
         for state in System::new(model.inner()).initial_states().unwrap() {
-            let mut code = layout.encode(&sctl_sets::translate::values(&state)).unwrap();
+            let mut code = layout.encode(&state.values()).unwrap();
             assert!(comparison.state(&code, &code));
             // With another `k`, most atoms are false.
             code[3] ^= true;

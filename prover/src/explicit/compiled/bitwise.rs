@@ -5,9 +5,9 @@ use super::compile::Compiler;
 use super::heap::Header;
 use super::machine::{Code, Machine};
 use super::word::{Evaluated, Failed, Word};
-use sctl_spec::program::Expr;
-use sctl_spec::smv::word::{LIMB, Operation, Primitive, largest};
-use sctl_spec::value::{Tag, Value};
+use sctl_core::program::Expr;
+use sctl_core::relation::word::{LIMB, Operation, Primitive, largest};
+use sctl_core::value::{Tag, Value};
 
 impl Compiler<'_> {
     pub fn bitwise(&mut self, operation: Operation, [a, b]: &[Expr; 2]) -> Code {

@@ -3,7 +3,7 @@
 use super::compile::Compiler;
 use super::machine::Code;
 use super::word::{Failed, Word};
-use sctl_spec::program::{Expr, Kind, Operator};
+use sctl_core::program::{Expr, Kind, Operator};
 
 /// Fewer branches than this are tested in turn. A table has at most this many entries for each branch.
 const SHORTEST_TABLE: usize = 4;
@@ -20,7 +20,7 @@ fn is_same_leaf(a: &Expr, b: &Expr) -> bool {
 impl Compiler<'_> {
     fn comparison<'x>(&self, test: &'x Expr) -> Option<(&'x Expr, Word)> {
         let Kind::Chain(subject, rest) = &test.kind else { return None };
-        let [(Operator::Equal | Operator::Same, constant)] = rest.as_slice() else { return None };
+        let [(Operator::Equal, constant)] = rest.as_slice() else { return None };
         Some((subject, self.constant(constant)?))
     }
 

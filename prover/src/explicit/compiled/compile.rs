@@ -1,14 +1,16 @@
 //! Compiles expressions to closures.
 
+use super::choices::any;
 use super::heap::Header;
 use super::layout::Layout;
 use super::machine::{Code, Machine, Routine, RoutineId};
 use super::pattern::Matcher;
 use super::word::{Evaluated, Failed, NIL, Word, from_float, from_scalar, to_float};
-use crate::typing::call_graph;
+use crate::components::{Digraph, Node};
 use foldhash::HashMap;
-use sctl_spec::program::{Expr, FunctionId, Kind, Operator, Program, Role};
-use sctl_spec::value::Tag;
+use sctl_core::program::{Expr, FunctionId, Kind, Operator, Program, Role};
+use sctl_core::types::Type;
+use sctl_core::value::Tag;
 use std::collections::VecDeque;
 
 /// A function whose body is a call or two is cheaper to run than to look up.
@@ -46,7 +48,7 @@ macro_rules! specialise {
         match $operator {
             Operator::Add => $make!(|a: Word, b| a.checked_add(b).ok_or(Failed)),
             Operator::Subtract => $make!(|a: Word, b| a.checked_sub(b).ok_or(Failed)),
-            Operator::Equal | Operator::Same => $make!(|a: Word, b| Ok(Word::from(a == b))),
+            Operator::Equal => $make!(|a: Word, b| Ok(Word::from(a == b))),
             Operator::NotEqual => $make!(|a: Word, b| Ok(Word::from(a != b))),
             Operator::Less => $make!(|a: Word, b| Ok(Word::from(a < b))),
             Operator::LessOrEqual => $make!(|a: Word, b| Ok(Word::from(a <= b))),
@@ -69,13 +71,26 @@ fn apply(operator: Operator, a: Word, b: Word) -> Evaluated {
         Operator::FloatSubtract => from_float(to_float(a) - to_float(b)),
         Operator::FloatMultiply => from_float(to_float(a) * to_float(b)),
         Operator::FloatDivide => from_float(to_float(a) / to_float(b)),
-        Operator::Equal | Operator::Same => Ok((a == b).into()),
+        Operator::Equal => Ok((a == b).into()),
         Operator::NotEqual => Ok((a != b).into()),
         Operator::Less => Ok((a < b).into()),
         Operator::LessOrEqual => Ok((a <= b).into()),
         Operator::Greater => Ok((a > b).into()),
         Operator::GreaterOrEqual => Ok((a >= b).into()),
     }
+}
+
+/// Which functions each function calls.
+fn call_graph(program: &Program) -> Digraph {
+    let mut graph = Digraph::default();
+    for function in &program.functions {
+        let callees = function.body.descendants().filter_map(|expr| match expr.kind {
+            Kind::Call(id, _) => Some(id.0 as Node),
+            _ => None,
+        });
+        graph.push(callees.collect::<Vec<_>>());
+    }
+    graph
 }
 
 impl<'m> Compiler<'m> {
@@ -142,6 +157,7 @@ impl<'m> Compiler<'m> {
     pub fn constant(&self, expr: &Expr) -> Option<Word> {
         match &expr.kind {
             Kind::Literal(scalar) => Some(from_scalar(*scalar)),
+            Kind::Empty(Type::List(_)) => Some(NIL),
             Kind::Call(id, _) => self.constants[id.0],
             Kind::Not(inner) => Some(self.constant(inner)? ^ 1),
             Kind::Negate(inner) => self.constant(inner)?.checked_neg(),
@@ -170,7 +186,11 @@ impl<'m> Compiler<'m> {
         }
         match &expr.kind {
             Kind::Literal(_) | Kind::Fail(_) | Kind::Variable(_) => Code::closure(|_| Err(Failed)),
-            Kind::Local(id) => Code::Local(id.0),
+            Kind::Local(local) => Code::Local(local.slot),
+            Kind::Empty(Type::Set(_)) => self.fixed(Tag::Set, &[]),
+            Kind::Empty(_) => self.fixed(Tag::Array, &[]),
+            Kind::Any(ty) => any(ty.clone()),
+            Kind::Assign(variable, path, value) => self.assign(*variable, path, value),
             Kind::At(position, inner) => {
                 self.at(position * self.width, |compiler| compiler.code(inner))
             }
@@ -183,8 +203,8 @@ impl<'m> Compiler<'m> {
                 let inner = self.code(inner);
                 Code::closure(move |m| inner.run(m)?.checked_neg().ok_or(Failed))
             }
-            Kind::All(operands) => self.junction(operands, true),
-            Kind::Any(operands) => self.junction(operands, false),
+            Kind::And(operands) => self.junction(operands, true),
+            Kind::Or(operands) => self.junction(operands, false),
             Kind::Chain(first, rest) => self.chain(first, rest),
             Kind::Case(branches) => self.case(branches),
             Kind::Match(subject, arms) => {
@@ -226,15 +246,11 @@ impl<'m> Compiler<'m> {
             }
             Kind::For(counter, parts) => {
                 let (slot, [first, last, body]) =
-                    (counter.0, parts.each_ref().map(|part| self.code(part)));
+                    (counter.slot, parts.each_ref().map(|part| self.code(part)));
                 Code::closure(move |m| count(m, slot, &first, &last, &body))
             }
-            Kind::Fold(reduction, local, parts) => self.fold(*reduction, *local, parts),
-            Kind::Build(tag, items) if self.is_fixed(expr, FIXED_HEIGHT) => {
-                let body = self.build(*tag, items);
-                let routine = self.want(Wanted::Constant(Routine { body, locals: 0, height: 0 }));
-                Code::closure(move |m| m.call_once(routine, u64::MAX))
-            }
+            Kind::Fold(reduction, binder, body) => self.fold(*reduction, binder, body),
+            Kind::Build(tag, items) if self.is_fixed(expr, FIXED_HEIGHT) => self.fixed(*tag, items),
             Kind::Build(tag, items) => self.build(*tag, items),
             Kind::Prepend(heads, tail) => {
                 let (heads, tail) = (self.codes(heads), self.code(tail));
@@ -262,8 +278,15 @@ impl<'m> Compiler<'m> {
                 height > 0 && items.iter().all(|item| self.is_fixed(item, height - 1))
             }
             Kind::Call(id, _) if self.program.functions[id.0].role == Role::Value => true,
+            Kind::Empty(_) => true,
             _ => self.constant(expr).is_some(),
         }
+    }
+
+    fn fixed(&mut self, tag: Tag, items: &[Expr]) -> Code {
+        let body = self.build(tag, items);
+        let routine = self.want(Wanted::Constant(Routine { body, locals: 0, height: 0 }));
+        Code::closure(move |m| m.call_once(routine, u64::MAX))
     }
 
     fn build(&mut self, tag: Tag, items: &[Expr]) -> Code {

@@ -3,7 +3,7 @@
 use super::compile::Compiler;
 use super::machine::{Code, Test};
 use super::word::Word;
-use sctl_spec::program::{Expr, Kind, Operator};
+use sctl_core::program::{Expr, Kind, Operator};
 
 /// No one comparison counts for more than this.
 const FARTHEST: u64 = 1 << 20;
@@ -16,10 +16,10 @@ impl Compiler<'_> {
                 self.at(position * self.width, |compiler| compiler.distance(inner, wanted))
             }
             Kind::Not(inner) => self.distance(inner, !wanted),
-            Kind::All(parts) | Kind::Any(parts) if matches!(expr.kind, Kind::All(_)) == wanted => {
+            Kind::And(parts) | Kind::Or(parts) if matches!(expr.kind, Kind::And(_)) == wanted => {
                 self.total(parts, wanted)
             }
-            Kind::All(parts) | Kind::Any(parts) => {
+            Kind::And(parts) | Kind::Or(parts) => {
                 let parts: Box<[_]> =
                     parts.iter().map(|part| self.distance(part, wanted)).collect();
                 Code::closure(move |m| {
@@ -33,8 +33,7 @@ impl Compiler<'_> {
                     && self.is_number(left) =>
             {
                 let (holds, left, right) = (self.code(expr), self.code(left), self.code(right));
-                let apart =
-                    matches!(operator, Operator::Equal | Operator::Same | Operator::NotEqual);
+                let apart = matches!(operator, Operator::Equal | Operator::NotEqual);
                 Code::closure(move |m| match holds.holds(m)? == wanted {
                     true => Ok(0),
                     false => {
@@ -80,7 +79,7 @@ impl Compiler<'_> {
     }
 
     fn is_number(&self, expr: &Expr) -> bool {
-        use sctl_spec::types::Type;
+        use sctl_core::types::Type;
         match &expr.kind {
             Kind::At(_, inner) => self.is_number(inner),
             Kind::Chain(_, rest) => {

@@ -1,14 +1,16 @@
-//! Compiles folds over lists, arrays and sets.
+//! Compiles folds that have not been unrolled.
 
+use super::choices::Values;
 use super::compile::Compiler;
 use super::heap::Header;
 use super::machine::{Code, Machine};
+use super::unpack;
 use super::word::{Evaluated, Failed, NIL, Word};
-use sctl_spec::program::{Expr, Kind, LocalId, Operator, Reduction};
-use sctl_spec::value::Tag;
+use sctl_core::program::{Binder, Domain, Expr, Kind, Local, Operator, Reduction};
+use sctl_core::value::Tag;
 
 /// Pushes the elements of a collection, and says where they start.
-fn push_elements(m: &mut Machine<'_>, collection: Word) -> usize {
+pub fn push_elements(m: &mut Machine<'_>, collection: Word) -> usize {
     if collection != NIL && m.heap.header(collection) != Header::CONS {
         return m.push_items(collection);
     }
@@ -17,10 +19,11 @@ fn push_elements(m: &mut Machine<'_>, collection: Word) -> usize {
     start
 }
 
-/// Pops the elements from `start` on.
+/// Pops the elements from `start` on. It stops early at a `decisive` value of the body.
 fn reduce(
     m: &mut Machine<'_>,
     reduction: Reduction,
+    decisive: Option<Word>,
     slot: usize,
     body: &Code,
     start: usize,
@@ -29,12 +32,19 @@ fn reduce(
     m.spend(end - start)?;
     for position in start..end {
         m.stack[m.frame + slot] = m.stack[position];
-        m.stack[position] = body.run(m)?;
+        let result = body.run(m)?;
+        if decisive == Some(result) {
+            m.stack.truncate(start);
+            return Ok(result);
+        }
+        m.stack[position] = result;
     }
     let results = m.stack[start..].iter().copied();
     let result = match reduction {
-        Reduction::Any => Ok(results.fold(0, |any, own| any | own)),
-        Reduction::Sum => Ok(results.sum()),
+        Reduction::Exists => Ok(results.fold(0, |any, own| any | own)),
+        Reduction::Forall => Ok(results.fold(1, |all, own| all & own)),
+        Reduction::Each => Ok(NIL),
+        Reduction::Sum => results.map(i128::from).sum::<i128>().try_into().or(Err(Failed)),
         Reduction::Least => results.min().ok_or(Failed),
         Reduction::Greatest => results.max().ok_or(Failed),
         Reduction::Union => {
@@ -47,26 +57,58 @@ fn reduce(
 }
 
 impl Compiler<'_> {
-    pub fn fold(
+    pub fn fold(&mut self, reduction: Reduction, binder: &Binder, body: &Expr) -> Code {
+        let local = binder.local;
+        if let Domain::Elements(collection) = &binder.domain {
+            return self.fold_elements(reduction, local, collection, body);
+        }
+        let decisive = match reduction {
+            Reduction::Exists => Some(1),
+            Reduction::Forall => Some(0),
+            _ => None,
+        };
+        let values = Values::new(self, &binder.domain);
+        let body = self.code(body);
+        Code::closure(move |m| match (&values, decisive) {
+            // Such a type may have more values than there is room or time for.
+            (Values::All(ty), Some(decisive)) => {
+                for value in m.program.values(ty) {
+                    m.spend(1)?;
+                    m.stack[m.frame + local.slot] = unpack::word(m, &value)?;
+                    if body.run(m)? == decisive {
+                        return Ok(decisive);
+                    }
+                }
+                Ok(decisive ^ 1)
+            }
+            _ => values
+                .push(m)
+                .and_then(|start| reduce(m, reduction, decisive, local.slot, &body, start)),
+        })
+    }
+
+    fn fold_elements(
         &mut self,
         reduction: Reduction,
-        local: LocalId,
-        [collection, body]: &[Expr; 2],
+        local: Local,
+        collection: &Expr,
+        body: &Expr,
     ) -> Code {
         // An array that is written out never needs to be in the heap.
         if let Kind::Build(Tag::Array, items) = &collection.kind {
             let (items, body) = (self.codes(items), self.code(body));
             return Code::closure(move |m| {
-                m.push_all(&items).and_then(|start| reduce(m, reduction, local.0, &body, start))
+                m.push_all(&items)
+                    .and_then(|start| reduce(m, reduction, None, local.slot, &body, start))
             });
         }
         let collection = self.code(collection);
         // Membership, of something that can neither fail nor depend on the element.
-        if let (Reduction::Any, Kind::Chain(own, rest)) = (reduction, &body.kind)
+        if let (Reduction::Exists, Kind::Chain(own, rest)) = (reduction, &body.kind)
             && let (Kind::Local(own), [(Operator::Equal, wanted)]) = (&own.kind, rest.as_slice())
-            && *own == local
+            && own.slot == local.slot
             && (matches!(wanted.kind, Kind::Literal(_) | Kind::Variable(_))
-                || matches!(wanted.kind, Kind::Local(other) if other != local))
+                || matches!(wanted.kind, Kind::Local(other) if other.slot != local.slot))
         {
             let wanted = self.code(wanted);
             return Code::closure(move |m| {
@@ -81,7 +123,7 @@ impl Compiler<'_> {
         let body = self.code(body);
         Code::closure(move |m| {
             let start = collection.run(m).map(|collection| push_elements(m, collection))?;
-            reduce(m, reduction, local.0, &body, start)
+            reduce(m, reduction, None, local.slot, &body, start)
         })
     }
 }

@@ -8,8 +8,8 @@ use super::compile::Compiler;
 use super::layout::Layout;
 use super::machine::{Code, Machine};
 use super::word::Evaluated;
-use sctl_spec::limits::Limits;
-use sctl_spec::program::{Expr, Kind, Operator, Role};
+use sctl_core::limits::Limits;
+use sctl_core::program::{Expr, Kind, Operator, Role};
 use std::collections::BTreeMap;
 
 /// Small fields share a chunk up to this many bits.
@@ -70,7 +70,7 @@ fn chunks(layout: &Layout) -> Vec<Chunk> {
 
 fn conjuncts<'x>(expr: &'x Expr, found: &mut Vec<&'x Expr>) {
     match &expr.kind {
-        Kind::All(parts) => parts.iter().for_each(|part| conjuncts(part, found)),
+        Kind::And(parts) => parts.iter().for_each(|part| conjuncts(part, found)),
         _ => found.push(expr),
     }
 }
@@ -97,7 +97,7 @@ fn is_safe(
     };
     match &expr.kind {
         Kind::Chain(_, rest) if !rest.iter().all(|(operator, _)| compares(*operator)) => false,
-        Kind::Chain(..) | Kind::Not(_) | Kind::All(_) | Kind::Any(_) => {
+        Kind::Chain(..) | Kind::Not(_) | Kind::And(_) | Kind::Or(_) => {
             expr.children().into_iter().all(|child| is_safe(compiler, child, fields, fuel))
         }
         Kind::Call(id, _) => {

@@ -2,7 +2,7 @@
 
 use super::word::{Evaluated, Failed, NIL, Word};
 use crate::hash::hash_words;
-use sctl_spec::value::Tag;
+use sctl_core::value::Tag;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU64, AtomicUsize};

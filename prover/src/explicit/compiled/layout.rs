@@ -4,8 +4,9 @@
 //! domain. So comparing the words of two states orders them as SMV successors are ordered.
 
 use super::word::{Evaluated, Failed, Word, from_scalar};
-use sctl_spec::program::{Program, VariableId};
-use sctl_spec::types::Type;
+use sctl_core::program::{Program, VariableId};
+use sctl_core::types::Type;
+use sctl_core::value::{Scalar, SymbolId};
 use std::sync::Arc;
 
 /// How a field's bits stand for a value.
@@ -106,6 +107,12 @@ impl Layout {
             while let Type::Array(element, Some(length @ 1..)) = ty {
                 dimensions.push(*length);
                 ty = program.definition(element);
+            }
+            let symbols;
+            if *ty == Type::Symbol {
+                let ids = (0..program.symbols.len()).map(SymbolId);
+                symbols = Type::Enum(ids.map(Scalar::Symbol).collect());
+                ty = &symbols;
             }
             let slot = Slot { first: self.fields.len(), dimensions, element: ty.clone() };
             let (coding, largest) = coding(program, ty);

@@ -3,9 +3,10 @@
 use super::heap::{Header, Heap};
 use super::layout::Layout;
 use super::word::{Evaluated, Failed, Word};
-use sctl_spec::limits::{Limits, NEVER};
-use sctl_spec::program::Program;
-use sctl_spec::value::Tag;
+use sctl_core::finite::Choices;
+use sctl_core::limits::{Limits, NEVER};
+use sctl_core::program::Program;
+use sctl_core::value::Tag;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// `(words[word] & mask == bits) == positive`: a test of several fields of one word at once.
@@ -90,6 +91,10 @@ pub struct Machine<'e> {
     pub limits: Limits,
     /// The packed states in view, one after another.
     pub words: Vec<u64>,
+    /// The next state, while an assignment within an expression may change it.
+    pub next: Vec<u64>,
+    /// The choices of the running step.
+    pub choices: Choices,
     pub stack: Vec<Word>,
     pub frame: usize,
     pub heap: Heap,
@@ -120,6 +125,8 @@ impl<'e> Machine<'e> {
             program,
             limits,
             words: vec![0; words],
+            next: Vec::new(),
+            choices: Choices::default(),
             stack: vec![0; program.locals],
             frame: 0,
             heap: Heap::default(),

@@ -4,8 +4,8 @@ use super::compile::Compiler;
 use super::layout::Coding;
 use super::machine::{Code, Test};
 use super::word::Word;
-use sctl_spec::program::{Expr, Kind, Operator};
-use sctl_spec::types::Type;
+use sctl_core::program::{Expr, Kind, Operator};
+use sctl_core::types::Type;
 
 impl Test {
     /// The opposite test, kept positive where one bit allows, since only positive tests merge.
@@ -27,8 +27,7 @@ impl Compiler<'_> {
             }
             Kind::Not(inner) => self.test(inner).map(Test::negated),
             Kind::Chain(left, rest) => {
-                let [(operator @ (Operator::Equal | Operator::Same | Operator::NotEqual), right)] =
-                    rest.as_slice()
+                let [(operator @ (Operator::Equal | Operator::NotEqual), right)] = rest.as_slice()
                 else {
                     return None;
                 };

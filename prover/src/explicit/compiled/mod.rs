@@ -1,9 +1,10 @@
 //! The fast evaluator: a model compiled once into operations on packed states.
 //!
-//! It computes what `sctl_spec::system::System` does, by other means. The tests compare the two.
+//! It computes what `sctl_core::system::System` does, by other means. The tests compare the two.
 
 mod bitwise;
 mod cases;
+mod choices;
 mod compile;
 mod distance;
 mod folds;
@@ -18,7 +19,9 @@ mod places;
 mod plain;
 mod relation;
 mod rules;
+mod statements;
 mod unpack;
+mod unroll;
 mod wide;
 mod word;
 
@@ -28,17 +31,22 @@ pub use word::Evaluated;
 
 use word::Failed;
 
+use choices::IndexedRules;
 use compile::Compiler;
 use layout::Layout;
 use machine::{Code, Routine};
 use places::Setter;
 use relation::{Plan, sort_states};
 use rules::Rules;
-use sctl_spec::formula::{AtomId, Formula, FormulaId, Predicate, Term};
-use sctl_spec::model::{Dynamics, Model};
-use sctl_spec::program::{Expr, VariableId};
-use sctl_spec::state::State;
-use sctl_spec::types::Type;
+use sctl_core::finite::Choices;
+use sctl_core::formula::{AtomId, Formula, FormulaId, Predicate, Term};
+use sctl_core::limits::Limits;
+use sctl_core::model::{Dynamics, Model, Rule};
+use sctl_core::program::{Expr, VariableId};
+use sctl_core::state::State;
+use sctl_core::types::Type;
+use std::borrow::Cow;
+use unroll::{Unroller, has_choice};
 
 /// Heap words at which values that no state holds are dropped.
 const GARBAGE: usize = 1 << 20;
@@ -48,7 +56,7 @@ enum Transition {
         initial: Vec<Setter>,
         /// How each variable with an open start is given a value.
         open: Vec<Setter>,
-        rules: Rules,
+        rules: Steps,
     },
     Relation {
         initial: Plan,
@@ -58,12 +66,25 @@ enum Transition {
     Plain,
 }
 
+enum Steps {
+    Unrolled(Rules),
+    Indexed(IndexedRules),
+}
+
+/// How many rules there are once they are unrolled, and how many assignments in all of them.
+#[derive(Clone, Copy, Default)]
+pub struct Extent {
+    pub rules: usize,
+    pub assignments: usize,
+}
+
 pub struct Compiled<'m> {
     pub model: &'m Model,
     /// The words in a state.
     pub width: usize,
     /// Whether states point into a machine's heap, so that only that machine can read them.
     pub uses_heap: bool,
+    pub extent: Extent,
     layout: Layout,
     routines: Vec<Routine>,
     transition: Transition,
@@ -74,33 +95,71 @@ pub struct Compiled<'m> {
 }
 
 fn constant_state(compiler: &mut Compiler<'_>, values: &[Expr]) -> Vec<Setter> {
-    let store = |(index, value)| {
+    let store = |(index, value): (usize, &Expr)| {
         let value = compiler.code(value);
         compiler.store(VariableId(index), &[], value)
     };
     values.iter().enumerate().map(store).collect()
 }
 
-impl<'m> Compiled<'m> {
-    /// `types` are the state variables' types, as `typing::check` gives them.
-    pub fn new(model: &'m Model, types: &[Type]) -> Self {
-        let (program, mut layout) = (&model.program, Layout::default());
-        layout.extend(program, types);
-        let (width, uses_heap) = (layout.words, layout.fields.iter().any(layout::Field::is_boxed));
-        if let Dynamics::Relation(relation) = &model.dynamics {
-            layout.extend(program, types);
-            layout.extend(program, relation.inputs.iter().map(|input| &input.ty));
+impl Extent {
+    fn of(components: &[Vec<Rule>]) -> Self {
+        let rules = components.iter().flatten();
+        let assignments = |rule: &Rule| statements::assigned(rule.effect.expr()).count().max(1);
+        Self { rules: rules.clone().count(), assignments: rules.map(assignments).sum() }
+    }
+}
+
+impl Steps {
+    fn new(compiler: &mut Compiler<'_>, components: &[Vec<Rule>], limits: Limits) -> Self {
+        let is_unrolled = |rule: &Rule| rule.indices.is_empty() && !has_choice(rule.effect.expr());
+        if components.iter().flatten().all(is_unrolled) {
+            Self::Unrolled(Rules::new(compiler, components, limits))
+        } else {
+            Self::Indexed(IndexedRules::new(compiler, components))
         }
-        let mut compiler = Compiler::new(program, &layout, width);
+    }
+}
+
+impl<'m> Compiled<'m> {
+    pub fn new(model: &'m Model) -> Self {
+        let mut unroller = Unroller::new(&model.program);
+        let mut program = Cow::Borrowed(&model.program);
+        let mut conditions =
+            Vec::from_iter(model.atoms.iter().map(|atom| Cow::Borrowed(&atom.body)));
+        let mut unrolled = Vec::new();
+        let types = || model.variables.iter().map(|variable| &variable.ty);
+        let mut layout = Layout::default();
+        layout.extend(&model.program, types());
+        let (width, uses_heap) = (layout.words, layout.fields.iter().any(layout::Field::is_boxed));
+        match &model.dynamics {
+            Dynamics::Rules { components, .. } => {
+                for rules in components {
+                    let mut own = Vec::new();
+                    rules.iter().for_each(|rule| unroller.rule(rule, &mut own));
+                    unrolled.push(own);
+                }
+                for function in &mut program.to_mut().functions {
+                    function.body = unroller.expr(&function.body);
+                }
+                conditions.iter_mut().for_each(|body| *body = Cow::Owned(unroller.expr(body)));
+            }
+            Dynamics::Relation(relation) => {
+                layout.extend(&model.program, types());
+                layout.extend(&model.program, relation.inputs.iter().map(|input| &input.ty));
+            }
+        }
+        let extent = Extent::of(&unrolled);
+        let mut compiler = Compiler::new(&program, &layout, width);
         let transition = match &model.dynamics {
-            Dynamics::Rules { initial, components } => Transition::Rules {
+            Dynamics::Rules { initial, .. } => Transition::Rules {
                 initial: constant_state(&mut compiler, initial),
                 open: model
-                    .open_starts
-                    .iter()
-                    .map(|(variable, _)| compiler.store(*variable, &[], Code::Constant(0)))
+                    .open_starts()
+                    .into_iter()
+                    .map(|(variable, _)| compiler.store(variable, &[], Code::Constant(0)))
                     .collect(),
-                rules: Rules::new(&mut compiler, components, model.limits),
+                rules: Steps::new(&mut compiler, &unrolled, model.limits),
             },
             Dynamics::Relation(relation) if plain::words_may_clash(model, relation) => {
                 Transition::Plain
@@ -117,17 +176,17 @@ impl<'m> Compiled<'m> {
             .iter()
             .map(|named| constant_state(&mut compiler, &named.values))
             .collect();
-        let atoms = model.atoms.iter().map(|atom| compiler.code(&atom.body)).collect();
-        let distances = model
-            .atoms
+        let atoms = conditions.iter().map(|body| compiler.code(body)).collect();
+        let distances = conditions
             .iter()
-            .map(|atom| [false, true].map(|wanted| compiler.distance(&atom.body, wanted)))
+            .map(|body| [false, true].map(|wanted| compiler.distance(body, wanted)))
             .collect();
         let routines = compiler.finish();
         Self {
             model,
             width,
             uses_heap,
+            extent,
             layout,
             routines,
             transition,
@@ -162,6 +221,7 @@ impl<'m> Compiled<'m> {
         let start = out.len();
         out.resize(start + self.width, 0);
         self.begin(m, []);
+        m.choices = Choices::default();
         stores.iter().try_for_each(|store| store.run(m, &mut out[start..]))
     }
 
@@ -201,9 +261,11 @@ impl<'m> Compiled<'m> {
         let mut state = Vec::new();
         self.build(m, initial, &mut state)?;
         out.extend_from_slice(&state);
-        for position in 1..self.model.native_starts() {
+        let types =
+            Type::Tuple(self.model.open_starts().into_iter().map(|(_, ty)| ty.clone()).collect());
+        for values in self.model.program.values(&types).skip(1) {
             m.spend(4 + 2 * open.len())?;
-            for (setter, (_, value)) in open.iter().zip(self.model.open_values(position)) {
+            for (setter, value) in open.iter().zip(values.elements()) {
                 unpack::word(m, &value).and_then(|word| setter.write(m, &mut state, word))?;
             }
             out.extend_from_slice(&state);
@@ -241,7 +303,12 @@ impl<'m> Compiled<'m> {
     ) -> Evaluated<()> {
         self.begin(m, [state]);
         match &self.transition {
-            Transition::Rules { rules, .. } => rules.successors(m, self.width, out),
+            Transition::Rules { rules: Steps::Unrolled(rules), .. } => {
+                rules.successors(m, self.width, out)
+            }
+            Transition::Rules { rules: Steps::Indexed(rules), .. } => {
+                rules.successors(m, self.width, out)
+            }
             Transition::Relation { steps, .. } => match self.solutions(m, steps, self.width, out) {
                 Err(Failed) if !m.is_spent() => self.plain_successors(m, state, out),
                 result => result,
@@ -312,7 +379,7 @@ impl<'m> Compiled<'m> {
     }
 
     /// For each word of a state, the bits of the variables that `wanted` accepts.
-    pub fn bits_of(&self, wanted: impl Fn(&sctl_spec::model::Variable) -> bool) -> Vec<u64> {
+    pub fn bits_of(&self, wanted: impl Fn(&sctl_core::model::Variable) -> bool) -> Vec<u64> {
         let mut bits = vec![0; self.width];
         for (index, _) in
             self.model.variables.iter().enumerate().filter(|(_, variable)| wanted(variable))

@@ -3,8 +3,8 @@
 use super::compile::Compiler;
 use super::machine::{Code, Machine};
 use super::word::{Evaluated, Failed, NIL, Word};
-use sctl_spec::program::{Expr, LocalId, Selector};
-use sctl_spec::value::FieldId;
+use sctl_core::program::{Expr, Local, Selector};
+use sctl_core::value::{FieldId, ShapeId};
 
 /// Finds a part's position within a value.
 pub enum Position {
@@ -43,8 +43,8 @@ pub fn replace(m: &mut Machine<'_>, old: Word, path: &[Position], new: Word) -> 
 
 impl Compiler<'_> {
     fn position(&self, field: FieldId) -> Position {
-        let positions: Vec<_> =
-            self.program.shapes.iter().map(|shape| shape.binary_search(&field).ok()).collect();
+        let shapes = (0..self.program.shapes.len()).map(ShapeId);
+        let positions: Vec<_> = shapes.map(|shape| self.program.position(shape, field)).collect();
         let first = positions.iter().flatten().next().copied().unwrap_or(0);
         if positions.iter().flatten().all(|&position| position == first) {
             return Position::Fixed(first);
@@ -88,10 +88,10 @@ impl Compiler<'_> {
         })
     }
 
-    pub fn set(&mut self, local: LocalId, path: &[Selector], value: &Expr) -> Code {
+    pub fn set(&mut self, local: Local, path: &[Selector], value: &Expr) -> Code {
         let (path, value) = (self.path(path), self.code(value));
         Code::closure(move |m| {
-            let (new, slot) = (value.run(m)?, m.frame + local.0);
+            let (new, slot) = (value.run(m)?, m.frame + local.slot);
             m.stack[slot] = replace(m, m.stack[slot], &path, new)?;
             Ok(NIL)
         })

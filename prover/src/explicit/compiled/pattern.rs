@@ -3,7 +3,7 @@
 use super::heap::Header;
 use super::machine::Machine;
 use super::word::{Word, from_scalar};
-use sctl_spec::program::Pattern;
+use sctl_core::program::Pattern;
 
 pub enum Matcher {
     Any,
@@ -16,7 +16,7 @@ impl Matcher {
     pub fn new(pattern: &Pattern) -> Self {
         match pattern {
             Pattern::Wildcard => Self::Any,
-            Pattern::Bind(local) => Self::Bind(local.0),
+            Pattern::Bind(local) => Self::Bind(local.slot),
             Pattern::Literal(scalar) => Self::Exactly(from_scalar(*scalar)),
             Pattern::Parts(tag, parts) => {
                 Self::Parts(Header::new(*tag, parts.len()), parts.iter().map(Self::new).collect())

@@ -5,10 +5,10 @@ use super::heap::Header;
 use super::layout::{Coding, Field, Slot};
 use super::machine::{Code, Machine};
 use super::parts::{Position, replace, within};
-use super::word::{Evaluated, Failed, Word, from_scalar};
-use sctl_spec::program::{Expr, Kind, Program, Selector, VariableId};
-use sctl_spec::types::Type;
-use sctl_spec::value::Tag;
+use super::word::{Evaluated, Failed, NIL, Word, from_scalar};
+use sctl_core::program::{Expr, Kind, Program, Selector, VariableId};
+use sctl_core::types::Type;
+use sctl_core::value::Tag;
 
 /// A variable, or the part of an array variable that some indices select.
 pub struct Place {
@@ -207,6 +207,18 @@ impl<'m> Compiler<'m> {
         Some(Code::closure(move |m| {
             place.first_field(m).and_then(|first| gather(m, offset, first, &place.dimensions))
         }))
+    }
+
+    /// Code that assigns to the machine's next state.
+    pub fn assign(&mut self, variable: VariableId, path: &[Selector], value: &Expr) -> Code {
+        let value = self.code(value);
+        let setter = self.store(variable, path, value);
+        Code::closure(move |m| {
+            let mut next = std::mem::take(&mut m.next);
+            let outcome = setter.run(m, &mut next);
+            m.next = next;
+            outcome.map(|()| NIL)
+        })
     }
 
     pub fn store(&mut self, variable: VariableId, path: &[Selector], value: Code) -> Setter {

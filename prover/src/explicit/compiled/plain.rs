@@ -6,14 +6,14 @@
 use super::Compiled;
 use super::machine::Machine;
 use super::word::{Evaluated, Failed, from_scalar};
-use sctl_spec::formula::AtomId;
-use sctl_spec::model::Model;
-use sctl_spec::program::VariableId;
-use sctl_spec::smv::{Facts, Relation};
-use sctl_spec::state::State;
-use sctl_spec::system::System;
-use sctl_spec::types::Type;
-use sctl_spec::value::{Scalar, SymbolId};
+use sctl_core::formula::AtomId;
+use sctl_core::model::Model;
+use sctl_core::program::VariableId;
+use sctl_core::relation::{Facts, Relation};
+use sctl_core::state::State;
+use sctl_core::system::System;
+use sctl_core::types::Type;
+use sctl_core::value::{Scalar, SymbolId};
 
 /// Whether some integer of the model may have the word of a symbol.
 pub fn words_may_clash(model: &Model, relation: &Relation) -> bool {

@@ -4,11 +4,12 @@ use super::compile::Compiler;
 use super::guards::Guards;
 use super::machine::{Code, Machine};
 use super::places::Setter;
+use super::statements::{Statement, assigned, flatten};
 use super::word::Evaluated;
 use foldhash::HashSet;
-use sctl_spec::limits::Limits;
-use sctl_spec::model::{Assignment, Effect, Rule};
-use sctl_spec::program::{Kind, Selector, VariableId};
+use sctl_core::limits::Limits;
+use sctl_core::model::{Effect, Rule};
+use sctl_core::program::{Expr, Kind, Selector, VariableId};
 use smallvec::SmallVec;
 use std::collections::BTreeMap;
 
@@ -29,9 +30,9 @@ struct Copy {
 
 /// The effect of one rule.
 #[derive(Default)]
-struct Update {
+pub struct Update {
     overwrites: SmallVec<[Overwrite; 1]>,
-    stores: Vec<Setter>,
+    stores: Vec<Statement>,
     /// Lists of successors, and how one becomes a state.
     lists: Option<(Box<[Code]>, Setter)>,
 }
@@ -48,9 +49,9 @@ pub struct Rules {
 }
 
 impl Update {
-    fn new(compiler: &mut Compiler<'_>, effect: &Effect) -> Self {
+    pub fn new(compiler: &mut Compiler<'_>, effect: &Effect) -> Self {
         match effect {
-            Effect::Assign(assignments) => Self::assigning(compiler, assignments),
+            Effect::Update(body) => Self::assigning(compiler, body),
             Effect::Each(list) => {
                 // The parts of `a @ b @ ...` need not be joined.
                 let parts = if let Kind::Append(parts) = &list.kind {
@@ -67,12 +68,17 @@ impl Update {
         }
     }
 
-    fn assigning(compiler: &mut Compiler<'_>, assignments: &[Assignment]) -> Self {
+    fn assigning(compiler: &mut Compiler<'_>, body: &Expr) -> Self {
         let (layout, mut update) = (compiler.layout, Self::default());
         let (mut overwrites, mut copies) = (BTreeMap::new(), BTreeMap::<_, u64>::new());
         // Word operations run first, so they must not overtake an assignment to the same field.
         let (mut written, mut unpredictable) = (HashSet::default(), HashSet::default());
-        for Assignment { variable, path, value, .. } in assignments {
+        for statement in flatten(body) {
+            let Kind::Assign(variable, path, value) = &statement.kind else {
+                unpredictable.extend(assigned(statement));
+                update.stores.push(Statement::new(compiler, statement));
+                continue;
+            };
             let indices: Option<Vec<_>> = path.iter().map(Selector::index).collect();
             let fixed =
                 indices.and_then(|indices| compiler.fixed_field(layout.slot(*variable), &indices));
@@ -81,8 +87,11 @@ impl Update {
             }
             let target =
                 fixed.filter(|&field| written.insert(field) && !unpredictable.contains(variable));
-            let (source, negated) =
-                if let Kind::Not(inner) = &value.kind { (&**inner, true) } else { (value, false) };
+            let (source, negated) = if let Kind::Not(inner) = &value.kind {
+                (&**inner, true)
+            } else {
+                (&**value, false)
+            };
             let source = compiler.fixed_place(source).map(|(field, _)| &layout.fields[field]);
             let constant = compiler.constant(value);
             let plan = target
@@ -95,8 +104,7 @@ impl Update {
                     _ => Some((to, to.encode(constant?).ok()?, None)),
                 });
             let Some((to, bits, from)) = plan else {
-                let value = compiler.code(value);
-                update.stores.push(compiler.store(*variable, path, value));
+                update.stores.push(Statement::new(compiler, statement));
                 continue;
             };
             let overwrite = overwrites.entry(to.word).or_insert(Overwrite {
@@ -121,7 +129,7 @@ impl Update {
     }
 
     #[inline]
-    fn apply(&self, m: &mut Machine<'_>, next: &mut [u64]) -> Evaluated<()> {
+    pub fn apply(&self, m: &mut Machine<'_>, next: &mut [u64]) -> Evaluated<()> {
         for &Overwrite { word, keep, flip, ref copies } in &self.overwrites {
             next[word] = copies.iter().fold((next[word] & keep) ^ flip, |bits, copy| {
                 bits ^ (m.words[copy.from as usize].rotate_left(copy.rotation) & copy.mask)
@@ -132,7 +140,7 @@ impl Update {
 
     /// Appends the rule's successors.
     #[inline]
-    fn fire(&self, m: &mut Machine<'_>, width: usize, out: &mut Vec<u64>) -> Evaluated<()> {
+    pub fn fire(&self, m: &mut Machine<'_>, width: usize, out: &mut Vec<u64>) -> Evaluated<()> {
         let Some((lists, store)) = &self.lists else {
             let next = start_successor(m, width, out);
             return self.apply(m, next);

@@ -3,9 +3,9 @@
 use super::heap::Header;
 use super::machine::Machine;
 use super::word::{Evaluated, Failed, Word, from_scalar, to_float};
-use sctl_spec::program::VariableId;
-use sctl_spec::types::Type;
-use sctl_spec::value::{Compound, ConstructorId, Scalar, Tag, Value};
+use sctl_core::program::VariableId;
+use sctl_core::types::Type;
+use sctl_core::value::{Compound, ConstructorId, Scalar, SymbolId, Tag, Value};
 use std::ops::Range;
 
 struct Unpacker<'a, 'e> {
@@ -22,6 +22,12 @@ pub fn values(machine: &Machine<'_>, words: &[u64], variables: Range<usize>) -> 
         unpacker.array(words, slot.first, &slot.dimensions, &slot.element)
     });
     values.collect()
+}
+
+/// A word's value, which has this type apart from its bounds. `None` if it is too large, or is a
+/// symbol that the type lacks.
+pub fn value(machine: &Machine<'_>, word: Word, ty: &Type) -> Option<Value> {
+    Unpacker { machine, fuel: machine.limits.state_size }.value(word, ty)
 }
 
 /// The value is of a finite type, so it has no list.
@@ -70,7 +76,8 @@ impl Unpacker<'_, '_> {
             Some(Value::compound(tag, items.collect::<Option<_>>()?))
         };
         let scalar = match program.definition(ty) {
-            Type::Any | Type::Named(_) | Type::Unit => Scalar::Unit,
+            Type::Named(_) | Type::Unit => Scalar::Unit,
+            Type::Symbol => Scalar::Symbol(SymbolId(word.abs_diff(Word::MIN) as usize)),
             Type::Bool => Scalar::bool(word != 0),
             Type::Int | Type::Range(..) => Scalar::Int(word),
             Type::Float => Scalar::float(to_float(word))?,

@@ -3,8 +3,8 @@
 use super::machine::Machine;
 use super::word::Failed;
 use super::{Compiled, Transition, unpack};
-use sctl_spec::program::VariableId;
-use sctl_spec::value::Value;
+use sctl_core::program::VariableId;
+use sctl_core::value::Value;
 use std::collections::BTreeMap;
 
 /// The steps of a list that are looked at to see where it branches.
@@ -14,7 +14,8 @@ impl Compiled<'_> {
     /// Whether a list of successors, or else of initial states, is of use if it is cut short.
     pub fn lists_in_part(&self, successors: bool) -> bool {
         matches!(self.transition, Transition::Relation { .. })
-            || !successors && !self.model.open_starts.is_empty()
+            || !successors
+                && matches!(&self.transition, Transition::Rules { open, .. } if !open.is_empty())
     }
 
     /// The inputs of a step that the start of a list has shown.
@@ -38,9 +39,9 @@ impl Compiled<'_> {
     /// The slots with a choice of values in the successors of a state, or else in the initial states, each
     /// with the most values that it had.
     pub fn choices(&self, m: &mut Machine<'_>, state: Option<&[u64]>) -> BTreeMap<VariableId, u64> {
-        let count =
-            |(variable, ty): &(VariableId, _)| Some((*variable, self.model.program.count(ty)?));
-        let mut widths: BTreeMap<_, _> = self.model.open_starts.iter().filter_map(count).collect();
+        let count = |(variable, ty)| Some((variable, self.model.program.count(ty).ok()?));
+        let mut widths: BTreeMap<_, _> =
+            self.model.open_starts().into_iter().filter_map(count).collect();
         if let Transition::Relation { initial, steps } = &self.transition {
             let allowance = std::mem::replace(&mut m.allowance, SAMPLE);
             for plan in if state.is_some() { steps } else { std::slice::from_ref(initial) } {

@@ -1,6 +1,6 @@
 //! Every value as one untagged word. Types were checked, so only equal types are ever compared.
 
-use sctl_spec::value::Scalar;
+use sctl_core::value::Scalar;
 
 /// An integer, an encoded scalar, or a position in the heap.
 pub type Word = i64;

@@ -5,7 +5,7 @@ use crate::explicit::search::{Binding, Env, Link, Table};
 use crate::explicit::space::Halt;
 use crate::explicit::space::{StateId, StateMap};
 use sctl_cert_format::{Lasso, LassoEnd, Proof, Step};
-use sctl_spec::formula::{FormulaId, OperatorId};
+use sctl_core::formula::{FormulaId, OperatorId};
 
 impl Extractor<'_, '_> {
     fn table(&self, operator: OperatorId, binding: &Binding) -> Result<&Table, Halt> {

@@ -4,7 +4,6 @@ use super::{Extractor, inconsistent};
 use crate::circuit::Translation;
 use crate::explicit::space::Halt;
 use sctl_cert_format::{Bits, Given, GivenStep};
-use sctl_sets::translate::values;
 
 impl Extractor<'_, '_> {
     /// The states keep their numbers, and the first `initial` of them are initial ones. The others are given
@@ -21,7 +20,7 @@ impl Extractor<'_, '_> {
     fn encode(&mut self, initial: usize, translation: &Translation<'_>) -> Option<Given> {
         let circuit = translation.circuit().ok()?;
         let code = |&state| {
-            Some(Bits::new(&circuit.state.encode(&values(&self.search.space.unpack(state)?))?))
+            Some(Bits::new(&circuit.state.encode(&self.search.space.unpack(state)?.values())?))
         };
         let wanted = if self.unlisted.is_empty() { initial } else { usize::MAX };
         let mut codes =

@@ -13,10 +13,10 @@ use crate::explicit::search::{Binding, Env, Oracle, Search};
 use crate::explicit::space::Halt;
 use crate::explicit::space::{StateId, StateMap};
 use sctl_cert_format::{Block, Claim, OperatorRef, Part, StateName, StateRef, States, Verdict};
-use sctl_spec::Numbered;
-use sctl_spec::formula::{Formula, FormulaId, Modality, OperatorId};
-use sctl_spec::model::Spec;
-use sctl_spec::program::Connectives;
+use sctl_core::Numbered;
+use sctl_core::formula::{Formula, FormulaId, Modality, OperatorId};
+use sctl_core::model::Spec;
+use sctl_core::program::Connectives;
 use std::collections::BTreeMap;
 
 /// A spec that the search has decided.
@@ -118,7 +118,7 @@ pub fn extract(
             states: if keeps_table { extractor.table } else { Vec::new() },
             given,
             blocks,
-            sets: None,
+            ..Part::default()
         },
         states: extractor.states.unwrap_or_default(),
         deadlock: extractor.deadlock,

@@ -6,7 +6,7 @@ use crate::explicit::search::{Binding, Env, Tree};
 use crate::explicit::space::Halt;
 use crate::explicit::space::{StateId, StateMap};
 use sctl_cert_format::{Proof, Rank, States};
-use sctl_spec::formula::{FormulaId, OperatorId};
+use sctl_core::formula::{FormulaId, OperatorId};
 use std::collections::BTreeMap;
 
 /// The states of a block: those where the proof stops, and those where it takes every step.

@@ -4,8 +4,8 @@ use super::diagram::Bits;
 use super::table::{Binding, End, Link, Question, Table, TableId};
 use crate::explicit::space::{Space, StateId};
 use foldhash::HashMap;
-use sctl_spec::formula::{Formula, FormulaId, OperatorId, Term};
-use sctl_spec::model::Model;
+use sctl_core::formula::{Formula, FormulaId, OperatorId, Term};
+use sctl_core::model::Model;
 
 /// The states that a formula's terms stand for.
 #[derive(Clone, Copy)]

@@ -10,7 +10,7 @@ use super::strategy::{FIRST_EFFORT, Goal, Oracle, Strategy};
 use super::table::{End, Link};
 use crate::explicit::space::Halt;
 use crate::explicit::space::{Edge, StateId, StateMap};
-use sctl_spec::formula::Formulas;
+use sctl_core::formula::Formulas;
 use std::collections::VecDeque;
 
 /// A position in a region's list of states.

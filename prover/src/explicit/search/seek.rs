@@ -6,7 +6,7 @@ use super::table::Link;
 use crate::explicit::space::Halt;
 use crate::explicit::space::StateId;
 use foldhash::HashMap;
-use sctl_spec::formula::{Formula, FormulaId, Modality, Predicate, Term};
+use sctl_core::formula::{Formula, FormulaId, Modality, Predicate, Term};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::collections::hash_map::Entry;

@@ -5,7 +5,7 @@ use super::strategy::{FIRST_EFFORT, Goal, Oracle};
 use super::table::{End, Link, Question};
 use crate::explicit::space::Halt;
 use crate::explicit::space::{StateId, StateMap};
-use sctl_spec::formula::{Formula, FormulaId, Term};
+use sctl_core::formula::{Formula, FormulaId, Term};
 
 /// Words of successors that shortening may always compute: a few milliseconds' worth.
 const ALLOWANCE: u64 = 1 << 20;

@@ -3,8 +3,8 @@
 use super::ledger::{Env, Ledger};
 use super::table::{Binding, End, TableId};
 use crate::explicit::space::{Halt, StateId};
-use sctl_spec::formula::FormulaId;
-use sctl_spec::model::Model;
+use sctl_core::formula::FormulaId;
+use sctl_core::model::Model;
 use smallvec::SmallVec;
 
 /// True, false, or not decided with the effort given.

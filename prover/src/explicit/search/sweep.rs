@@ -10,7 +10,7 @@ use super::table::{End, Verdicts};
 use crate::explicit::space::Halt;
 
 use crate::explicit::space::StateId;
-use sctl_spec::formula::FormulaId;
+use sctl_core::formula::FormulaId;
 use std::collections::VecDeque;
 
 #[derive(Default)]

@@ -2,7 +2,7 @@
 
 use super::diagram::{Bits, StateBdd};
 use crate::explicit::space::{Space, StateId, StateMap};
-use sctl_spec::formula::{FormulaId, Modality};
+use sctl_core::formula::{FormulaId, Modality};
 use smallvec::SmallVec;
 
 pub type Binding = SmallVec<[StateId; 2]>;

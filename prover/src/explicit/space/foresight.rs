@@ -7,7 +7,7 @@ use super::edges::Edges;
 use super::interner::{Interner, StateId};
 use super::team::{PIECES, Team};
 use crate::explicit::compiled::{Compiled, Evaluated, Machine};
-use sctl_spec::formula::{Formula, FormulaId, Modality, Predicate, Term};
+use sctl_core::formula::{Formula, FormulaId, Modality, Predicate, Term};
 use smallvec::SmallVec;
 
 /// The steps for one predicate, at a state that the search may never come to.

@@ -1,4 +1,4 @@
-//! Hints to the processor and the kernel. The only `unsafe` in the project; neither affects results.
+//! Hints to the processor and the kernel. The library's only `unsafe`; neither affects results.
 #![allow(unsafe_code)]
 
 /// Starts loading an item into the cache.

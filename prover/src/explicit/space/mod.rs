@@ -32,11 +32,11 @@ use pace::{Pace, SEARCH_STEP};
 
 use crew::Crew;
 use interner::Interner;
-use sctl_spec::formula::{AtomId, Predicate};
-use sctl_spec::limits::NEVER;
-use sctl_spec::program::{Expr, Kind};
-use sctl_spec::state::State;
-use sctl_spec::value::Value;
+use sctl_core::formula::{AtomId, Predicate};
+use sctl_core::limits::NEVER;
+use sctl_core::program::{Expr, Kind};
+use sctl_core::state::State;
+use sctl_core::value::Value;
 use worker::{Lists, Worker};
 
 /// About how many words of successors one call of [`Space::expand`] should produce.

@@ -2,8 +2,8 @@
 
 use crate::control::Stop;
 use crate::engine::{Meter, Work};
-use crate::explicit::compiled::Compiled;
-use sctl_spec::model::{Dynamics, Effect, Rule};
+use crate::explicit::compiled::{Compiled, Extent};
+use sctl_core::model::Dynamics;
 
 /// While other engines wait, one list may take this many steps at first, and then four times more.
 const FIRST_ALLOWANCE: usize = 1 << 14;
@@ -28,14 +28,10 @@ impl Pace {
     pub fn new(compiled: &Compiled<'_>) -> Self {
         let (model, entry) = (compiled.model, STATE + WORD * compiled.width as Work);
         // An assignment is mostly part of an operation on a word, and counts for 1.
-        let written = |rule: &Rule| match &rule.effect {
-            Effect::Assign(assignments) => assignments.len(),
-            Effect::Each(_) => 1,
-        };
         let (list, writing) = match model.dynamics {
             Dynamics::Rules { .. } => {
-                let count = model.rules().count();
-                (100 + count / 4, model.rules().map(written).sum::<usize>() / count.max(1))
+                let Extent { rules, assignments } = compiled.extent;
+                (100 + rules / 4, assignments / rules.max(1))
             }
             Dynamics::Relation(_) => (crate::model::size(model) * 10, model.variables.len() / 2),
         };

@@ -5,8 +5,8 @@ use super::explainer::Explainer;
 use crate::error::Error;
 use crate::view::clip;
 use sctl_cert_format::StateRef;
-use sctl_spec::formula::Predicate;
-use sctl_spec::program::{Connectives, Expr, Kind, Role};
+use sctl_core::formula::Predicate;
+use sctl_core::program::{Connectives, Expr, Kind, Role};
 
 /// The most conjuncts that are named, and expressions that are opened to find them.
 const NAMED: usize = 6;
@@ -41,13 +41,13 @@ impl Explainer<'_, '_> {
                     pending.push((&model.program.functions[id.0].body, None));
                 }
                 // An implication is false because its conclusion is.
-                Kind::Any(parts)
+                Kind::Or(parts)
                     if let [premises @ .., conclusion] = parts.as_slice()
                         && premises.iter().all(|part| matches!(part.kind, Kind::Not(_))) =>
                 {
                     pending.push((conclusion, None));
                 }
-                Kind::All(parts)
+                Kind::And(parts)
                     if let Some(places) = model
                         .conjunctions
                         .get(&expr.span)

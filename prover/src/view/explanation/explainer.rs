@@ -7,7 +7,7 @@ use crate::view::reading::{Instance, Member, Reading, Sequent, broken};
 use crate::view::steps::Values;
 use foldhash::{HashMap, HashSet};
 use sctl_cert_format::StateRef;
-use sctl_spec::formula::{Formula, Formulas, Modality, Predicate};
+use sctl_core::formula::{Formula, Formulas, Modality, Predicate};
 
 /// The most reasons in one explanation, and the most paths within one another.
 const REASONS: usize = 10_000;
@@ -251,9 +251,9 @@ impl<'r, 'c> Explainer<'r, 'c> {
 }
 
 /// Then a fair path goes on from every state. Each mark's range counts its rules.
-fn has_only_fair_rules(model: &sctl_spec::model::Model) -> bool {
+fn has_only_fair_rules(model: &sctl_core::model::Model) -> bool {
     let rules = model.variables.iter().map(|variable| match variable.ty {
-        sctl_spec::types::Type::Range(0, last)
+        sctl_core::types::Type::Range(0, last)
             if variable.hidden && model.rules().next().is_some() =>
         {
             last

@@ -6,9 +6,9 @@ use super::{Path, Reason};
 use crate::error::Error;
 use crate::view::reading::{Sequent, broken};
 use crate::view::steps::Values;
-use sctl_spec::formula::{Formula, FormulaId, Formulas, Modality, Predicate};
-use sctl_spec::model::{Model, Shape};
-use sctl_spec::program::Kind;
+use sctl_core::formula::{Formula, FormulaId, Formulas, Modality, Predicate};
+use sctl_core::model::{Model, Shape};
+use sctl_core::program::Kind;
 
 /// A longer lasso is shown as it was found, since folding it takes all its steps.
 const LONGEST_FOLDED: usize = 2000;

@@ -13,7 +13,7 @@ use super::steps::Values;
 use crate::error::Error;
 use explainer::Explainer;
 use sctl_cert_format::Verdict;
-use sctl_spec::model::Shape;
+use sctl_core::model::Shape;
 use serde::Serialize;
 
 /// Why a claim holds at an initial state. Steps are numbered from 0 through the whole explanation.

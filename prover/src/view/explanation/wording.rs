@@ -4,7 +4,7 @@ use super::Reason;
 use super::explainer::Explainer;
 use crate::view::formula::{Names, Style, as_written, needs_name, predicate_name, print};
 use sctl_cert_format::StateRef;
-use sctl_spec::formula::{Formula, FormulaId, Formulas, Modality, Predicate};
+use sctl_core::formula::{Formula, FormulaId, Formulas, Modality, Predicate};
 
 impl Explainer<'_, '_> {
     /// The formula about an unnamed current state.

@@ -9,8 +9,8 @@ use super::layout::{Coding, Field};
 use super::machine::Code;
 use super::word::Word;
 use foldhash::HashMap;
-use sctl_spec::program::VariableId;
-use sctl_spec::{Numbered, smv};
+use sctl_core::program::VariableId;
+use sctl_core::{Numbered, relation as smv};
 
 enum Choice {
     One(Code),

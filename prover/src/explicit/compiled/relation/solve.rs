@@ -6,7 +6,7 @@ use super::{Check, Choice, Outline, Plan, Probe, Stage};
 use crate::explicit::compiled::layout::{Coding, Field};
 use crate::explicit::compiled::machine::Machine;
 use crate::explicit::compiled::word::{Evaluated, Failed, Word};
-use sctl_spec::program::VariableId;
+use sctl_core::program::VariableId;
 use smallvec::SmallVec;
 
 /// The bits of some consecutive values of a variable, both ends included.

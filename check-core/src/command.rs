@@ -1,0 +1,68 @@
+//! A checker's `main`: parses arguments, checks, prints.
+
+use crate::cli::{Arguments, distinct, print, print_json};
+use crate::{Error, ErrorKind, Options, Reader, Report, check_files};
+use clap::{CommandFactory, FromArgMatches};
+use serde::Serialize;
+use std::io::Write;
+use std::process::ExitCode;
+
+/// The output of `--json`.
+#[derive(Serialize)]
+#[serde(tag = "result", rename_all = "snake_case")]
+enum Record<'a> {
+    Valid(&'a Report),
+    Rejected { reason: &'a str },
+    Limit { reason: &'a str },
+    Error { reason: &'a str },
+}
+
+/// Runs the program of this name.
+pub fn main(name: &'static str, read: Reader) -> ExitCode {
+    let mut command = Arguments::command().name(name);
+    let arguments = Arguments::from_arg_matches(&command.get_matches_mut());
+    let arguments = arguments.unwrap_or_else(|error| error.exit());
+    if let Err(message) = distinct(&arguments.parameters) {
+        command.error(clap::error::ErrorKind::ArgumentConflict, message).exit();
+    }
+    let options = Options {
+        ignore_model_digest: arguments.ignore_model_digest,
+        parameters: arguments.parameters,
+        deny_warnings: arguments.deny_warnings,
+        limits: arguments.limits.into(),
+        certificate_size: arguments.max_cert_size,
+        memory: arguments.max_memory,
+        work: arguments.max_work,
+        obligations: arguments.obligations,
+        threads: arguments.threads,
+        progress: Default::default(),
+    };
+    let check = || check_files(read, &arguments.model, &arguments.cert, &options);
+    let outcome = options.progress.show_during(check);
+    let reason = &outcome.as_ref().err().map(ToString::to_string).unwrap_or_default();
+    let (record, status, complaint) = match outcome.as_ref().map_err(Error::kind) {
+        Ok(report) if arguments.require_true && !report.all_true() => {
+            (Record::Valid(report), 4, "--require-true: not every spec is certified true\n".into())
+        }
+        Ok(report) => (Record::Valid(report), 0, String::new()),
+        Err(ErrorKind::Rejected) => {
+            (Record::Rejected { reason }, 1, format!("rejected: {reason}\n"))
+        }
+        Err(ErrorKind::Limit) => (Record::Limit { reason }, 3, format!("limit: {reason}\n")),
+        Err(_) => (Record::Error { reason }, 2, format!("error: {reason}\n")),
+    };
+    for warning in outcome.iter().flat_map(|report| &report.warnings) {
+        _ = writeln!(std::io::stderr(), "warning: {}", sctl_core::text::visible(warning));
+    }
+    let printed = match &outcome {
+        _ if arguments.json => print_json(&record),
+        Ok(report) => print(&report.to_string()),
+        Err(_) => Ok(()),
+    };
+    _ = write!(std::io::stderr(), "{complaint}");
+    if let Err(error) = printed {
+        _ = writeln!(std::io::stderr(), "error: cannot write the result: {error}");
+        return ExitCode::from(2);
+    }
+    ExitCode::from(status)
+}

@@ -1,0 +1,168 @@
+//! Numbers the states: the model's own, those given by value, and each of the table from its parent.
+
+use super::Graph;
+use super::kept::Kept;
+use crate::Options;
+use crate::error::{Error, ErrorKind};
+use crate::worker::Worker;
+use sctl_cert_format::{Part, StateName, StateRef};
+use sctl_core::Numbered;
+use sctl_core::state::State;
+
+/// What a state costs in bytes, beside its contents.
+const OVERHEAD: usize = 48;
+/// The most parents whose successors are computed at once.
+const BATCH: usize = 1 << 14;
+
+/// What one parent gives.
+struct Family {
+    /// For each name, its state if the parent has such a successor.
+    children: Vec<Option<State>>,
+    /// All successors, if a rule will want them.
+    successors: Option<Numbered<State>>,
+}
+
+impl Family {
+    fn bytes(&self) -> usize {
+        let states = self.children.iter().flatten().chain(self.successors.iter().flatten());
+        states.map(|state| state.size() + OVERHEAD).sum()
+    }
+}
+
+impl<'a> Graph<'a> {
+    pub(crate) fn build(
+        worker: &mut Worker<'a>,
+        part: &Part,
+        options: &'a Options,
+    ) -> Result<Self, Error> {
+        let (states, given_steps, initial, named, kept) = Default::default();
+        let mut graph = Self {
+            model: worker.system.model,
+            options,
+            states,
+            given_steps,
+            initial,
+            named,
+            kept,
+            memory: 0,
+        };
+        let chosen = part.chosen.as_deref().unwrap_or_default();
+        match &part.given {
+            Some(given) => crate::sets::add_given(&mut graph, worker, given, chosen)?,
+            None if !chosen.is_empty() => {
+                return Err(Error::rejected("steps are given, and no states"));
+            }
+            None => {
+                let initial =
+                    worker.system.initial_states().map_err(|fault| graph.fault(fault, &[]))?;
+                graph.add_roots(worker, initial)?;
+            }
+        }
+        graph.kept = Kept::new(&graph, part);
+        graph.states.reserve(part.states.len().min(options.memory / OVERHEAD));
+        graph
+            .add_table(worker, &part.states)
+            .map_err(|error| error.within("the table of states"))?;
+        graph.keep_the_rest(worker);
+        Ok(graph)
+    }
+
+    /// Numbers these initial states, and then the states that formulas name.
+    pub(crate) fn add_roots(
+        &mut self,
+        worker: &mut Worker<'_>,
+        initial: Vec<State>,
+    ) -> Result<(), Error> {
+        self.initial =
+            initial.into_iter().map(|state| self.add_new(state)).collect::<Result<_, _>>()?;
+        let named = worker.system.named_states().map_err(|fault| self.fault(fault, &[]))?;
+        self.named = named.into_iter().map(|state| self.add(state)).collect::<Result<_, _>>()?;
+        Ok(())
+    }
+
+    pub(crate) fn add_new(&mut self, state: State) -> Result<StateRef, Error> {
+        let (count, number) = (self.count(), self.add(state)?);
+        if self.count() == count {
+            return Err(Error::rejected(format!("{} is named twice", self.show(number))));
+        }
+        Ok(number)
+    }
+
+    fn add(&mut self, state: State) -> Result<StateRef, Error> {
+        self.memory = self.memory.saturating_add(state.size() + OVERHEAD);
+        self.options.progress.set(self.count(), self.memory + self.kept.bytes());
+        if self.memory > self.options.memory {
+            return Err(Error::limit(
+                "the states take too much memory",
+                "--max-memory",
+                self.options.memory,
+            ));
+        }
+        self.states
+            .add(state)
+            .ok_or_else(|| Error::new(ErrorKind::Limit, "there are too many states"))
+    }
+
+    /// Successors are computed in batches, for parents that all have their numbers.
+    fn add_table(&mut self, worker: &mut Worker<'_>, table: &[StateName]) -> Result<(), Error> {
+        let mut rest = table
+            .chunk_by(|a, b| a.parent == b.parent)
+            .filter_map(|names| Some((names.first()?.parent, names)))
+            .peekable();
+        let mut batch = Vec::new();
+        while !batch.is_empty() || rest.peek().is_some() {
+            while let Some(next) = rest.next_if(|(parent, _)| {
+                batch.is_empty() || batch.len() < BATCH && (parent.0 as usize) < self.count()
+            }) {
+                batch.push(next);
+            }
+            let families = worker.some(&batch, Family::bytes, |worker, _, &(parent, names)| {
+                let successors = self.compute(worker, parent)?;
+                let children = names
+                    .iter()
+                    .map(|name| successors.get_index(name.successor as usize).cloned())
+                    .collect();
+                Ok(Family { children, successors: self.kept.wants(parent).then_some(successors) })
+            });
+            let (mut lists, done) = (Vec::new(), families.0.len());
+            for (&(parent, names), family) in batch.iter().zip(families.each()) {
+                let Family { children, successors } = family?;
+                for (name, child) in names.iter().zip(children) {
+                    let missing = || {
+                        Error::rejected(format!(
+                            "{} has no successor {}",
+                            self.show(parent),
+                            name.successor
+                        ))
+                    };
+                    self.add_new(child.ok_or_else(missing)?)?;
+                }
+                lists.extend(successors.map(|successors| (parent, successors)));
+            }
+            batch.drain(..done);
+            let found = worker
+                .all(&lists, |_, _, (parent, successors)| Ok(self.look_up(*parent, successors)));
+            // An incomplete list may gain names later in the table.
+            for ((parent, _), next) in lists.iter().zip(found.0).filter(|(_, next)| next.complete) {
+                self.kept.insert(*parent, &next);
+            }
+        }
+        Ok(())
+    }
+
+    /// Computes the lists that several rules will use. A fault is left for the first of those to meet.
+    fn keep_the_rest(&mut self, worker: &mut Worker<'_>) {
+        let wanted = self.kept.missing();
+        let mut rest = wanted.as_slice();
+        while !rest.is_empty() && self.kept.has_room() {
+            let batch = rest.get(..BATCH).unwrap_or(rest);
+            let found = worker.some(
+                batch,
+                |next: &super::Next<'_>| size_of_val(&*next.named),
+                |worker, _, &state| Ok(self.look_up(state, &self.compute(worker, state)?)),
+            );
+            batch.iter().zip(&found.0).for_each(|(&state, next)| self.kept.insert(state, next));
+            rest = rest.get(found.0.len()..).filter(|_| found.1.is_none()).unwrap_or_default();
+        }
+    }
+}

@@ -1,0 +1,35 @@
+//! The plain evaluator's cases that only a relation has.
+
+use super::{Evaluator, Faulted, Step};
+use crate::error::Cause;
+use crate::program::Expr;
+use crate::relation::word::Operation;
+use crate::source::Span;
+
+impl Evaluator<'_> {
+    /// Any operand with the `decisive` value decides, whichever others fault. A limit is no fault
+    /// of the model, and is never passed over.
+    #[inline(never)]
+    pub(super) fn symmetric(&mut self, operands: &[Expr], decisive: bool) -> Step<bool> {
+        let (depth, mut first_fault) = (self.depth, None);
+        for operand in operands {
+            match self.truth(operand) {
+                Ok(truth) if truth == decisive => return Ok(decisive),
+                Ok(_) => {}
+                Err(Faulted) => {
+                    let fault = self.fault.take_if(|fault| fault.cause != Cause::Limit);
+                    first_fault.get_or_insert(fault.ok_or(Faulted)?);
+                    self.depth = depth;
+                }
+            }
+        }
+        first_fault.map_or(Ok(!decisive), |fault| self.raise(Err(fault)))
+    }
+
+    #[inline(never)]
+    pub(super) fn word(&mut self, operation: Operation, [a, b]: &[Expr; 2], span: Span) -> Step {
+        let (a, b) = (self.value(a)?, self.value(b)?);
+        self.spend(operation.steps(), span)?;
+        operation.apply(&a, &b).or_else(|why| self.fail(span, why))
+    }
+}

@@ -1,0 +1,229 @@
+//! A model: its variables, dynamics, atoms and specs, whatever language it was written in.
+
+use crate::Numbered;
+use crate::error::{Error, Fault, Outcome};
+use crate::formula::{FormulaId, Formulas, Modality, OperatorId};
+use crate::limits::Limits;
+use crate::program::{Binder, Expr, Program};
+use crate::property::Property;
+use crate::source::{Sources, Span};
+use crate::types::Type;
+use crate::value::Value;
+use foldhash::HashMap;
+use std::ops::Range;
+use std::sync::Arc;
+
+#[derive(Clone, Debug, Default)]
+pub struct Model {
+    pub name: String,
+    pub sources: Sources,
+    pub limits: Limits,
+    /// The values that the source's parameters had, in order of declaration.
+    pub parameters: Vec<(String, String)>,
+    pub program: Program,
+    pub variables: Vec<Variable>,
+    pub dynamics: Dynamics,
+    /// The states that formulas name, each with one expression for every variable.
+    pub named_states: Vec<NamedState>,
+    pub atoms: Vec<Atom>,
+    pub formulas: Formulas,
+    pub fairness: Vec<Constraint>,
+    /// "Some fair path starts here", if there are constraints.
+    pub fair: Option<FormulaId>,
+    /// The texts of the `COMPASSION` constraints, which are part of each LTL spec.
+    pub compassion: Vec<String>,
+    pub specs: Vec<Spec>,
+    /// For each conjunction in the text, where its operands stand. Only views read this.
+    pub conjunctions: HashMap<Span, Vec<Range<Span>>>,
+    /// What in the text can make a true verdict misleading, each as `file:line:column: message`.
+    pub warnings: Vec<String>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Variable {
+    pub name: String,
+    pub ty: Type,
+    /// Bookkeeping that the reader added, and the user never sees.
+    pub hidden: bool,
+    /// The type of the SMV word that this is, or is a limb of. Limbs are neighbours with one name.
+    #[cfg(feature = "smv")]
+    pub word: Option<crate::relation::word::WordType>,
+}
+
+#[derive(Clone, Debug)]
+pub struct NamedState {
+    pub name: String,
+    pub values: Vec<Expr>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Dynamics {
+    /// Each variable starts at the value of its expression, which may be an `any`. A step takes one
+    /// enabled rule from each component.
+    Rules { initial: Vec<Expr>, components: Vec<Vec<Rule>> },
+    #[cfg(feature = "smv")]
+    Relation(Box<crate::relation::Relation>),
+}
+
+/// It stands for one rule at each value of its indices.
+#[derive(Clone, Debug)]
+pub struct Rule {
+    pub name: Option<String>,
+    pub span: Span,
+    pub indices: Vec<Binder>,
+    pub guard: Expr,
+    pub effect: Effect,
+}
+
+#[derive(Clone, Debug)]
+pub enum Effect {
+    /// An expression whose assignments make the next state. All of it reads the old one.
+    Update(Expr),
+    /// A list of values for the only variable, one for each successor.
+    Each(Expr),
+}
+
+#[derive(Clone, Debug)]
+pub struct Atom {
+    pub name: String,
+    pub arity: usize,
+    pub body: Expr,
+}
+
+/// A fairness constraint: a formula about `Term::Here`, whose quantifiers range over all paths.
+#[derive(Clone, Debug)]
+pub struct Constraint {
+    pub text: String,
+    pub formula: FormulaId,
+    /// The formula as it was stated, if its reader keeps that.
+    pub property: Option<Property>,
+    /// A tableau has added it, and the user never sees it.
+    pub hidden: bool,
+}
+
+/// A spec is true if its formula holds at every initial state.
+#[derive(Clone, Debug)]
+pub struct Spec {
+    pub name: String,
+    pub text: String,
+    pub meaning: Meaning,
+    /// The formula as it was stated, if its reader keeps that.
+    pub property: Option<Property>,
+    pub shape: Shape,
+}
+
+#[derive(Clone, Debug)]
+pub enum Meaning {
+    Formula(FormulaId),
+    /// It is the only spec of a model of its own.
+    Product(Arc<dyn Product>),
+    /// It cannot be decided, for this reason.
+    Unchecked(String),
+}
+
+/// A model that is made only when its spec is wanted.
+pub trait Product: std::fmt::Debug + Send + Sync {
+    fn build(&self, limits: &Limits) -> Outcome<Model>;
+}
+
+/// What a counterexample looks like. No verdict depends on this.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shape {
+    /// Paths within paths, as the formula nests.
+    Branching,
+    /// One path.
+    Linear,
+    /// One path. If it is finite, its last step only lets a tableau see the state before.
+    Lagging,
+}
+
+impl Default for Dynamics {
+    fn default() -> Self {
+        Self::Rules { initial: Vec::new(), components: Vec::new() }
+    }
+}
+
+impl Variable {
+    pub fn new(name: String, ty: Type, hidden: bool) -> Self {
+        Self {
+            name,
+            ty,
+            hidden,
+            #[cfg(feature = "smv")]
+            word: None,
+        }
+    }
+
+    /// The range check: it is a fault if the value lies outside the variable's type.
+    #[inline]
+    pub fn admit(&self, value: &Value, program: &Program, span: Span) -> Outcome<()> {
+        if value.scalar().is_ok_and(|scalar| self.ty.contains(scalar)) {
+            return Ok(());
+        }
+        program.conform(value, &self.ty).or_else(|(part, ty)| {
+            let (name, part, ty) = (&self.name, part.show(program), program.describe(ty));
+            Fault::at(span, format!("`{name}` would hold {part}, which is outside {ty}"))
+        })
+    }
+
+    /// The variables that a user sees, each with its value, or for a word with its limbs.
+    pub fn visible<'a>(
+        variables: &'a [Self],
+        mut values: &'a [Value],
+    ) -> impl Iterator<Item = (&'a Self, &'a [Value])> {
+        let groups = variables.chunk_by(|a, b| a.name == b.name && !a.hidden && !b.hidden);
+        let each =
+            groups.filter_map(move |group| Some((&group[0], values.split_off(..group.len())?)));
+        each.filter(|(variable, _)| !variable.hidden)
+    }
+
+    /// What [`Self::visible`] gives for this variable, as text.
+    pub fn show(&self, values: &[Value], program: &Program) -> String {
+        #[cfg(feature = "smv")]
+        if let Some(word) = self.word {
+            return word.show(values);
+        }
+        values.iter().map(|value| value.show(program)).collect()
+    }
+}
+
+impl Model {
+    /// The model that a spec's formula is about, if that is not this one.
+    pub fn product(&self, spec: &Spec) -> Result<Option<Self>, Error> {
+        let Meaning::Product(product) = &spec.meaning else { return Ok(None) };
+        let built = self.limits.with_stack(|| product.build(&self.limits))?;
+        let product = built.map_err(|fault| self.sources.explain(fault))?;
+        Ok(Some(Self { sources: self.sources.clone(), ..product }))
+    }
+
+    pub fn constrain(&mut self, constraint: Constraint) {
+        self.fairness.push(constraint);
+        self.fair = Some(self.formulas.fair());
+    }
+
+    /// Chains of operators nest without brackets, and `<->` doubles its operands.
+    pub fn bounded(&self, formula: FormulaId, span: Span) -> Outcome<FormulaId> {
+        let extent = self.formulas.extent(formula);
+        if extent.height / 4 > self.limits.nesting {
+            return Fault::too_deep(span, self.limits.nesting);
+        }
+        self.limits.check_expansion(extent.connectives.saturating_mul(64), span).map(|()| formula)
+    }
+
+    /// What an operator's rules need of the constraints: each under `EG_fair`, and the negation of
+    /// each under `AF_fair`.
+    pub fn constraints_for(&self, modality: Modality) -> Vec<FormulaId> {
+        let all = self.fairness.iter().map(|constraint| constraint.formula);
+        match modality {
+            Modality::FairEg(_) => all.collect(),
+            Modality::FairAf(_) => all.map(|constraint| !constraint).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// The operators that a proof of `goals` can mention, in the order that certificates number them.
+    pub fn operators(&self, goals: impl IntoIterator<Item = FormulaId>) -> Numbered<OperatorId> {
+        let constraints = self.fairness.iter().flat_map(|c| [c.formula, !c.formula]);
+        self.formulas.operators_in(constraints.chain(goals))
+    }
+}

@@ -1,0 +1,157 @@
+//! What is not unrolled: rules with indices or `any`s of too many values, which are tried one by
+//! one, as the plain evaluator does.
+
+use super::compile::Compiler;
+use super::folds::push_elements;
+use super::machine::{Code, Machine};
+use super::rules::Update;
+use super::unpack;
+use super::word::{Evaluated, Failed, Word};
+use sctl_core::finite::Choices;
+use sctl_core::model::Rule;
+use sctl_core::program::Domain;
+use sctl_core::types::Type;
+
+/// The values of an index, in order.
+pub enum Values {
+    All(Type),
+    Among(Type, Code),
+    Elements(Code),
+}
+
+struct IndexedRule {
+    /// Each index's slot and values.
+    indices: Vec<(usize, Values)>,
+    guard: Code,
+    update: Update,
+}
+
+/// An enabled rule, with the values of its indices.
+type Instance<'r> = (&'r IndexedRule, Vec<Word>);
+
+pub struct IndexedRules {
+    components: Vec<Vec<IndexedRule>>,
+}
+
+pub fn any(ty: Type) -> Code {
+    Code::closure(move |m| {
+        let value = m.program.choose(&ty, &mut |last| m.choices.pick(last));
+        m.spend(1)?;
+        unpack::word(m, &value)
+    })
+}
+
+impl Values {
+    pub fn new(compiler: &mut Compiler<'_>, domain: &Domain) -> Self {
+        match domain {
+            Domain::Type(ty) => Self::All(ty.clone()),
+            Domain::Among(ty, collection) => Self::Among(ty.clone(), compiler.code(collection)),
+            Domain::Elements(collection) => Self::Elements(compiler.code(collection)),
+        }
+    }
+
+    /// Pushes the values, and says where they start.
+    pub fn push(&self, m: &mut Machine<'_>) -> Evaluated<usize> {
+        let start = m.stack.len();
+        let program = m.program;
+        let values: &mut dyn Iterator<Item = _> = match self {
+            Self::All(ty) => &mut program.values(ty),
+            Self::Among(ty, collection) => {
+                collection.run(m).map(|collection| push_elements(m, collection))?;
+                let words = m.stack.split_off(start);
+                m.spend(words.len())?;
+                let values = words.into_iter().filter_map(|word| unpack::value(m, word, ty));
+                &mut program.among(ty, &Vec::from_iter(values)).into_iter()
+            }
+            Self::Elements(collection) => {
+                return collection.run(m).map(|collection| push_elements(m, collection));
+            }
+        };
+        for value in values {
+            m.spend(1)?;
+            let word = unpack::word(m, &value)?;
+            m.stack.push(word);
+        }
+        Ok(start)
+    }
+}
+
+impl IndexedRule {
+    fn new(compiler: &mut Compiler<'_>, rule: &Rule) -> Self {
+        let indices = rule
+            .indices
+            .iter()
+            .map(|index| (index.local.slot, Values::new(compiler, &index.domain)));
+        Self {
+            indices: indices.collect(),
+            guard: compiler.code(&rule.guard),
+            update: Update::new(compiler, &rule.effect),
+        }
+    }
+
+    /// Adds the enabled instances in which the first `bound` indices have their present values.
+    fn instances<'r>(
+        &'r self,
+        m: &mut Machine<'_>,
+        bound: usize,
+        found: &mut Vec<Instance<'r>>,
+    ) -> Evaluated<()> {
+        let Some((slot, values)) = self.indices.get(bound) else {
+            if self.guard.holds(m)? {
+                found.push((self, self.indices.iter().map(|(slot, _)| m.stack[*slot]).collect()));
+            }
+            return Ok(());
+        };
+        let start = values.push(m)?;
+        for value in m.stack.split_off(start) {
+            m.stack[*slot] = value;
+            self.instances(m, bound + 1, found)?;
+        }
+        Ok(())
+    }
+}
+
+impl IndexedRules {
+    pub fn new(compiler: &mut Compiler<'_>, components: &[Vec<Rule>]) -> Self {
+        let component =
+            |rules: &Vec<Rule>| rules.iter().map(|rule| IndexedRule::new(compiler, rule)).collect();
+        Self { components: components.iter().map(component).collect() }
+    }
+
+    /// Appends the successors of the state in the machine, duplicates included.
+    pub fn successors(
+        &self,
+        m: &mut Machine<'_>,
+        width: usize,
+        out: &mut Vec<u64>,
+    ) -> Evaluated<()> {
+        let mut enabled = Vec::new();
+        for rules in &self.components {
+            let mut found = Vec::new();
+            rules.iter().try_for_each(|rule| rule.instances(m, 0, &mut found))?;
+            enabled.push(found);
+        }
+        if enabled.iter().any(Vec::is_empty) {
+            return Ok(());
+        }
+        m.choices = Choices::default();
+        loop {
+            m.spend(4 + width)?;
+            let start = out.len();
+            for (position, instances) in enabled.iter().enumerate() {
+                let chosen = m.choices.pick(instances.len() as u64 - 1);
+                let (rule, values) = instances.get(chosen as usize).ok_or(Failed)?;
+                for ((slot, _), value) in rule.indices.iter().zip(values) {
+                    m.stack[*slot] = *value;
+                }
+                match position {
+                    0 => rule.update.fire(m, width, out)?,
+                    _ => rule.update.apply(m, &mut out[start..])?,
+                }
+            }
+            if !m.choices.advance() {
+                return Ok(());
+            }
+        }
+    }
+}

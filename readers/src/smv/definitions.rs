@@ -1,0 +1,203 @@
+//! Reads each definition and argument once, when it is first needed.
+//!
+//! Generated files chain definitions by the hundred thousand, too deep for any stack. So reading
+//! stops at some depth, and starts again from the innermost definition that was under way.
+
+use super::Reader;
+use super::expr::Moment;
+use super::hierarchy::InstanceId;
+use super::memories::PathId;
+use super::names::Entity;
+use super::sort::Lowered;
+use super::syntax::{Node, Rule, bare};
+use foldhash::HashMap;
+use sctl_core::error::{Cause, Fault, Outcome};
+use sctl_core::relation::Choice;
+use sctl_core::source::Span;
+
+/// The levels of reading after which a further definition is put off.
+const PUT_OFF_AT: usize = 500;
+
+/// A definition or an argument.
+#[derive(Clone, Copy)]
+pub struct Definition<'a> {
+    pub body: &'a Node<'a>,
+    /// The instance whose names the body uses.
+    pub owner: InstanceId,
+    pub name: &'a str,
+}
+
+/// What is wanted of a definition.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Wanted {
+    /// The thing that it is another name for.
+    Entity,
+    Value(Moment),
+    /// The value of an element of the array that it computes.
+    Element(Moment, PathId),
+}
+
+#[derive(Clone)]
+enum Found<'a> {
+    Entity(Entity<'a>),
+    Value(Lowered),
+}
+
+/// Where a body starts, its length, its owner, and what is wanted of it.
+type Key = (Span, usize, InstanceId, Wanted);
+
+fn key(body: &Node<'_>, owner: InstanceId, wanted: Wanted) -> Key {
+    (body.span, body.text.len(), owner, wanted)
+}
+
+#[derive(Default)]
+pub struct Definitions<'a> {
+    /// `None` while reading is under way.
+    results: HashMap<Key, Option<Outcome<Found<'a>>>>,
+    /// Those under way, the innermost last.
+    open: Vec<(Definition<'a>, Wanted)>,
+    /// The reader's depth at the outermost of them.
+    base: usize,
+    put_off: bool,
+}
+
+impl<'a> Reader<'a> {
+    /// Looks through a definition that only renames something.
+    pub(super) fn follow(&mut self, entity: Entity<'a>) -> Outcome<Entity<'a>> {
+        let Entity::Definition(definition) = entity else { return Ok(entity) };
+        let body = bare(definition.body);
+        if !matches!(body.rule, Rule::reference | Rule::list) && !self.may_be_array(body) {
+            return Ok(entity);
+        }
+        match self.settle(definition, Wanted::Entity)? {
+            Found::Entity(entity) => Ok(entity),
+            Found::Value(_) => definition.body.malformed(),
+        }
+    }
+
+    pub(super) fn defined_value(
+        &mut self,
+        definition: Definition<'a>,
+        moment: Moment,
+        path: Option<PathId>,
+    ) -> Outcome<Lowered> {
+        let wanted = path.map_or(Wanted::Value(moment), |path| Wanted::Element(moment, path));
+        match self.settle(definition, wanted)? {
+            Found::Value(lowered) => {
+                self.grow(lowered.0.size(), definition.body.span).map(|()| lowered)
+            }
+            Found::Entity(_) => definition.body.malformed(),
+        }
+    }
+
+    fn settle(&mut self, definition: Definition<'a>, wanted: Wanted) -> Outcome<Found<'a>> {
+        let (Definition { body, owner, name }, all) = (definition, &mut self.definitions);
+        match all.results.get(&key(body, owner, wanted)) {
+            Some(Some(result)) => return result.clone(),
+            Some(None) => return body.fail(format!("`{name}` is defined in terms of itself")),
+            None => _ = all.results.insert(key(body, owner, wanted), None),
+        }
+        all.open.push((definition, wanted));
+        if all.open.len() > 1 {
+            all.put_off = self.depth > all.base + PUT_OFF_AT;
+            return if all.put_off { body.fail("put off") } else { self.read_innermost() };
+        }
+        all.base = self.depth;
+        loop {
+            self.definitions.put_off = false;
+            let result = self.read_innermost();
+            if self.definitions.open.is_empty() {
+                return result;
+            }
+        }
+    }
+
+    /// Reads the innermost open definition, and closes it unless one inside it was put off.
+    fn read_innermost(&mut self) -> Outcome<Found<'a>> {
+        let Some(&(Definition { body, owner, name }, wanted)) = self.definitions.open.last() else {
+            return Fault::at(Span::default(), "no definition is being read");
+        };
+        let result = self.deeper(body.span, |reader| match (wanted, bare(body)) {
+            (Wanted::Entity, list) if list.rule == Rule::list => {
+                let element =
+                    |body| reader.follow(Entity::Definition(Definition { body, owner, name }));
+                Ok(Found::Entity(Entity::Array(
+                    0,
+                    list.children.iter().map(element).collect::<Outcome<_>>()?,
+                )))
+            }
+            (Wanted::Entity, path) if path.rule == Rule::reference => {
+                reader.walk(&path.children, owner).map(Found::Entity)
+            }
+            (Wanted::Entity, _) => {
+                reader.computed(Definition { body, owner, name }).map(Found::Entity)
+            }
+            (Wanted::Value(moment), _) => {
+                reader.lower(body, owner, moment).and_then(|value| reader.remembered(value, name))
+            }
+            (Wanted::Element(moment, path), _) => {
+                let indices = reader.paths[path.0].clone();
+                let value = match reader.written(bare(body), owner, moment, &indices)? {
+                    Some(value) => value,
+                    None => reader.element(body, owner, moment, &indices)?,
+                };
+                reader.remembered(value, name)
+            }
+        });
+        if !self.definitions.put_off {
+            self.definitions.open.pop();
+            self.definitions.results.insert(key(body, owner, wanted), Some(result.clone()));
+        }
+        result
+    }
+
+    fn remembered(&mut self, value: Lowered, name: &str) -> Outcome<Found<'a>> {
+        Ok(Found::Value(match value {
+            (Choice::One(expr), sort) => (Choice::One(self.share(expr, name)?), sort),
+            set => set,
+        }))
+    }
+
+    /// NuSMV reads every definition. A mistake in one that nothing uses harms no verdict, but
+    /// often means that the wrong one is used.
+    pub(super) fn check_unused_definitions(&mut self) {
+        let used = self.facts.len();
+        for (owner, section) in self.sections(Rule::defines) {
+            for define in &section.children {
+                let (Some(name), Some(body)) =
+                    (define.find(Rule::reference), define.find(Rule::expr))
+                else {
+                    continue;
+                };
+                match self.check(Entity::Definition(Definition { body, owner, name: name.text })) {
+                    Err(fault) if fault.cause != Cause::Limit => {
+                        self.warnings.refused_by_nusmv(
+                            fault.span,
+                            &format!("in a definition that is never used: {}", fault.message),
+                        );
+                    }
+                    _ => {}
+                }
+            }
+        }
+        self.model.program.functions.truncate(used);
+    }
+
+    fn check(&mut self, entity: Entity<'a>) -> Outcome<()> {
+        match self.follow(entity)? {
+            Entity::Definition(Definition { body, owner, .. })
+                if self.definitions.results.contains_key(&key(
+                    body,
+                    owner,
+                    Wanted::Value(Moment::Next),
+                )) =>
+            {
+                Ok(())
+            }
+            Entity::Definition(definition) => {
+                self.settle(definition, Wanted::Value(Moment::Now)).map(drop)
+            }
+            _ => Ok(()),
+        }
+    }
+}
