@@ -1,4 +1,4 @@
-(** The order of blocks, and the claims. This follows checker/src/part.rs and claims.rs. *)
+(** The order of blocks, and the claims. This follows check-core/src/part.rs and claims.rs. *)
 
 Require Import List Bool.
 Require Import Meaning Normal Premises StateRules SetRules.

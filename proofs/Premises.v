@@ -1,4 +1,4 @@
-(** What earlier blocks have concluded, and the rules without a modality. This follows checker/src/rules/connectives.rs. *)
+(** What earlier blocks have concluded, and the rules without a modality. This follows check-core/src/rules/connectives.rs. *)
 
 Require Import List Arith Bool Lia.
 Require Import Meaning Normal.

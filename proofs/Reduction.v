@@ -1,4 +1,4 @@
-(** Every formula, under fairness too, in terms of the eight operators. This follows spec/src/formula.rs. *)
+(** Every formula, under fairness too, in terms of the eight operators. This follows core/src/formula.rs. *)
 
 Require Import List Arith Lia Classical Morphisms Setoid.
 Require Import Meaning Paths Normal.

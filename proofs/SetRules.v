@@ -1,4 +1,4 @@
-(** The rules over sets, one block at a time. This follows checker/src/sets/rules.rs. *)
+(** The rules over sets, one block at a time. This follows check-core/src/sets/rules.rs. *)
 
 Require Import List Arith Bool Lia.
 Require Import Meaning Paths Normal Premises.

@@ -1,4 +1,4 @@
-(** The rules over single states, one block at a time. This follows checker/src/rules. *)
+(** The rules over single states, one block at a time. This follows check-core/src/rules. *)
 
 Require Import List Arith Bool Lia.
 Require Import Meaning Paths Normal Premises.

@@ -4,21 +4,21 @@ use crate::digest::Digest;
 use crate::gaps;
 use crate::proof::{Certificate, Claim, Header, Part, Verdict};
 use bincode::config::{Configuration, standard};
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 use std::fmt;
 
 /// The high byte and the line ends show up a transfer that treated the file as text.
-const MAGIC: &[u8; 8] = b"\x89SCTL\r\n\x1a";
+pub const MAGIC: &[u8; 8] = b"\x89SCTL\r\n\x1a";
 /// The latest version.
 pub const FORMAT_VERSION: u32 = 3;
-const HEADER: &[u8; 4] = b"HEAD";
-const PART: &[u8; 4] = b"PART";
-const CHOSEN: &[u8; 4] = b"PICK";
-const SETS: &[u8; 4] = b"SETS";
-const STATES: &[u8; 4] = b"STAT";
-const BLOCKS: &[u8; 4] = b"BLOK";
+pub const HEADER: &[u8; 4] = b"HEAD";
+pub const PART: &[u8; 4] = b"PART";
+pub const CHOSEN: &[u8; 4] = b"PICK";
+pub const SETS: &[u8; 4] = b"SETS";
+pub const STATES: &[u8; 4] = b"STAT";
+pub const BLOCKS: &[u8; 4] = b"BLOK";
 /// Little-endian, with integers of variable length.
-const ENCODING: Configuration = standard();
+pub const ENCODING: Configuration = standard();
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum DecodeError {
@@ -48,44 +48,6 @@ impl fmt::Display for DecodeError {
 }
 
 impl std::error::Error for DecodeError {}
-
-pub fn encode(certificate: &Certificate) -> Result<Vec<u8>, bincode::error::EncodeError> {
-    let (version, Header { model_digest, model_name, parameters }) =
-        (certificate.format_version(), &certificate.header);
-    let mut bytes = [MAGIC.as_slice(), &version.to_le_bytes()].concat();
-    if version > 1 {
-        write_section(&mut bytes, HEADER, &(model_digest, model_name, parameters))?;
-    }
-    for part in &certificate.parts {
-        if version == 1 {
-            write_section(
-                &mut bytes,
-                HEADER,
-                &(model_digest, model_name, parameters, &part.claims),
-            )?;
-        } else {
-            write_section(&mut bytes, PART, &(&part.claims, &part.given))?;
-            if version > 2 {
-                write_section(&mut bytes, CHOSEN, &part.chosen)?;
-            }
-            write_section(&mut bytes, SETS, &part.sets)?;
-        }
-        write_section(&mut bytes, STATES, &gaps::Table(&part.states))?;
-        write_section(&mut bytes, BLOCKS, &part.blocks)?;
-    }
-    bytes.extend(Digest::of(&bytes).0);
-    Ok(bytes)
-}
-
-fn write_section(
-    bytes: &mut Vec<u8>,
-    tag: &[u8; 4],
-    content: &impl Serialize,
-) -> Result<(), bincode::error::EncodeError> {
-    let payload = bincode::serde::encode_to_vec(content, ENCODING)?;
-    bytes.extend(tag.iter().chain(&(payload.len() as u64).to_le_bytes()).chain(&payload));
-    Ok(())
-}
 
 /// Decodes a whole file, and gives its digest too.
 ///

@@ -1,10 +1,10 @@
 //! Stores the numbers of states and signals as differences, which are mostly small enough for one byte.
 
 use crate::proof::{StateName, StateRef};
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde::{Deserialize, Deserializer, Serializer};
 
 /// The difference from the previous number, modulo 2^32.
-fn gap(previous: &mut u32, state: StateRef) -> i32 {
+pub fn gap(previous: &mut u32, state: StateRef) -> i32 {
     state.0.wrapping_sub(std::mem::replace(previous, state.0)).cast_signed()
 }
 
@@ -53,16 +53,6 @@ pub mod gates {
         let mut previous = [0; 3];
         let gate = |gaps| Gate(each(&mut previous, gaps, |last, gap| SetRef(after(last, gap).0)));
         Ok(Vec::<[i32; 3]>::deserialize(input)?.into_iter().map(gate).collect())
-    }
-}
-
-/// The state table as it is written.
-pub struct Table<'a>(pub &'a [StateName]);
-
-impl Serialize for Table<'_> {
-    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        let mut previous = 0;
-        out.collect_seq(self.0.iter().map(|name| (gap(&mut previous, name.parent), name.successor)))
     }
 }
 

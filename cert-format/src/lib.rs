@@ -7,13 +7,19 @@
 #![deny(clippy::unwrap_used, clippy::expect_used, clippy::panic, clippy::indexing_slicing)]
 #![deny(clippy::cast_possible_truncation, clippy::cast_possible_wrap, clippy::cast_sign_loss)]
 
+#[cfg(feature = "sets")]
+mod contents;
 mod digest;
 mod envelope;
 mod gaps;
 mod proof;
 mod sets;
+#[cfg(feature = "write")]
+mod write;
 
 pub use digest::Digest;
-pub use envelope::{DecodeError, FORMAT_VERSION, decode, encode};
+pub use envelope::{DecodeError, FORMAT_VERSION, decode};
 pub use proof::*;
 pub use sets::*;
+#[cfg(feature = "write")]
+pub use write::encode;

@@ -55,6 +55,7 @@ fn every_kind_of_block() {
             parts: vec![Part {
                 claims,
                 given: None,
+                chosen: None,
                 sets: None,
                 states: [(2, 5), (1, 0)]
                     .map(|(parent, successor)| StateName { parent: StateRef(parent), successor })
@@ -164,4 +165,32 @@ fn a_certificate_has_one_spelling() {
         [8, 9, 10, 17].map(|count| Bits(vec![0x81, 2]).unpack(count).is_some()),
         [false, false, true, false]
     );
+}
+
+#[test]
+fn format_3_adds_a_section_to_each_part() {
+    let head = [&[9; 32], &HEADER[..7]].concat();
+    let file = |version, chosen: &[u8]| {
+        sealed_as(
+            version,
+            &[
+                (b"HEAD", &head),
+                (b"PART", &[0, 0]),
+                (b"PICK", chosen),
+                (b"SETS", &[0]),
+                (b"STAT", &[0]),
+                (b"BLOK", &[0]),
+            ],
+        )
+    };
+    let bytes = file(3, &[1, 1, 0, 2, 7, 251, 0x2c, 1, 1]);
+    let (certificate, _) = decode(&bytes).unwrap();
+    let step = ChosenStep { from: StateRef(0), choices: vec![7, 300], to: StateRef(1) };
+    assert_eq!(certificate.parts[0].chosen, Some(vec![step]));
+    assert_eq!(encode(&certificate).unwrap(), bytes);
+    assert!(decode(&file(3, &[1, 0])).is_ok());
+    for bytes in [file(3, &[0]), file(2, &[1, 0]), file(3, &[1])] {
+        assert!(matches!(decode(&bytes), Err(DecodeError::Malformed(_))), "{bytes:?}");
+    }
+    assert_eq!(decode(&file(4, &[1, 0])), Err(DecodeError::LaterFormat(4)));
 }

@@ -41,7 +41,10 @@ pub fn check_claims(
                 tally.initial_states = usize::MAX;
                 continue;
             }
-            let product = product_for(model, part)?;
+            #[cfg(feature = "smv")]
+            let product = crate::product::product_for(model, part)?;
+            #[cfg(not(feature = "smv"))]
+            let product = None;
             let goals = goals(&mut unclaimed, &part.claims, product.as_ref())?;
             let checker =
                 check_part(product.as_ref().unwrap_or(model), (number, part), &goals, options)?;
@@ -110,13 +113,6 @@ fn same_model(model: &Model, header: &Header, options: &Options) -> Result<(), E
     Ok(())
 }
 
-/// The model that a part is about, if it claims one spec and that has a product of its own.
-fn product_for(model: &Model, part: &Part) -> Result<Option<Model>, Error> {
-    let [only] = part.claims.as_slice() else { return Ok(None) };
-    let spec = model.specs.iter().find(|spec| spec.name == only.spec);
-    Ok(spec.map(|spec| model.product(spec)).transpose()?.flatten())
-}
-
 /// The formula that each claim must prove: its spec's, or the negation.
 fn goals(
     unclaimed: &mut Unclaimed<'_>,
@@ -155,18 +151,7 @@ fn conclude(
 ) -> Result<(), Error> {
     let (starts, what) = match verdict {
         Verdict::True if listed => (checker.graph.initial.clone(), "the spec"),
-        Verdict::True => {
-            let mut singly = Vec::new();
-            for start in checker.graph.initial.clone() {
-                singly.extend(checker.holds(goal, start)?.then_some(start));
-            }
-            let Some(sets) = &mut checker.sets else {
-                return Err(Error::rejected(
-                    "no rule concludes the spec at the initial states that are not given",
-                ));
-            };
-            return sets.initial_states(goal, &checker.graph, &singly);
-        }
+        Verdict::True => return crate::sets::conclude(checker, goal),
         Verdict::False(start) if checker.graph.initial.contains(&start) => {
             (vec![start], "the spec's negation")
         }

@@ -35,10 +35,13 @@ pub fn main(name: &'static str, read: Reader) -> ExitCode {
         work: arguments.max_work,
         obligations: arguments.obligations,
         threads: arguments.threads,
+        #[cfg(feature = "threads")]
         progress: Default::default(),
     };
     let check = || check_files(read, &arguments.model, &arguments.cert, &options);
-    let outcome = options.progress.show_during(check);
+    #[cfg(feature = "threads")]
+    let check = || options.progress.show_during(check);
+    let outcome = check();
     let reason = &outcome.as_ref().err().map(ToString::to_string).unwrap_or_default();
     let (record, status, complaint) = match outcome.as_ref().map_err(Error::kind) {
         Ok(report) if arguments.require_true && !report.all_true() => {

@@ -21,6 +21,10 @@ pub mod command;
 mod error;
 mod graph;
 mod part;
+#[cfg(feature = "smv")]
+mod product;
+#[cfg(feature = "threads")]
+mod progress;
 mod report;
 mod rules;
 #[cfg(feature = "sets")]
@@ -42,7 +46,6 @@ use sctl_cert_format::{DecodeError, decode};
 use sctl_core::model::Model;
 use sctl_core::source;
 use std::path::Path;
-use std::sync::Arc;
 
 /// How to check.
 #[derive(Clone, Debug)]
@@ -67,7 +70,8 @@ pub struct Options {
     /// How many threads to use; by default one for each core. The outcome does not depend on it.
     pub threads: Option<std::num::NonZeroUsize>,
     #[doc(hidden)]
-    pub progress: Arc<cli::Progress>,
+    #[cfg(feature = "threads")]
+    pub progress: std::sync::Arc<cli::Progress>,
 }
 
 impl Default for Options {
@@ -82,7 +86,8 @@ impl Default for Options {
             work: 100_000_000_000,
             obligations: None,
             threads: None,
-            progress: Arc::default(),
+            #[cfg(feature = "threads")]
+            progress: Default::default(),
         }
     }
 }

@@ -3,9 +3,10 @@
 use crate::Options;
 use crate::error::{Error, ErrorKind};
 use crate::graph::Graph;
+use crate::part::Checker;
 use crate::report::Tally;
 use crate::worker::Worker;
-use sctl_cert_format::{ChosenStep, Given, Part, SetBlock, StateRef};
+use sctl_cert_format::{ChosenStep, Given, Part, SetBlock};
 use sctl_core::formula::{FormulaId, OperatorId};
 use sctl_core::model::Model;
 use sctl_core::state::State;
@@ -26,6 +27,10 @@ pub fn add_given(
     absent()
 }
 
+pub fn conclude(_: &mut Checker<'_>, _: FormulaId) -> Result<(), Error> {
+    absent()
+}
+
 /// No value of this type exists.
 pub struct Sets<'a>(&'a std::convert::Infallible);
 
@@ -42,26 +47,13 @@ impl Sets<'_> {
         match *self.0 {}
     }
 
-    pub fn initial_states(
-        &mut self,
-        _: FormulaId,
-        _: &Graph<'_>,
-        _: &[StateRef],
-    ) -> Result<(), Error> {
-        match *self.0 {}
-    }
-
     pub fn finish(self, _: &mut Tally) -> Result<(), Error> {
         match *self.0 {}
     }
-}
 
-/// Nor of this one.
-#[derive(Clone, Copy)]
-pub struct Members<'a>(&'a std::convert::Infallible);
-
-impl Members<'_> {
-    pub fn member(self, _: OperatorId, _: &[&State], _: &State) -> bool {
+    pub fn member(&self, _: OperatorId, _: &[&State], _: &State) -> bool {
         match *self.0 {}
     }
 }
+
+pub type Members<'a> = &'a Sets<'a>;

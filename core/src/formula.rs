@@ -120,12 +120,12 @@ impl Modality {
 /// All the formulas of a model.
 #[derive(Clone, Debug)]
 pub struct Formulas {
-    formulas: Numbered<Formula>,
+    pub(crate) formulas: Numbered<Formula>,
     operators: Numbered<Modality>,
     /// One for each formula and its negation.
     extents: Vec<Extent>,
     /// One for each operator and its dual: the length of its shortest binding.
-    arities: Vec<usize>,
+    pub(crate) arities: Vec<usize>,
 }
 
 /// How much work a walk over a formula can be.
@@ -157,24 +157,6 @@ impl Formulas {
 
     pub fn modality(&self, id: OperatorId) -> Modality {
         self.operators[id.0]
-    }
-
-    /// Every formula, operands first.
-    pub fn ids(&self) -> impl Iterator<Item = FormulaId> + use<> {
-        (0..self.formulas.len()).map(FormulaId)
-    }
-
-    /// The outer variables that an operator can read. Some uses bind more: the `EG` in an `ER` has the binding of the whole.
-    pub fn arity(&self, id: OperatorId) -> usize {
-        self.arities[id.0 / 2]
-    }
-
-    /// Each use of an operator, with its number of outer variables.
-    pub fn applications(&self) -> impl Iterator<Item = (OperatorId, usize)> {
-        self.formulas.iter().filter_map(|formula| match formula {
-            Formula::Modal { operator, binding, .. } => Some((*operator, binding.len())),
-            _ => None,
-        })
     }
 
     /// Stores a formula and its negation.

@@ -1,8 +1,8 @@
 //! A model: its variables, dynamics, atoms and specs, whatever language it was written in.
 
 use crate::Numbered;
-use crate::error::{Error, Fault, Outcome};
-use crate::formula::{FormulaId, Formulas, Modality, OperatorId};
+use crate::error::{Fault, Outcome};
+use crate::formula::{FormulaId, Formulas, OperatorId};
 use crate::limits::Limits;
 use crate::program::{Binder, Expr, Program};
 use crate::property::Property;
@@ -188,14 +188,6 @@ impl Variable {
 }
 
 impl Model {
-    /// The model that a spec's formula is about, if that is not this one.
-    pub fn product(&self, spec: &Spec) -> Result<Option<Self>, Error> {
-        let Meaning::Product(product) = &spec.meaning else { return Ok(None) };
-        let built = self.limits.with_stack(|| product.build(&self.limits))?;
-        let product = built.map_err(|fault| self.sources.explain(fault))?;
-        Ok(Some(Self { sources: self.sources.clone(), ..product }))
-    }
-
     pub fn constrain(&mut self, constraint: Constraint) {
         self.fairness.push(constraint);
         self.fair = Some(self.formulas.fair());
@@ -208,17 +200,6 @@ impl Model {
             return Fault::too_deep(span, self.limits.nesting);
         }
         self.limits.check_expansion(extent.connectives.saturating_mul(64), span).map(|()| formula)
-    }
-
-    /// What an operator's rules need of the constraints: each under `EG_fair`, and the negation of
-    /// each under `AF_fair`.
-    pub fn constraints_for(&self, modality: Modality) -> Vec<FormulaId> {
-        let all = self.fairness.iter().map(|constraint| constraint.formula);
-        match modality {
-            Modality::FairEg(_) => all.collect(),
-            Modality::FairAf(_) => all.map(|constraint| !constraint).collect(),
-            _ => Vec::new(),
-        }
     }
 
     /// The operators that a proof of `goals` can mention, in the order that certificates number them.

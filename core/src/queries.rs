@@ -1,8 +1,8 @@
 //! Questions about a model that the readers, the circuit and the prover ask. A check of single
 //! states needs none of them.
 
-use crate::error::{Cause, Fault, Outcome};
-use crate::formula::FormulaId;
+use crate::error::{Cause, Error, Fault, Outcome};
+use crate::formula::{Formula, FormulaId, Formulas, Modality, OperatorId};
 use crate::model::{Dynamics, Effect, Meaning, Model, Rule, Spec, Variable};
 use crate::program::{Expr, Kind, Program, VariableId};
 use crate::source::{Sources, Span};
@@ -10,6 +10,7 @@ use crate::state::State;
 use crate::system::{System, Visit};
 use crate::types::Type;
 use crate::value::{Scalar, Value};
+use std::sync::atomic::AtomicBool;
 
 impl Fault {
     #[cold]
@@ -85,6 +86,26 @@ impl Rule {
     }
 }
 
+impl Formulas {
+    /// Every formula, operands first.
+    pub fn ids(&self) -> impl Iterator<Item = FormulaId> + use<> {
+        (0..self.formulas.len()).map(FormulaId)
+    }
+
+    /// The outer variables that an operator can read. Some uses bind more: the `EG` in an `ER` has the binding of the whole.
+    pub fn arity(&self, id: OperatorId) -> usize {
+        self.arities[id.0 / 2]
+    }
+
+    /// Each use of an operator, with its number of outer variables.
+    pub fn applications(&self) -> impl Iterator<Item = (OperatorId, usize)> {
+        self.formulas.iter().filter_map(|formula| match formula {
+            Formula::Modal { operator, binding, .. } => Some((*operator, binding.len())),
+            _ => None,
+        })
+    }
+}
+
 impl Spec {
     /// Its formula, if that is about the model which the spec belongs to.
     pub fn formula(&self) -> Option<FormulaId> {
@@ -116,6 +137,25 @@ impl Model {
         open.collect()
     }
 
+    /// What an operator's rules need of the constraints: each under `EG_fair`, and the negation of
+    /// each under `AF_fair`.
+    pub fn constraints_for(&self, modality: Modality) -> Vec<FormulaId> {
+        let all = self.fairness.iter().map(|constraint| constraint.formula);
+        match modality {
+            Modality::FairEg(_) => all.collect(),
+            Modality::FairAf(_) => all.map(|constraint| !constraint).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// The model that a spec's formula is about, if that is not this one.
+    pub fn product(&self, spec: &Spec) -> Result<Option<Self>, Error> {
+        let Meaning::Product(product) = &spec.meaning else { return Ok(None) };
+        let built = self.limits.with_stack(|| product.build(&self.limits))?;
+        let product = built.map_err(|fault| self.sources.explain(fault))?;
+        Ok(Some(Self { sources: self.sources.clone(), ..product }))
+    }
+
     /// The most outer variables that an operator has.
     pub fn longest_binding(&self) -> usize {
         self.formulas.applications().map(|(_, arity)| arity).max().unwrap_or(0)
@@ -143,7 +183,13 @@ impl Model {
     }
 }
 
-impl System<'_> {
+impl<'m> System<'m> {
+    /// Once `flag` is set, every task soon fails as it would at a limit.
+    pub fn halted_by(mut self, flag: &'m AtomicBool) -> Self {
+        self.evaluator.halt = flag;
+        self
+    }
+
     /// Whether a state, whose values are within their types, is an initial one. It lists none.
     pub fn is_initial(&mut self, state: &State) -> Outcome<bool> {
         match &self.model.dynamics {

@@ -57,34 +57,16 @@ pub fn read_at_most(path: &Path, limit: usize, flag: &str) -> Result<Vec<u8>, Er
     Ok(bytes)
 }
 
-/// The characters that Windows-1252 puts at 0x80 to 0x9F. Elsewhere it agrees with Unicode.
-const WINDOWS_1252: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ";
-
-fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Option<String> {
-    let (pairs, []) = bytes.as_chunks::<2>() else { return None };
-    char::decode_utf16(pairs.iter().map(|pair| unit(*pair))).collect::<Result<_, _>>().ok()
-}
-
-fn utf8_or_windows(bytes: &[u8]) -> String {
-    let windows = |&byte: &u8| {
-        let special = byte.checked_sub(0x80).and_then(|i| WINDOWS_1252.chars().nth(i.into()));
-        special.unwrap_or(byte.into())
-    };
-    String::from_utf8(bytes.to_vec()).unwrap_or_else(|_| bytes.iter().map(windows).collect())
-}
-
 /// Decodes a file so that every way of saving one text gives the same string, but for lone returns.
 fn decode(bytes: &[u8]) -> Result<String, &'static str> {
-    let text = match bytes {
-        [0x89, b'S', b'C', b'T', b'L', ..] => {
-            return Err("is a certificate, not a model; the model comes first");
-        }
-        [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => utf16(bytes, u16::from_le_bytes),
-        [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => utf16(bytes, u16::from_be_bytes),
-        [0xef, 0xbb, 0xbf, rest @ ..] | rest => Some(utf8_or_windows(rest)),
-    };
-    let text = text.filter(|text| !text.contains('\0'));
-    let text = text.ok_or("is not text in UTF-8, UTF-16 or Windows-1252")?;
+    if bytes.starts_with(b"\x89SCTL") {
+        return Err("is a certificate, not a model; the model comes first");
+    }
+    #[cfg(feature = "encodings")]
+    let (text, complaint) = (crate::encodings::text(bytes), crate::encodings::COMPLAINT);
+    #[cfg(not(feature = "encodings"))]
+    let (text, complaint) = (std::str::from_utf8(bytes).ok(), "is not text in UTF-8");
+    let text = text.filter(|text| !text.contains('\0')).ok_or(complaint)?;
     let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n");
     let text = text.replace(['\u{a0}', '\u{202f}'], " ");
     match text.trim_end_matches([' ', '\t', '\n', '\r']) {

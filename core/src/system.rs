@@ -9,7 +9,6 @@ use crate::program::{Expr, Kind};
 use crate::source::Span;
 use crate::state::State;
 use crate::value::Value;
-use std::sync::atomic::AtomicBool;
 
 /// How a step came about.
 #[derive(Clone, Copy)]
@@ -44,12 +43,6 @@ impl<'m> System<'m> {
             buffer: Vec::new(),
             in_view: Vec::new(),
         }
-    }
-
-    /// Once `flag` is set, every task soon fails as it would at a limit.
-    pub fn halted_by(mut self, flag: &'m AtomicBool) -> Self {
-        self.evaluator.halt = flag;
-        self
     }
 
     /// Starts a task about these states. Those that the last one began with are not unpacked again.

@@ -13,8 +13,10 @@ pub mod nusmv;
 pub mod programs;
 pub mod protocols;
 pub mod run;
+pub mod smv_corners;
 pub mod smv_models;
 pub mod smv_words;
+pub mod source;
 mod spelling;
 pub mod tamper;
 mod terms;
@@ -43,11 +45,20 @@ pub fn files(folder: &str, extensions: &[&str]) -> Vec<PathBuf> {
 
 /// A seeded configuration. `SCTL_SEED` picks another seed, and `SCTL_SCALE` multiplies the cases.
 pub fn seeded(cases: u32) -> Config {
-    let setting = |name| std::env::var(name).map_or(1, |text| text.parse::<u32>().unwrap());
     Config {
         cases: cases * setting("SCTL_SCALE"),
         rng_seed: RngSeed::Fixed(setting("SCTL_SEED").into()),
         failure_persistence: None,
         ..Config::default()
     }
+}
+
+/// A seed for each case, under the same settings.
+pub fn seeds(cases: u32) -> impl Iterator<Item = u64> {
+    let first = u64::from(setting("SCTL_SEED")) << 32;
+    first..first + u64::from(cases * setting("SCTL_SCALE"))
+}
+
+fn setting(name: &str) -> u32 {
+    std::env::var(name).map_or(1, |text| text.parse().unwrap())
 }

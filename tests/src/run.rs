@@ -47,6 +47,13 @@ pub fn check(
     check_decoded(model.inner(), &certificate, digest, &options)
 }
 
+/// Requires the certificate to be valid for the model's printed core too.
+#[track_caller]
+pub fn check_against_core(model: &Model, certificate: &Certificate) {
+    let text = sctl::internal::elaborate(model).unwrap();
+    check(&load(&text), certificate, true).unwrap_or_else(|error| panic!("{error}\n{text}"));
+}
+
 pub struct Proved {
     pub verdicts: Vec<bool>,
     pub outcome: Outcome,

@@ -132,10 +132,10 @@ mod tests {
     /// In a ring of 1,000 states, each from 100 on also steps to the first 50. `blocks` blocks step
     /// from the odd ones among them, of which so many get a list, in so many bytes.
     fn kept(blocks: usize, memory: usize) -> Result<(usize, usize), Error> {
-        let text = b"Model m() { Var { n : int; } Init { n := 0; } Transition {
-            true : { n := (n + 1) mod 1000; }; n >= 100 : { n := any (1 .. 50); }; } }";
+        let text = b"(core m) (variable n int 0) (rules
+            (rule _ () true (:= n ((n + 1) mod 1000))) (rule _ () (n >= 100) (:= n (any (range 1 50)))))";
         let options = Options { memory, ..Options::default() };
-        let model = sctl_readers::parse("m.model".as_ref(), text, &[], &options.limits)?;
+        let model = sctl_core::syntax::parse("m.core".as_ref(), text, &[], &options.limits)?;
         let used = Vec::from_iter((101..1000).step_by(2).map(StateRef));
         let (proof, name) =
             (Proof::Ax(States(used.clone())), |parent| StateName { parent, successor: 0 });

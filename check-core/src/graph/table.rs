@@ -90,6 +90,7 @@ impl<'a> Graph<'a> {
 
     fn add(&mut self, state: State) -> Result<StateRef, Error> {
         self.memory = self.memory.saturating_add(state.size() + OVERHEAD);
+        #[cfg(feature = "threads")]
         self.options.progress.set(self.count(), self.memory + self.kept.bytes());
         if self.memory > self.options.memory {
             return Err(Error::limit(

@@ -55,20 +55,13 @@ impl Rule {
 }
 
 #[derive(Clone, Copy, Default)]
-pub struct Counts([u64; NAMES.len()]);
+pub struct Counts(pub [u64; NAMES.len()]);
 
 impl Counts {
     pub fn add(&mut self, rule: Rule) {
         if let Some(count) = self.0.get_mut(rule as usize) {
             *count = count.saturating_add(1);
         }
-    }
-
-    pub fn add_all(&mut self, other: &Self) {
-        self.0
-            .iter_mut()
-            .zip(other.0)
-            .for_each(|(count, more)| *count = count.saturating_add(more));
     }
 
     /// The rules that were applied at all.

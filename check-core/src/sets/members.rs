@@ -54,8 +54,10 @@ mod tests {
     #[test]
     fn a_set_that_reads_beyond_the_binding_has_no_member() -> Result<(), Box<dyn std::error::Error>>
     {
-        let text = b"Model m() { Var { n : (0 .. 1); } Init { n := 0; } Transition { } Spec { s := AX TRUE; } }";
-        let model = sctl_readers::parse("m.model".as_ref(), text, &[], &crate::Limits::default())?;
+        let text =
+            b"(core m) (variable n (range 0 1) 0) (rules) (spec s $s (all-paths AX $s $t true))";
+        let model =
+            sctl_core::syntax::parse("m.core".as_ref(), text, &[], &crate::Limits::default())?;
         let mut circuit = sctl_sets::translate::translate(&model).map_err(|why| why.to_string())?;
         let (operator, set) = (OperatorId(0), !circuit.gates.leaf(Leaf::Bit(Slot::Outer(0), 0)));
         let members =

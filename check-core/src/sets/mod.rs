@@ -16,6 +16,7 @@ pub use signals::{Signals, import};
 use crate::Options;
 use crate::error::Error;
 use crate::graph::Graph;
+use crate::part::Checker;
 use crate::report::Tally;
 use decide::{Breach, Decider, Question};
 use foldhash::HashMap;
@@ -47,6 +48,20 @@ pub struct Sets<'a> {
 
 fn beyond_the_binding() -> Error {
     Error::rejected("a set reads an outer state that its operator does not have")
+}
+
+/// A spec holds at every initial state: at some given ones singly, and at all others as a set.
+pub fn conclude(checker: &mut Checker<'_>, goal: FormulaId) -> Result<(), Error> {
+    let mut singly = Vec::new();
+    for start in checker.graph.initial.clone() {
+        singly.extend(checker.holds(goal, start)?.then_some(start));
+    }
+    let Some(sets) = &mut checker.sets else {
+        return Err(Error::rejected(
+            "no rule concludes the spec at the initial states that are not given",
+        ));
+    };
+    sets.initial_states(goal, &checker.graph, &singly)
 }
 
 impl<'a> Sets<'a> {
@@ -148,7 +163,7 @@ impl<'a> Sets<'a> {
     /// ─────────────────────────────────────────────── init-set
     ///            ⊢ φ at every initial state
     /// ```
-    pub fn initial_states(
+    fn initial_states(
         &mut self,
         goal: FormulaId,
         graph: &Graph<'_>,

@@ -13,7 +13,6 @@ use crate::operators::negate;
 use crate::program::{Expr, FunctionId, Kind, Operator, Program, Role};
 use crate::source::Span;
 use crate::value::{Scalar, Value};
-use foldhash::HashMap;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 pub use rounds::Instance;
@@ -50,7 +49,8 @@ pub struct Evaluator<'p> {
     /// Results of values, and of definitions with the `view` that they were computed in.
     known: Vec<Option<(u64, Value)>>,
     /// The definitions that faulted, likewise. A symmetric connective may ask for them again.
-    failed: HashMap<FunctionId, (u64, Box<Fault>)>,
+    #[cfg(feature = "smv")]
+    failed: relation::Failures,
     /// Goes up whenever the variables in view may have changed.
     view: u64,
     steps: usize,
@@ -74,7 +74,8 @@ impl<'p> Evaluator<'p> {
             stack: vec![Value::Unit; program.locals],
             frame: 0,
             known: Vec::new(),
-            failed: HashMap::default(),
+            #[cfg(feature = "smv")]
+            failed: Default::default(),
             view: 1,
             steps: 0,
             depth: 0,
@@ -317,11 +318,8 @@ impl<'p> Evaluator<'p> {
         {
             return Ok(value.clone());
         }
-        if !self.failed.is_empty()
-            && let Some((_, fault)) = self.failed.get(&id).filter(|(when, _)| *when == view)
-        {
-            return self.raise(Err(fault.clone()));
-        }
+        #[cfg(feature = "smv")]
+        self.fail_again(id, view)?;
         let frame = self.stack.len();
         for argument in arguments {
             let argument = self.value(argument)?;
@@ -339,10 +337,9 @@ impl<'p> Evaluator<'p> {
         let Ok(result) = self.value(&function.body) else {
             if let Some(fault) = &mut self.fault {
                 fault.leave(&function.name, span);
-                if function.role == Role::Define && function.is_remembered() {
-                    self.failed.insert(id, (view, fault.clone()));
-                }
             }
+            #[cfg(feature = "smv")]
+            self.note_failure(id, view);
             return Err(Faulted);
         };
         self.stack.truncate(frame);

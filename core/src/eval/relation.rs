@@ -1,12 +1,37 @@
 //! The plain evaluator's cases that only a relation has.
 
 use super::{Evaluator, Faulted, Step};
-use crate::error::Cause;
-use crate::program::Expr;
+use crate::error::{Cause, Fault};
+use crate::program::{Expr, FunctionId, Role};
 use crate::relation::word::Operation;
 use crate::source::Span;
 
+/// For each definition, its last fault and the view that it was met in.
+pub type Failures = foldhash::HashMap<FunctionId, (u64, Box<Fault>)>;
+
 impl Evaluator<'_> {
+    #[inline]
+    pub(super) fn fail_again(&mut self, id: FunctionId, view: u64) -> Step<()> {
+        if !self.failed.is_empty()
+            && let Some((_, fault)) = self.failed.get(&id).filter(|(when, _)| *when == view)
+        {
+            return self.raise(Err(fault.clone()));
+        }
+        Ok(())
+    }
+
+    #[cold]
+    pub(super) fn note_failure(&mut self, id: FunctionId, view: u64) {
+        let function = &self.program.functions[id.0];
+        if let Some(fault) = self
+            .fault
+            .as_ref()
+            .filter(|_| function.role == Role::Define && function.is_remembered())
+        {
+            self.failed.insert(id, (view, fault.clone()));
+        }
+    }
+
     /// Any operand with the `decisive` value decides, whichever others fault. A limit is no fault
     /// of the model, and is never passed over.
     #[inline(never)]

@@ -80,7 +80,10 @@ impl OrderFile {
     /// A name that the model lacks is left out with a warning, as NuSMV does.
     pub fn read(path: &Path, model: &Model) -> Result<Self, Error> {
         let mut file = Sources::default();
-        file.add(path, &source::read(path, &model.limits)?)?;
+        let bytes = source::read(path, &model.limits)?;
+        if !bytes.trim_ascii().is_empty() {
+            file.add(path, &bytes)?;
+        }
         let mut names: HashMap<&str, Range<usize>> = HashMap::default();
         for (position, variable) in model.variables.iter().chain(model.inputs()).enumerate() {
             let own = names.entry(&variable.name).or_insert(position..position);

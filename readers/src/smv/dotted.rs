@@ -130,10 +130,13 @@ impl<'a> Reader<'a> {
         else {
             return Ok(None);
         };
-        if selector.rule == Rule::expr && self.try_constant(selector, owner)?.is_none() {
-            return Ok(None);
-        }
-        let key = self.key(selector, owner)?;
+        let key = match selector.rule {
+            Rule::expr if let Some(index) = self.try_constant(selector, owner)? => {
+                format!("[{index}]")
+            }
+            Rule::expr => return Ok(None),
+            _ => self.key(selector, owner)?,
+        };
         self.instances[id.0]
             .members
             .get(&key)

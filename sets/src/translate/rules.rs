@@ -158,25 +158,34 @@ impl Translator<'_> {
             return Ok(());
         }
         self.chooser = Chooser::new(self.chooser.wide);
-        let mut first = Component::default();
-        let combinations = self.fire(rule, guard, &mut first)?;
-        let may_be_wide = matches!(rule.effect, model::Effect::Update(_));
-        if combinations > MOST_MOVES && may_be_wide && self.chooser.wide == WideChoices::AsInputs {
-            self.chooser.input = Some(component.inputs.start);
-            let outcome = self.fire(rule, guard, component);
-            let end = self.chooser.input.take().unwrap_or(0);
-            // It fails if, say, the length of a loop depends on a choice.
-            if outcome.is_ok() {
-                component.inputs.end = component.inputs.end.max(end);
+        let mut may_be_wide = matches!(rule.effect, model::Effect::Update(_))
+            && self.chooser.wide == WideChoices::AsInputs;
+        let mut moves = Component::default();
+        for count in 1.. {
+            // A choice may lead to further ones, so the first move does not show how many there are.
+            let combinations = self.fire(rule, guard, &mut moves)?.max(count);
+            if combinations > MOST_MOVES
+                && std::mem::take(&mut may_be_wide)
+                && self.fire_by_inputs(rule, guard, component)
+            {
                 return Ok(());
             }
+            if !self.chooser.choices.advance() {
+                break;
+            }
         }
-        component.firings.extend(first.firings);
-        component.effect_faults.extend(first.effect_faults);
-        while self.chooser.choices.advance() {
-            self.fire(rule, guard, component)?;
-        }
+        component.firings.extend(moves.firings);
+        component.effect_faults.extend(moves.effect_faults);
         Ok(())
+    }
+
+    /// False if that cannot be done, as when the length of a loop depends on a choice.
+    fn fire_by_inputs(&mut self, rule: &Rule, guard: Wire, component: &mut Component) -> bool {
+        self.chooser.input = Some(component.inputs.start);
+        let is_done = self.fire(rule, guard, component).is_ok();
+        let end = self.chooser.input.take().filter(|_| is_done);
+        component.inputs.end = component.inputs.end.max(end.unwrap_or(0));
+        is_done
     }
 
     /// Adds what the rule does under the present choices. The result is how many there are to make.

@@ -7,9 +7,9 @@ use std::collections::BTreeSet;
 #[test]
 fn archived_certificates_check_and_use_every_rule() {
     let mut rules = BTreeSet::new();
-    for model in ["tests/archive/v1", "tests/archive/v2"]
+    for model in ["tests/archive/v1", "tests/archive/v2", "tests/archive/v3"]
         .into_iter()
-        .flat_map(|folder| files(folder, &["model", "smv"]))
+        .flat_map(|folder| files(folder, &["model", "smv", "core"]))
         .filter(|model| !model.ends_with("library.model"))
     {
         let report = check_files(&model, &model.with_extension("cert"), &Options::default())

@@ -79,3 +79,14 @@ fn links_lead_somewhere() {
         }
     }
 }
+
+#[test]
+fn the_grammar_shows_the_table_of_precedence() {
+    let page = std::fs::read_to_string(repository("docs/grammar.md")).unwrap();
+    for (level, operators) in (1..).zip(sctl_readers::LEVELS) {
+        let spelt =
+            Vec::from_iter(operators.iter().map(|sign| format!("`{}`", sign.replace('|', "\\|"))));
+        let row = format!("| {level} | {} |", spelt.join(" "));
+        assert!(page.contains(&row), "{row}");
+    }
+}

@@ -43,7 +43,7 @@ fn tokens_get_their_scopes() {
 #[test]
 fn every_word_of_the_language_is_coloured() {
     let (parser, quoted) =
-        (read("spec/src/native/grammar.pest"), Regex::new(r#""([A-Za-z]{2,})""#).unwrap());
+        (read("readers/src/native/parse/grammar.pest"), Regex::new(r#""([A-Za-z]{2,})""#).unwrap());
     let words = Vec::from_iter(quoted.captures_iter(&parser).map(|found| found[1].to_owned()));
     assert!(words.len() > 40);
     for word in words {

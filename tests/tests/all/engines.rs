@@ -214,19 +214,24 @@ fn an_order_file_is_followed() {
         .run("sctl prove m.smv --engine bdd --order m.ord --cert c")
         .expect(0, "m.ord:6: the model has no variable `bb`; did you mean `b`?");
     let (certificate, _) = sctl_cert_format::decode(&sandbox.read("c")).unwrap();
-    assert_eq!(certificate.parts[0].sets.as_ref().unwrap().order, [3, 1, 4, 2, 0]);
+    assert_eq!(certificate.parts[0].sets.as_ref().unwrap().order, [1, 4, 3, 2, 0]);
     sandbox.run("sctl prove m.smv --order missing.ord").expect(2, "missing.ord");
     sandbox.run("sctl prove m.smv --order m.ord --cert m.ord").expect(2, "m.ord");
     sandbox.run("sctl prove m.smv --engine sat --store bdd").expect(2, "--engine explicit");
 }
 
-#[test]
-fn every_view_shows_the_sets() {
+fn proved_over_sets() -> Sandbox {
     let sandbox = Sandbox::default();
     sandbox.write("m.smv", "MODULE main VAR n : 0..9; mode : {idle, busy, broken}; data : 0..1000000;
         ASSIGN init(n) := 0; init(mode) := idle; next(n) := n < 5 ? n + 1 : 0; next(mode) := n = 5 ? {idle, busy} : mode;
         SPEC NAME returns := AG AF n = 0 SPEC NAME stuck := AG (mode = busy -> EF mode = broken)");
     sandbox.run("sctl prove m.smv --engine bdd --cert c").expect(1, "stuck is false");
+    sandbox
+}
+
+#[test]
+fn every_view_shows_the_sets() {
+    let sandbox = proved_over_sets();
     let shown = ["trace", "tree", "dot"].map(|format| {
         sandbox
             .run(&format!("sctl show m.smv c --format {format}"))
@@ -236,11 +241,18 @@ fn every_view_shows_the_sets() {
     insta::assert_snapshot!(shown.join("\n"));
     let json = sandbox.run("sctl show m.smv c --format json").json();
     assert_eq!(json["specs"][0]["sets"][1]["size"], "12000012");
+    sandbox.run("sctl show m.smv c --format html").expect(0, "\"12000012\"");
+    sandbox.run("sctl info c").expect(0, "format version 2");
+}
+
+#[test]
+#[ignore = "needs chromium on PATH; .ci/run runs it"]
+fn a_browser_shows_the_sets() {
+    let sandbox = proved_over_sets();
     sandbox.run("sctl show m.smv c --format html -o p.html").expect(0, "");
     sandbox
         .run("chromium --headless --no-sandbox --disable-gpu --dump-dom p.html")
         .expect(0, "<code>S2: 12000012 states: ");
-    sandbox.run("sctl info c").expect(0, "format version 2");
 }
 
 #[test]

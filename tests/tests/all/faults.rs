@@ -13,35 +13,75 @@ fn both(path: &Path) -> (Ran, Ran) {
     )
 }
 
+/// Whether the runs show one thing that a comment expects.
+fn shows(expected: &str, proved: &Ran, checked: &Ran) -> bool {
+    let says = |ran: &Ran, kind: &str, words: &str| {
+        let mut messages =
+            ran.err.lines().filter_map(|line| line.strip_prefix(kind)?.split_once(": "));
+        messages.any(|(_, message)| message.contains(words))
+    };
+    match expected.split_once(' ') {
+        None => expected == "refused" && proved.status == 2 && says(proved, "error: ", ""),
+        Some(("error", words)) => proved.status == 2 && says(proved, "error: ", words),
+        Some(("warning", words)) => {
+            [proved, checked].iter().all(|ran| ran.status < 2 && says(ran, "warning: ", words))
+        }
+        _ => checked.status == 0 && checked.out.contains(&format!("certified: {expected}\n")),
+    }
+}
+
 #[test]
-fn native_files_get_what_their_comments_expect() {
+fn files_get_what_their_comments_expect() {
     let mut count = 0;
-    for path in files("tests/faults/native", &["model"]) {
+    for path in
+        [files("tests/faults/native", &["model"]), files("tests/faults/smv", &["smv"])].concat()
+    {
         let text = std::fs::read_to_string(&path).unwrap();
-        let Some(expected) = text.lines().find_map(|line| line.strip_prefix("// expect: ")) else {
+        let Some((_, expected)) = text.lines().find_map(|line| line.split_once("expect: ")) else {
             continue;
         };
         let (proved, checked) = both(&path);
-        match expected.strip_prefix("warning ") {
-            Some(words) => {
-                for ran in [proved, checked] {
-                    let mut warnings =
-                        ran.err.lines().filter_map(|line| line.split_once(".model:"));
-                    assert!(
-                        ran.status < 2 && warnings.any(|(_, warning)| warning.contains(words)),
-                        "{}",
-                        ran.transcript()
-                    );
-                }
-            }
-            None if expected == "refused" => {
-                _ = proved.expect(2, ".model:8:17: in `d`: a state variable cannot be read here")
-            }
-            None => _ = checked.expect(0, &format!("certified: {expected}")),
-        }
+        let is_met = |answer: &str| answer.split(", ").all(|part| shows(part, &proved, &checked));
+        assert!(
+            expected.split("; or expect: ").any(is_met),
+            "{}\n{}",
+            path.display(),
+            proved.transcript()
+        );
         count += 1;
     }
-    assert_eq!(count, 12);
+    assert_eq!(count, 39);
+}
+
+#[test]
+fn a_refusal_says_why() {
+    let cases = [
+        ("bang-before-in", "as in a definition, or all of the comparison, as in a formula"),
+        ("dropped-let-fault", "division by zero"),
+        ("huge-array", "too large"),
+        ("key-order", "by key or by position"),
+        ("range-under-if", "`n` would hold 5"),
+        ("state-captures-index", "`x` is an index here, and not a state"),
+        ("unused-value-orders-set", "as written, or as the file first mentions"),
+    ];
+    for (name, cause) in cases {
+        both(&repository(&format!("tests/faults/native/{name}.model"))).0.expect(2, cause);
+    }
+}
+
+#[test]
+fn enumerated_integers_have_a_circuit() {
+    let path = repository("tests/faults/smv/enumerated-integers.smv");
+    Sandbox::default()
+        .run(&format!("sctl prove '{}' --engine bdd", path.display()))
+        .expect(0, "spec1 is true");
+}
+
+#[test]
+fn a_certificate_without_claims_needs_no_initial_states() {
+    let (proved, checked) = both(&repository("tests/faults/smv/empty-certificate.smv"));
+    proved.expect(3, "PSLSPEC is not supported");
+    checked.expect(0, "not covered: spec1");
 }
 
 #[test]
@@ -58,10 +98,11 @@ fn a_fault_costs_other_specs_nothing_and_the_status_stays_2() {
     assert!(record["error"].as_str().unwrap().contains("`n` would hold 5"));
 }
 
-/// The first line of an `a` or `b` file is NuSMV's answer. It refuses the others.
+/// These files are numbered. The first line of an `a` or `b` file is NuSMV's answer. It refuses the others.
 #[test]
 fn smv_files_get_the_answer_of_nusmv_or_a_warning() {
-    let paths = files("tests/faults/smv", &["smv"]);
+    let mut paths = files("tests/faults/smv", &["smv"]);
+    paths.retain(|path| path.file_name().unwrap().as_encoded_bytes()[1].is_ascii_digit());
     assert_eq!(paths.len(), 41);
     for path in paths {
         let (name, text) =

@@ -51,7 +51,7 @@ fn the_wrong_file_gets_a_message_that_names_the_cause() {
         .run("sctl prove m.model --cert c")
         .expect(0, "true");
     let mut later = sandbox.read("c");
-    later[8] = 3;
+    later[8] = 4;
     sandbox.write("later", later);
     for (line, status, text) in [
         ("sctl-check c m.model", 2, "the arguments are swapped"),
@@ -62,7 +62,7 @@ fn the_wrong_file_gets_a_message_that_names_the_cause() {
         ("sctl prove examples", 2, "cannot read examples"),
         ("sctl-check m.model empty", 2, "the certificate is empty"),
         ("sctl-check m.model m.model", 2, "not an SCTL certificate"),
-        ("sctl-check m.model later", 2, "format version 3"),
+        ("sctl-check m.model later", 2, "format version 4"),
         ("sctl info later", 2, "use a later release"),
         ("sctl-check m.model missing", 2, "cannot read missing"),
         ("sctl-check examples/mutex.model c", 1, "for another model"),

@@ -76,7 +76,7 @@ fn long_chains_are_flat() {
 
 #[test]
 fn expansion_is_bounded() {
-    let rules = "Model m() { Var { n : Bool; } Init { n := true; } Transition { rule r (i : (0 .. 999999999999)) when n : {}; } }";
+    let rules = "Model m() { Var { n : Bool; } Init { n := true; } Transition { fair rule r (i : (0 .. 999999999999)) when n : {}; } }";
     let sandbox = Sandbox::default();
     sandbox
         .write("rules.model", rules)
@@ -129,7 +129,7 @@ fn a_fault_names_the_function_and_the_state_in_both_tools() {
 }
 
 #[test]
-fn the_checker_needs_no_type_inference() {
+fn the_checker_refuses_an_ill_typed_model() {
     let sandbox = Sandbox::default();
     sandbox
         .write("fine.model", model("", "true", "p"))
@@ -149,7 +149,7 @@ fn the_checker_needs_no_type_inference() {
         sandbox
             .write("bad.model", model("", condition, "p"))
             .run("sctl-check bad.model c --ignore-model-digest")
-            .expect(1, "bad.model:2:");
+            .expect(2, "bad.model:2:");
     }
 }
 

@@ -2,8 +2,10 @@
 
 mod archive;
 mod cases;
+mod choices;
 mod circuit;
 mod command_line;
+mod core_text;
 mod cross_check;
 mod diagrams;
 mod docs;
@@ -17,13 +19,16 @@ mod kernel;
 mod language;
 mod limits;
 mod ltl;
+mod memories;
 mod names;
 mod notation;
+mod outputs;
 mod protocols;
 mod sats;
 mod search;
 mod smv;
 mod smv_meaning;
+mod source;
 mod stopping;
 mod tampering;
 mod threads;

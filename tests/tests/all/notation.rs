@@ -92,7 +92,7 @@ fn misuse_is_explained() {
         ("n = any (0 .. 1)", "`any` stands in"),
         ("n in box", "type error"),
         ("exists (i in {n} union {2}) EF (n = i)", "say what it may hold"),
-        ("forall (i, j, k : (0 .. 9999)) i < j + k", "--max-model-size"),
+        ("forall (i, j, k : (0 .. 9999)) AX (i < j + k)", "--max-model-size"),
     ] {
         let text = error(&with_spec(formula));
         assert!(text.contains(message), "{formula}: {text}");

@@ -9,9 +9,9 @@ use sctl_core::state::State;
 use sctl_core::system::System;
 use sctl_core::value::Value;
 use sctl_tests::dice::Dice;
-use sctl_tests::run::{certify, counts, load, with_engine};
+use sctl_tests::run::{certify, check_against_core, counts, load, with_engine};
 use sctl_tests::smv_models::SmvModel;
-use sctl_tests::{nusmv, seeded, smv_words};
+use sctl_tests::{nusmv, seeded, smv_corners, smv_words};
 
 fn choices() -> impl Strategy<Value = Vec<u8>> {
     prop::collection::vec(any::<u8>(), 60..300)
@@ -140,6 +140,11 @@ fn words_are_those_of_nusmv() {
     compare_with_nusmv(40, Engine::Explicit, smv_words::text);
 }
 
+#[test]
+fn names_bounds_and_cycles_are_those_of_nusmv() {
+    compare_with_nusmv(60, Engine::Explicit, smv_corners::text);
+}
+
 /// Without `NUSMV` in the environment, this only has the engines agree, with certificates.
 fn compare_with_nusmv(cases: u32, first: Engine, generate: fn(&mut Dice<'_>) -> String) {
     let (mut runner, binary, mut compared) =
@@ -151,6 +156,7 @@ fn compare_with_nusmv(cases: u32, first: Engine, generate: fn(&mut Dice<'_>) -> 
         let [proved, others @ ..] =
             [first, Engine::Bdd, Engine::Sat].map(|engine| certify(&model, &with_engine(engine)));
         others.iter().for_each(|other| assert_eq!(other.verdicts, proved.verdicts, "{text}"));
+        check_against_core(&model, &proved.certificate);
         let verdicts = proved
             .outcome
             .specs

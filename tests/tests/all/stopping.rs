@@ -66,7 +66,7 @@ fn a_failed_write_leaves_the_older_certificate() {
 #[test]
 fn reading_is_cut_short() {
     let sandbox = Sandbox::default();
-    sandbox.write("rules.model", "Model m() { Var { n : int; } Init { n := 0; } Transition { rule r (i : (0 .. 999), j : (0 .. 299)) when n = i : { n := j; }; } }");
+    sandbox.write("rules.model", "Model m() { Var { n : int; } Init { n := 0; } Transition { fair rule r (i : (0 .. 999), j : (0 .. 299)) when n = i : { n := j; }; } }");
     sandbox.write("bound.model", "function slow (n) = while true do () done; n Model m() { Var { n : (0 .. slow (1)); } Init { n := 0; } Transition { } }");
     for command in ["prove", "stats"] {
         let reason = "the memory limit was reached while the model was read";

@@ -230,7 +230,7 @@ fn words_that_meet_are_interleaved() {
 fn mistakes_give_their_place_and_cause() {
     let bodies = [
         "VAR v : word[1025];",
-        "VAR v : array word[2] of word[4];",
+        "VAR v : array word[21] of word[4];",
         "SPEC w = 0ud4_16",
         "SPEC w = 0d_1",
         "SPEC w = 0ud5_1",

@@ -311,8 +311,10 @@ mod tests {
     /// No formula has such a target, so no certificate can test this.
     #[test]
     fn a_dead_end_is_not_moved_to_the_next_state() -> Result<(), Box<dyn std::error::Error>> {
-        let text = b"MODULE main VAR b : boolean; TRANS b";
-        let model = sctl_readers::parse("m.smv".as_ref(), text, &[], &crate::Limits::default())?;
+        let text = b"(core m) (relation ((variable b bool)) ((hidden runs (enum (symbol main)))))
+            (always b) (process (:= runs (symbol main)))";
+        let model =
+            sctl_core::syntax::parse("m.core".as_ref(), text, &[], &crate::Limits::default())?;
         let mut circuit = sctl_sets::translate::translate(&model).map_err(|why| why.to_string())?;
         let targets = [circuit.gates.leaf(Leaf::Bit(Slot::Current, 0)), circuit.dead];
         let moved = targets.map(|target| after(&mut circuit, target, |_, _| Wire::TRUE));

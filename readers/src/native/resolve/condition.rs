@@ -50,6 +50,9 @@ impl<'a> Resolver<'a> {
     fn content(&mut self, expr: &'a Expr<'a>, bound: &mut Vec<&'a str>) -> Content {
         let mut all = match &*expr.kind {
             Kind::Reference(path, _) if bound.contains(&head(path.text).0) => Content::Expression,
+            Kind::Reference(path, Some(arguments)) if self.opens_state(*path, arguments, bound) => {
+                Content::Expression
+            }
             Kind::Reference(path, arguments) => self.content_of_name(*path, arguments.is_some()),
             Kind::Temporal(..) | Kind::Junction(_, _, Some(_)) => Content::Formula,
             Kind::Not(_) | Kind::Junction(Junction::Implies, ..) => Content::Names,
@@ -64,6 +67,26 @@ impl<'a> Resolver<'a> {
         }
         bound.truncate(outer);
         all
+    }
+
+    /// Whether `a(e)` is `e` in the state `a`, though an atom or a Boolean may have that name too.
+    /// It is, unless `e` can only be a state. In `a(a)`, both readings agree.
+    fn opens_state(&self, path: Name<'a>, arguments: &'a [Expr<'a>], bound: &[&'a str]) -> bool {
+        let (Some(Meaning::State(_)), [argument]) = (self.local(path.text), arguments) else {
+            return false;
+        };
+        let Kind::Reference(name, None) = &*argument.kind else { return true };
+        let (first, fields) = head(name.text);
+        match self.local(first) {
+            _ if bound.contains(&first) => true,
+            Some(Meaning::State(_)) if fields.is_empty() => {
+                first != path.text
+                    && !self.atoms.contains_key(path.text)
+                    && self.may_be_boolean(first)
+            }
+            Some(_) => true,
+            None => self.member(name.text).is_some() && !INITIAL_STATE.contains(&first),
+        }
     }
 
     /// An unknown name is taken for an atom, and refused as one.

@@ -1,14 +1,10 @@
-//! One thread's evaluator and tallies, and the sharing of a list of tasks among threads.
+//! Shares a list of tasks among threads.
 //!
 //! Tasks read what is settled and change none of it. Their results come back in the list's order, up to
 //! the first error in that order. So no outcome depends on which thread did what.
 
+use super::{ROOM, Results, Worker};
 use crate::error::Error;
-use crate::rules::Counts;
-use sctl_cert_format::StateRef;
-use sctl_core::model::Model;
-use sctl_core::system::System;
-use std::collections::BTreeSet;
 use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::thread;
@@ -19,23 +15,14 @@ const PATIENCE: Duration = Duration::from_micros(500);
 /// Threads take a list in about this many pieces each, of at most `LONGEST_PIECE` tasks.
 const PIECES: usize = 32;
 const LONGEST_PIECE: usize = 256;
-/// The bytes of results at which [`Worker::some`] ends early.
-const ROOM: usize = 32 << 20;
 
-pub struct Worker<'m> {
-    pub system: System<'m>,
-    pub counts: Counts,
-    /// The deadlocks whose step to themselves a rule has used.
-    pub deadlocks: BTreeSet<StateRef>,
-    /// How many threads it may use, itself included; by default one for each core.
+pub struct Sharing {
+    /// How many threads a worker may use, itself included; by default one for each core.
     threads: Option<NonZeroUsize>,
     /// Helpers start cold, and evaluate the model's constants again. So after waiting for them, a worker
     /// goes on alone for as long.
     alone_until: Instant,
 }
-
-/// The results of some consecutive tasks, and the error of the next one if it had one.
-pub struct Results<R>(pub Vec<R>, pub Option<Error>);
 
 /// A list of tasks under way.
 struct Job<'j, T, R, F> {
@@ -48,10 +35,9 @@ struct Job<'j, T, R, F> {
     bytes: AtomicUsize,
 }
 
-impl<R> Results<R> {
-    /// Each result, and then the error.
-    pub fn each(self) -> impl Iterator<Item = Result<R, Error>> {
-        self.0.into_iter().map(Ok).chain(self.1.map(Err))
+impl Sharing {
+    pub fn new(threads: Option<NonZeroUsize>) -> Self {
+        Self { threads, alone_until: Instant::now() }
     }
 }
 
@@ -91,26 +77,7 @@ impl<'m, T, R, F: Fn(&mut Worker<'m>, usize, &T) -> Result<R, Error>> Job<'_, T,
     }
 }
 
-impl<'m> Worker<'m> {
-    pub fn new(model: &'m Model, threads: Option<NonZeroUsize>) -> Self {
-        Self {
-            system: System::new(model),
-            counts: Counts::default(),
-            deadlocks: BTreeSet::new(),
-            threads,
-            alone_until: Instant::now(),
-        }
-    }
-
-    /// Runs `task` on every item, with its position, unless one fails.
-    pub fn all<T: Sync, R: Send>(
-        &mut self,
-        items: &[T],
-        task: impl Fn(&mut Self, usize, &T) -> Result<R, Error> + Sync,
-    ) -> Results<R> {
-        self.some(items, |_| 0, task)
-    }
-
+impl Worker<'_> {
     /// As [`Self::all`], but once the results weigh many bytes, it may stop after any item.
     pub fn some<T: Sync, R: Send>(
         &mut self,
@@ -124,8 +91,8 @@ impl<'m> Worker<'m> {
         while job.piece(self, 1, &mut results).is_some() {
             let left = job.end.load(Relaxed) - results.0.len();
             if left > 1
-                && self.threads != Some(NonZeroUsize::MIN)
-                && Instant::now() > patience.max(self.alone_until)
+                && self.sharing.threads != Some(NonZeroUsize::MIN)
+                && Instant::now() > patience.max(self.sharing.alone_until)
             {
                 let mut pieces = self.with_helpers(&job, left);
                 pieces.sort_by_key(|(start, _)| *start);
@@ -147,6 +114,7 @@ impl<'m> Worker<'m> {
         left: usize,
     ) -> Vec<(usize, Results<R>)> {
         let threads = self
+            .sharing
             .threads
             .replace(NonZeroUsize::MIN)
             .or_else(|| thread::available_parallelism().ok())
@@ -170,10 +138,13 @@ impl<'m> Worker<'m> {
                 let (theirs, counts, deadlocks) =
                     helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
                 pieces.extend(theirs);
-                self.counts.add_all(&counts);
+                for (count, more) in self.counts.0.iter_mut().zip(counts.0) {
+                    *count = count.saturating_add(more);
+                }
                 self.deadlocks.extend(deadlocks);
             }
-            (self.threads, self.alone_until) = (Some(threads), Instant::now() + finished.elapsed());
+            (self.sharing.threads, self.sharing.alone_until) =
+                (Some(threads), Instant::now() + finished.elapsed());
             pieces
         })
     }
@@ -190,8 +161,8 @@ mod tests {
         weigh: fn(&R) -> usize,
         task: impl Fn(usize, usize) -> R + Sync,
     ) -> Result<Vec<R>, Error> {
-        let text = b"Model m() { Var { b : Bool; } Init { b := true; } Transition { } }";
-        let model = sctl_readers::parse("m.model".as_ref(), text, &[], &Limits::default())?;
+        let text = b"(core m) (variable b bool true) (rules)";
+        let model = sctl_core::syntax::parse("m.core".as_ref(), text, &[], &Limits::default())?;
         let mut worker = Worker::new(&model, NonZeroUsize::new(threads));
         let results = worker.some(&Vec::from_iter(0..5000), weigh, |_, position, &item| {
             thread::sleep(if position == 0 { 2 * PATIENCE } else { Duration::ZERO });
