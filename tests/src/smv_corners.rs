@@ -33,7 +33,7 @@ const CORNERS: &Templates<'_> = &[
     ),
     ('S', 4, &["-2", "-1", "0", "1"]),
     ('U', 4, &["-1", "1", "2", "7"]),
-    ('T', 3, &["{2}", "2..2", "{2, 2}"]),
+    ('T', 2, &["{2}", "2..2"]),
     (
         'F',
         1,
@@ -55,14 +55,14 @@ const CORNERS: &Templates<'_> = &[
 
 const MODEL: &str = "MODULE main
 VAR top : $T; n : 0..top; n.old : 0..top; a : boolean; a.old : boolean; a[2] : boolean; b : boolean; c : boolean;
-  x : {3, -1, -2}; w : signed word[2]; row : array -1..3 of boolean; row.spare : boolean;
+  x : {3, -1, -2}; w : signed word[2]; row : array -2..3 of boolean; row.spare : boolean;
 ASSIGN
   init(n) := 0; next(n) := $N; init(n.old) := top; next(n.old) := n;
   init(a.old) := FALSE; next(a.old) := a; a[2] := !a.old;
   init(c) := FALSE; next(c) := {c, $B};
   init(w) := swconst($S, 2); next(w) := $B ? w + 0sd2_1 : w;
   x := a.old ? 3 : -2; row.spare := c xor a.old;
-  row[-1] := FALSE; row[0] := c; row[1] := a.old; row[top] := n = 1; row[3] := !c;
+  row[-2] := TRUE; row[-1] := FALSE; row[0] := c; row[1] := a.old; row[top] := n = 1; row[3] := !c;
   $Y
 SPEC NAME s1 := $F
 SPEC NAME s2 := AG ($F)

@@ -5,7 +5,7 @@ use super::hierarchy::InstanceId;
 use super::names::Entity;
 use super::sort::{Lowered, Sort};
 use super::syntax::{Node, Rule, bare};
-use super::word::{LIMB, Word, limbs};
+use super::word::{LIMB, Word, WordType, limbs};
 use sctl_core::error::{Cause, Fault, Outcome};
 use sctl_core::eval::Evaluator;
 use sctl_core::model::Variable;
@@ -168,12 +168,40 @@ impl<'a> Reader<'a> {
     }
 
     /// An array's index: an integer, or a word. As in NuSMV, even a signed word's bits are read as unsigned.
-    fn index(&mut self, node: &'a Node<'a>, owner: InstanceId, moment: Moment) -> Outcome<Expr> {
+    fn index(
+        &mut self,
+        node: &'a Node<'a>,
+        owner: InstanceId,
+        moment: Moment,
+    ) -> Outcome<(Expr, Sort)> {
         match self.scalar(node, owner, moment)? {
-            (expr, Sort::Integer) => Ok(expr),
-            (expr, Sort::Word(ty)) if ty.width <= LIMB => Ok(expr),
+            index @ (_, Sort::Integer | Sort::Word(WordType { width: ..=LIMB, .. })) => Ok(index),
             _ => node.fail("this must be an integer"),
         }
+    }
+
+    /// The element that a computed index picks. A signed word must lie within the bounds with its sign too.
+    fn selected(
+        &mut self,
+        (index, sort): (Expr, Sort),
+        first: i64,
+        elements: Vec<Lowered>,
+        span: Span,
+    ) -> Outcome<Lowered> {
+        let index = self.share(index, "index")?;
+        let number = |number| Expr::literal(Scalar::Int(number), span);
+        let fault = Expr::new(Kind::Fail("the index is out of bounds"), index.span);
+        let beyond = (Choice::One(fault), elements[0].1);
+        let mut branches = Vec::new();
+        if let Sort::Word(ty @ WordType { signed: true, .. }) = sort {
+            let value = self.integer_of(Word { expr: index.clone(), ty })?;
+            branches.push((self.binary(value, Operator::Less, number(first))?, beyond.clone()));
+        }
+        for (element, own) in elements.into_iter().zip(first..=i64::MAX) {
+            branches.push((self.binary(index.clone(), Operator::Equal, number(own))?, element));
+        }
+        branches.push((Expr::literal(Scalar::True, span), beyond));
+        self.case(branches, span)
     }
 
     /// The value of an index, unless it reads a variable or faults.
@@ -182,7 +210,7 @@ impl<'a> Reader<'a> {
         node: &'a Node<'a>,
         owner: InstanceId,
     ) -> Outcome<Option<i64>> {
-        let expr = self.index(node, owner, Moment::Now)?;
+        let (expr, _) = self.index(node, owner, Moment::Now)?;
         match self.constant_value(&expr) {
             Err(fault) if fault.cause == Cause::Limit => Err(fault),
             value => Ok(value.ok()),
@@ -290,26 +318,12 @@ impl<'a> Reader<'a> {
                 (Kind::Literal(name), Sort::Symbolic)
             }
             (Entity::Select { index, owner, first, elements }, _) => {
-                let index = self
-                    .index(index, owner, moment)
-                    .and_then(|index| self.share(index, "index"))?;
-                let mut branches = Vec::new();
-                for (element, number) in elements.iter().zip(first..=i64::MAX) {
-                    let test = self.binary(
-                        index.clone(),
-                        Operator::Equal,
-                        Expr::literal(Scalar::Int(number), span),
-                    )?;
-                    branches.push((
-                        test,
-                        self.deeper(span, |reader| reader.entity(element.clone(), moment, span))?,
-                    ));
-                }
-                let beyond =
-                    Choice::One(Expr::new(Kind::Fail("the index is out of bounds"), index.span));
-                let sort = branches[0].1.1;
-                branches.push((Expr::literal(Scalar::True, span), (beyond, sort)));
-                return self.case(branches, span);
+                let index = self.index(index, owner, moment)?;
+                let each = elements.iter().map(|element| {
+                    self.deeper(span, |reader| reader.entity(element.clone(), moment, span))
+                });
+                let elements = each.collect::<Outcome<_>>()?;
+                return self.selected(index, first, elements, span);
             }
             (Entity::Instance(_) | Entity::Array(..), _) => {
                 return Fault::at(span, "a whole array or module instance is not a value");

@@ -96,8 +96,10 @@ impl<'a> Reader<'a> {
             return array.fail("this must be an array that a word indexes");
         };
         match self.scalar(index, owner, Moment::Now)? {
-            (_, Sort::Word(ty)) if ty.width < 63 && (1 << ty.width) - 1 == last => Ok(shape),
-            _ => index.fail("this must be a word as wide as the array's index"),
+            (_, Sort::Word(ty)) if !ty.signed && ty.width < 63 && (1 << ty.width) - 1 == last => {
+                Ok(shape)
+            }
+            _ => index.fail("this must be an unsigned word as wide as the array's index"),
         }
     }
 

@@ -5,6 +5,7 @@ use super::expr::{Step, Stop, Store, Translator};
 use super::symbolic::{Symbolic, Unsupported};
 use crate::gates::Wire;
 use sctl_core::program::{Connectives, Expr};
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 impl Translator<'_> {
@@ -19,12 +20,10 @@ impl Translator<'_> {
                 _ => None,
             });
         }
-        for &variable in yes.next.keys().chain(no.next.keys()) {
-            if !joined.next.contains_key(&variable) {
-                let old = self.current(variable).clone();
-                let [yes, no] = [yes, no].map(|store| store.next.get(&variable).unwrap_or(&old));
-                joined.next.insert(variable, Symbolic::mux(&mut self.gates, test, yes, no)?);
-            }
+        for &variable in BTreeSet::from_iter(yes.next.keys().chain(no.next.keys())) {
+            let old = self.current(variable).clone();
+            let [yes, no] = [yes, no].map(|store| store.next.get(&variable).unwrap_or(&old));
+            joined.next.insert(variable, Symbolic::mux(&mut self.gates, test, yes, no)?);
         }
         Ok(joined.into())
     }

@@ -249,3 +249,15 @@ fn mistakes_give_their_place_and_cause() {
         bodies.map(|body| error(&format!("MODULE main VAR w : word[4];\n{body}"))).join("\n\n")
     );
 }
+
+/// NuSMV reports the same: the bits pick the element, and the signed value is held to the bounds.
+#[test]
+fn a_signed_index_below_the_bounds_is_a_fault() {
+    let text = |first| {
+        format!(
+            "MODULE main VAR a : array {first}..3 of boolean; w : signed word[2]; ASSIGN w := -0sd2_2; INVARSPEC a[w] = a[2]"
+        )
+    };
+    assert_eq!(sctl_tests::run::verdicts(&text(-2)), [true]);
+    assert!(error(&text(-1)).contains("out of bounds"));
+}

@@ -9,6 +9,9 @@ use sctl_core::types::Type;
 use sctl_core::value::{Tag, Value};
 use std::cmp::Ordering;
 
+/// Lowers one combination of values, given each index's condition if it has one.
+type Combination<'c, L> = dyn FnMut(&mut L, &[Option<Expr>]) -> Outcome<()> + 'c;
+
 /// What an index ranges over, in order.
 pub enum Range {
     /// A finite type with the number of its values, and a collection that they must also be in.
@@ -116,7 +119,7 @@ impl Lowering<'_> {
         &mut self,
         indices: &[Index],
         conditions: &mut Vec<Option<Expr>>,
-        lower: &mut dyn FnMut(&mut Self, &[Option<Expr>]) -> Outcome<()>,
+        lower: &mut Combination<'_, Self>,
     ) -> Outcome<()> {
         let [index, rest @ ..] = indices else { return lower(self, conditions) };
         self.enter_index(index);

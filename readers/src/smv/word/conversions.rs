@@ -80,7 +80,7 @@ impl Reader<'_> {
     }
 
     /// The number that a word of one limb stands for.
-    fn integer_of(&mut self, word: Word) -> Outcome<Expr> {
+    pub(in crate::smv) fn integer_of(&mut self, word: Word) -> Outcome<Expr> {
         let (WordType { width, signed }, span) = (word.ty, word.expr.span);
         if !signed {
             return Ok(word.expr);
