@@ -64,10 +64,15 @@ impl Evaluator<'_> {
         mut round: impl FnMut(&mut Self) -> Step<bool>,
     ) -> Step<()> {
         let program = self.program;
-        let values: &mut dyn Iterator<Item = Value> = match domain {
-            Domain::Type(ty) => &mut program.values(ty),
-            Domain::Among(ty, all) => &mut program.among(ty, &self.elements(all)?).into_iter(),
-            Domain::Elements(all) => &mut self.elements(all)?.into_iter(),
+        let all = domain.collection().map_or(Ok(Value::Nil), |all| self.value(all))?;
+        let values: &mut dyn Iterator<Item = Value> = match (domain, all.parts(Tag::Set)) {
+            (Domain::Type(ty), _) => &mut program.values(ty),
+            (Domain::Among(ty, _), _) => {
+                self.spend(all.size(), span)?;
+                &mut program.among(ty, &all.elements()).into_iter()
+            }
+            (Domain::Elements(_), Some(elements)) => &mut elements.iter().cloned(),
+            (Domain::Elements(_), None) => &mut all.elements().into_iter(),
         };
         for value in values {
             self.spend(value.size(), span)?;
@@ -87,20 +92,20 @@ impl Evaluator<'_> {
         body: &Expr,
         span: Span,
     ) -> Step {
-        let decisive = match (reduction, &binder.domain) {
-            (_, Domain::Elements(_)) => None,
-            (Reduction::Exists, _) => Some(Value::True),
-            (Reduction::Forall, _) => Some(Value::False),
-            _ => None,
-        };
+        let is_quantifier = matches!(reduction, Reduction::Exists | Reduction::Forall);
+        let stops_early = is_quantifier && !matches!(binder.domain, Domain::Elements(_));
+        // Of a quantifier's values, only those that decide it are kept.
         let mut results = Vec::new();
         self.each_value(binder, span, |this| {
-            results.push(this.value(body)?);
-            Ok(results.last() != decisive.as_ref())
+            match (reduction, this.value(body)?) {
+                (Reduction::Exists, Value::False) | (Reduction::Forall, Value::True) => {}
+                (_, result) => results.push(result),
+            }
+            Ok(!stops_early || results.is_empty())
         })?;
         let result = match reduction {
-            Reduction::Exists => Some(Scalar::bool(results.contains(&Value::True)).into()),
-            Reduction::Forall => Some(Scalar::bool(!results.contains(&Value::False)).into()),
+            Reduction::Exists => Some(Scalar::bool(!results.is_empty()).into()),
+            Reduction::Forall => Some(Scalar::bool(results.is_empty()).into()),
             Reduction::Sum => {
                 let term = |own: &Value| if let Value::Int(term) = *own { term.into() } else { 0 };
                 let total = i64::try_from(results.iter().map(term).sum::<i128>());

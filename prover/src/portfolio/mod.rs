@@ -133,14 +133,16 @@ impl<P: Send> Portfolio<'_, P> {
                     joined.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
                 }));
             }
-            if let Some(error) = threads.failure {
+            // An engine that had no room to start costs the others nothing of what they have found.
+            let stop = rounds.stop.or(threads.failure.as_ref().map(|_| Stop::Memory));
+            if let Some(error) = threads.failure.filter(|_| rounds.answers.is_empty()) {
                 return Err(Error::new(format!(
                     "cannot reserve a stack: {error}; lower --max-depth or --max-nesting"
                 )));
             }
             Ok(Results {
                 answers: rounds.answers.into_iter().map(|(id, (_, answer))| (id, answer)).collect(),
-                stop: rounds.stop,
+                stop,
                 work: proofs.iter().map(|(_, work)| *work).max().unwrap_or(0),
                 proofs: proofs.into_iter().map(|(proof, _)| proof).collect(),
             })
