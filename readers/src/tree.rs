@@ -44,6 +44,7 @@ impl<R: RuleType> Node<'_, R> {
     }
 
     /// The text on one line.
+    #[cfg(feature = "smv")]
     pub fn flat_text(&self) -> String {
         self.text.split_whitespace().collect::<Vec<_>>().join(" ")
     }
