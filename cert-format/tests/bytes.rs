@@ -194,3 +194,36 @@ fn format_3_adds_a_section_to_each_part() {
     }
     assert_eq!(decode(&file(4, &[1, 0])), Err(DecodeError::LaterFormat(4)));
 }
+
+#[test]
+fn a_file_of_another_kind_is_told_from_a_damaged_one() {
+    let cases: [(&[u8], _, _); 5] = [
+        (b"", DecodeError::Empty, "is empty"),
+        (b"Model m", DecodeError::NotACertificate, "not an SCTL certificate"),
+        (b"\x89SC", DecodeError::Damaged, "damaged or truncated"),
+        (b"\x89SCTL\n\x1a and so on", DecodeError::Damaged, "damaged or truncated"),
+        (&sealed_as(0, &[]), DecodeError::Damaged, "damaged or truncated"),
+    ];
+    for (bytes, error, message) in cases {
+        assert!(error.to_string().contains(message));
+        assert_eq!(decode(bytes), Err(error));
+    }
+}
+
+#[test]
+fn a_certificate_gives_its_claims_and_shows_its_digests() {
+    let (certificate, _) = decode(&file(&[0], &[0])).unwrap();
+    assert_eq!(Vec::from_iter(certificate.claims().map(|claim| claim.spec.as_str())), ["s"]);
+    assert_eq!(certificate.header.model_digest.to_string(), "09".repeat(32));
+}
+
+#[test]
+fn a_proof_over_sets_gives_all_its_layers() {
+    let sets = [SetRef(2), SetRef(5)];
+    let layers = || sets.map(|set| Layer { set, hint: None }).to_vec();
+    let fair = sets.map(|set| FairLayer { set, refuted: None }).to_vec();
+    for proof in [SetProof::Ex(layers()), SetProof::Af(sets.to_vec()), SetProof::FairAf(fair)] {
+        assert_eq!(proof.union(), sets);
+    }
+    assert_eq!(SetProof::FairEg(SetRef(7), vec![layers()]).union(), [SetRef(7)]);
+}
