@@ -133,9 +133,9 @@ pub fn distinct(parameters: &[(String, String)]) -> Result<(), String> {
     twice.map_or(Ok(()), |(name, _)| Err(format!("--param {name} is given twice")))
 }
 
-/// Writes a value to standard output as JSON, with hidden characters escaped.
-pub fn print_json(value: &impl serde::Serialize) -> std::io::Result<()> {
-    print(&visible_json(&(serde_json::to_string_pretty(value)? + "\n")))
+/// A value as JSON, with hidden characters escaped.
+pub fn json_text(value: &impl serde::Serialize) -> std::io::Result<String> {
+    Ok(visible_json(&(serde_json::to_string_pretty(value)? + "\n")).into_owned())
 }
 
 /// Writes to standard output, with hidden characters spelt out. A reader that has gone away is no error.

@@ -1,6 +1,6 @@
 //! A checker's `main`: parses arguments, checks, prints.
 
-use crate::cli::{Arguments, distinct, print, print_json};
+use crate::cli::{Arguments, distinct, json_text, print};
 use crate::{Error, ErrorKind, Options, Reader, Report, check_files};
 use clap::{CommandFactory, FromArgMatches};
 use serde::Serialize;
@@ -58,7 +58,7 @@ pub fn main(name: &'static str, read: Reader) -> ExitCode {
         _ = writeln!(std::io::stderr(), "warning: {}", sctl_core::text::visible(warning));
     }
     let printed = match &outcome {
-        _ if arguments.json => print_json(&record),
+        _ if arguments.json => json_text(&record).and_then(|text| print(&text)),
         Ok(report) => print(&report.to_string()),
         Err(_) => Ok(()),
     };

@@ -140,18 +140,27 @@ pub trait Grammar<R: RuleType>: pest::Parser<R> {
             let message = format!("unexpected {found}{advice}{}{hint}", expected.join(" or "));
             Fault::new(Span(start.0 + offset), message, Cause::Invalid)
         })?;
-        let file = pairs.next().map(|pair| convert::<R, Self>(pair, start));
+        let file = pairs.next().map(|pair| convert::<R, Self>(pair, start, &mut Vec::new()));
         file.map_or_else(|| Fault::at(start, "nothing to read"), Ok)
     }
 }
 
-fn convert<R: RuleType, G: Grammar<R> + ?Sized>(pair: Pair<'_, R>, start: Span) -> Node<'_, R> {
-    let (rule, text) = (pair.as_rule(), pair.as_str().trim_end());
-    let span = Span(start.0 + pair.as_span().start());
-    let kept = pair
-        .into_inner()
-        .filter(|child| child.as_rule() < G::FIRST_TOKEN && !child.as_str().is_empty());
-    let mut children: Vec<_> = kept.map(|child| convert::<R, G>(child, start)).collect();
-    children.shrink_to_fit();
-    G::shape(Node { rule, text, span, children })
+/// Nodes wait on `pending` until their parent is complete, so that each list of children is allocated once.
+fn convert<'t, R: RuleType, G: Grammar<R> + ?Sized>(
+    pair: Pair<'t, R>,
+    start: Span,
+    pending: &mut Vec<Node<'t, R>>,
+) -> Node<'t, R> {
+    let rule = pair.as_rule();
+    let matched = pair.as_span();
+    let first_child = pending.len();
+    for child in pair.into_inner().filter(|child| child.as_rule() < G::FIRST_TOKEN) {
+        if !child.as_str().is_empty() {
+            let child = convert::<R, G>(child, start, pending);
+            pending.push(child);
+        }
+    }
+    let children = pending.drain(first_child..).collect();
+    let span = Span(start.0 + matched.start());
+    G::shape(Node { rule, text: matched.as_str().trim_end(), span, children })
 }

@@ -3,7 +3,7 @@
 use crate::error::Error;
 use crate::graph::Graph;
 use crate::worker::Worker;
-use sctl_cert_format::{Bits, ChosenStep, Given, GivenStep};
+use sctl_cert_format::{Bits, ChosenStep, Given, GivenStep, StateRef};
 use sctl_core::state::State;
 use sctl_core::value::Value;
 use sctl_sets::layout::Layout;
@@ -34,38 +34,34 @@ pub fn add_given(
     }
     given.others.iter().try_for_each(|bits| graph.add_new(state(bits)?).map(drop))?;
     for &GivenStep { from, inputs: ref bits, to } in &given.steps {
-        let (source, target) = (graph.state(from)?.clone(), graph.state(to)?.clone());
-        if !worker
+        let is_step = worker
             .system
-            .is_step(&source, &values(&inputs, bits)?, &target)
-            .map_err(|fault| graph.fault(fault, &[from, to]))?
-        {
-            return Err(Error::rejected(format!(
-                "the given inputs do not lead from {} to {}",
-                graph.show(from),
-                graph.show(to)
-            )));
-        }
-        graph.given_steps.entry(from).or_default().insert(to);
+            .is_step(graph.state(from)?, &values(&inputs, bits)?, graph.state(to)?)
+            .map_err(|fault| graph.fault(fault, &[from, to]))?;
+        add_step(graph, (from, to), is_step, "inputs")?;
     }
-    chosen.iter().try_for_each(|step| add_chosen(graph, worker, step))
+    for &ChosenStep { from, ref choices, to } in chosen {
+        let target = graph.state(to)?;
+        let mut is_step = false;
+        worker
+            .system
+            .steps_choosing(graph.state(from)?, choices, &mut |_, next| is_step |= next == *target)
+            .map_err(|fault| graph.fault(fault, &[from]))?;
+        add_step(graph, (from, to), is_step, "choices")?;
+    }
+    Ok(())
 }
 
-fn add_chosen(
+/// `evidence` names what the certificate gave to show that this is a step.
+fn add_step(
     graph: &mut Graph<'_>,
-    worker: &mut Worker<'_>,
-    step: &ChosenStep,
+    (from, to): (StateRef, StateRef),
+    is_step: bool,
+    evidence: &str,
 ) -> Result<(), Error> {
-    let &ChosenStep { from, ref choices, to } = step;
-    let target = graph.state(to)?;
-    let mut is_step = false;
-    worker
-        .system
-        .steps_choosing(graph.state(from)?, choices, &mut |_, next| is_step |= next == *target)
-        .map_err(|fault| graph.fault(fault, &[from]))?;
     if !is_step {
         return Err(Error::rejected(format!(
-            "the given choices do not lead from {} to {}",
+            "the given {evidence} do not lead from {} to {}",
             graph.show(from),
             graph.show(to)
         )));

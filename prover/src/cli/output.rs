@@ -28,7 +28,7 @@ pub fn print_aside(text: &str) -> Result<(), Failure> {
 }
 
 pub fn print_json(value: &impl serde::Serialize) -> Result<(), Failure> {
-    Ok(sctl_check::cli::print_json(value)?)
+    print(&sctl_check::cli::json_text(value)?)
 }
 
 pub fn complain(style: Style, kind: &str, message: &str) {

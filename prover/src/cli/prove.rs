@@ -6,8 +6,9 @@ use super::output::{BAD, DOUBTFUL, Failure, GOOD, complain, print, print_aside, 
 use super::run::{Prepared, prepare};
 use sctl::internal::{Counted, Explanation, Format, Request, show_loaded};
 use sctl::{Deadlock, Model, Outcome, SpecOutcome, Store, Verdict};
+use sctl_check::cli::json_text;
 use sctl_core::model::Dynamics;
-use sctl_core::text::{visible, visible_json};
+use sctl_core::text::visible;
 use serde::Serialize;
 use std::path::Path;
 
@@ -134,9 +135,7 @@ pub fn prove(arguments: &arguments::Prove) -> Result<u8, Failure> {
     let print =
         if cert.is_some_and(|cert| cert.is_standard_output()) { print_aside } else { print };
     match (arguments.exploration.json, &written) {
-        (true, Ok(_)) => print(&visible_json(
-            &(serde_json::to_string_pretty(&record(&model, &outcome, cert_path))? + "\n"),
-        ))?,
+        (true, Ok(_)) => print(&json_text(&record(&model, &outcome, cert_path))?)?,
         (true, Err(_)) => {}
         (false, _) => print(
             &outcome

@@ -30,7 +30,7 @@ use sctl_core::system::System;
 use std::sync::atomic::AtomicBool;
 use symbolic::{Symbolic, Unsupported};
 
-pub use any::{MOST_MOVES, WideChoices};
+pub use any::WideChoices;
 
 /// The part of a circuit that depends on the model's language.
 struct Behaviour {

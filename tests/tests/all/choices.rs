@@ -73,7 +73,8 @@ fn a_choice_stays_within_its_type() {
     };
     let refutation =
         certify(&load(&text(4_000_000_000_u64)), &with_engine(Engine::Bdd)).certificate;
-    assert!(check(&load(&text(3_999_999_999)), &refutation, true).is_err());
+    let rejection = check(&load(&text(3_999_999_999)), &refutation, true).unwrap_err();
+    assert!(rejection.to_string().contains("the given choices do not lead"), "{rejection}");
 }
 
 #[test]

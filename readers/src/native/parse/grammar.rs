@@ -13,13 +13,23 @@ pub type Node<'t> = crate::tree::Node<'t, Rule>;
 /// What opens each kind of comment, and what closes it.
 const COMMENTS: [(&str, &str); 3] = [("//", "\n"), ("/*", "*/"), ("(*", "*)")];
 
-/// Overwrites comments with spaces, which keeps every offset.
+/// Overwrites comments with spaces, which keeps every offset. Outside them, it refuses the control
+/// characters that are no white space.
 pub fn blank_comments(text: &str, start: Span) -> Outcome<String> {
-    let (mut blanked, mut rest) = (String::with_capacity(text.len()), text);
-    while let Some(next) = rest.chars().next() {
+    let is_refused = |c: char| c < ' ' && !matches!(c, '\t' | '\n' | '\u{0c}');
+    let mut blanked = String::with_capacity(text.len());
+    let mut rest = text;
+    while let Some(position) = rest.find(|c| matches!(c, '/' | '(') || is_refused(c)) {
+        blanked.push_str(&rest[..position]);
+        rest = &rest[position..];
+        let first = &rest[..1];
+        if first.starts_with(is_refused) {
+            let message = format!("unexpected `{}`", first.escape_debug());
+            return Fault::at(Span(start.0 + blanked.len()), message);
+        }
         let Some((open, close)) = COMMENTS.iter().find(|(open, _)| rest.starts_with(open)) else {
-            blanked.push(next);
-            rest = &rest[next.len_utf8()..];
+            blanked.push_str(first);
+            rest = &rest[1..];
             continue;
         };
         let length = match rest[open.len()..].find(close) {
@@ -32,7 +42,7 @@ pub fn blank_comments(text: &str, start: Span) -> Outcome<String> {
         blanked.extend(std::iter::repeat_n(' ', length));
         rest = &rest[length..];
     }
-    Ok(blanked)
+    Ok(blanked + rest)
 }
 
 /// The entries of all sections of one kind.
