@@ -17,7 +17,7 @@ fn folder_with_archive() -> Option<PathBuf> {
     env::var("TARGET").ok().filter(|target| target.ends_with("linux-gnu"))?;
     let compiler = cc::Build::new().cpp(true).try_get_compiler().ok()?;
     let answer = compiler.to_command().arg(format!("-print-file-name={ARCHIVE}")).output().ok()?;
-    let (archive, folder) =
-        (String::from_utf8(answer.stdout).ok()?, PathBuf::from(env::var_os("OUT_DIR")?));
+    let archive = String::from_utf8(answer.stdout).ok()?;
+    let folder = PathBuf::from(env::var_os("OUT_DIR")?);
     fs::copy(archive.trim(), folder.join(ARCHIVE)).ok().map(|_| folder)
 }

@@ -20,7 +20,8 @@ pub fn invariants(model: &Model) -> Option<Invariants> {
     let mut circuit = sctl_sets::translate::translate(model).ok()?;
     let each = model.specs.iter().map(|spec| invariant(model, &mut circuit, spec.formula()?));
     let each = each.collect::<Option<Vec<_>>>().filter(|each| !each.is_empty())?;
-    let (holds, bits) = (circuit.gates.all(&each), circuit.state.bits);
+    let holds = circuit.gates.all(&each);
+    let bits = circuit.state.bits;
     let (legal, mut next) = step(&mut circuit);
     let Circuit { gates, initial, .. } = &mut circuit;
     let [started, obeyed] = [bits, bits + 1].map(|bit| gates.leaf(Leaf::Bit(Slot::Current, bit)));
@@ -34,8 +35,11 @@ pub fn invariants(model: &Model) -> Option<Invariants> {
     let is_initial = gates.substitute(&[initial.holds], |_, leaf| {
         if let Leaf::Bit(_, bit) = leaf { Some(first[bit]) } else { None }
     })[0];
-    next.iter_mut().zip(first).for_each(|(next, first)| *next = gates.mux(started, *next, first));
-    let (going_on, broken) = (gates.and(obeyed, legal), gates.and(obeyed, !holds));
+    for (next, first) in next.iter_mut().zip(first) {
+        *next = gates.mux(started, *next, first);
+    }
+    let going_on = gates.and(obeyed, legal);
+    let broken = gates.and(obeyed, !holds);
     next.extend([Wire::TRUE, gates.mux(started, going_on, is_initial)]);
     Some(Invariants { blif: text(gates, &next, broken), is_exact: model.fair.is_none() })
 }
@@ -83,10 +87,9 @@ fn condition(model: &Model, circuit: &mut Circuit, formula: FormulaId) -> Option
 
 /// That the picked move is enabled, and the state after it.
 fn step(Circuit { gates, moves, state, inputs, .. }: &mut Circuit) -> (Wire, Vec<Wire>) {
-    let (mut legal, mut next) = (
-        Vec::new(),
-        Vec::from_iter((0..state.bits).map(|bit| gates.leaf(Leaf::Bit(Slot::Current, bit)))),
-    );
+    let mut legal = Vec::new();
+    let mut next =
+        Vec::from_iter((0..state.bits).map(|bit| gates.leaf(Leaf::Bit(Slot::Current, bit))));
     let width = sctl_sets::layout::width(moves.len().saturating_sub(1) as u128);
     for (number, own) in moves.iter().enumerate() {
         let digits: Vec<_> = (0..width)
@@ -118,10 +121,9 @@ fn step(Circuit { gates, moves, state, inputs, .. }: &mut Circuit) -> (Wire, Vec
         }
         let picked = gates.all(&digits);
         legal.push(gates.and(picked, wires[written.len()]));
-        written
-            .keys()
-            .zip(wires)
-            .for_each(|(&bit, value)| next[bit] = gates.mux(picked, value, next[bit]));
+        for (&bit, value) in written.keys().zip(wires) {
+            next[bit] = gates.mux(picked, value, next[bit]);
+        }
     }
     (gates.any(&legal), next)
 }
@@ -129,9 +131,10 @@ fn step(Circuit { gates, moves, state, inputs, .. }: &mut Circuit) -> (Wire, Vec
 fn text(gates: &mut Gates, next: &[Wire], output: Wire) -> String {
     let latches: Vec<_> =
         (0..next.len()).map(|bit| gates.leaf(Leaf::Bit(Slot::Current, bit))).collect();
-    let (name, one) =
-        (|wire: Wire| format!("n{}", wire.gate()), |wire: Wire| u8::from(!wire.is_negated()));
-    let (mut inputs, mut body) = (String::new(), String::new());
+    let name = |wire: Wire| format!("n{}", wire.gate());
+    let one = |wire: Wire| u8::from(!wire.is_negated());
+    let mut inputs = String::new();
+    let mut body = String::new();
     for wire in gates.cone(next.iter().copied().chain([output]), |_| false) {
         let own = name(wire);
         match gates.get(wire) {
@@ -139,7 +142,7 @@ fn text(gates: &mut Gates, next: &[Wire], output: Wire) -> String {
             Gate::Leaf(Leaf::Bit(Slot::Current, _)) => {}
             Gate::Leaf(_) => inputs += &format!(" {own}"),
             Gate::And(a, b) => {
-                body += &format!(".names {} {} {own}\n{}{} 1\n", name(a), name(b), one(a), one(b))
+                body += &format!(".names {} {} {own}\n{}{} 1\n", name(a), name(b), one(a), one(b));
             }
             Gate::Mux(test, yes, no) => {
                 body += &format!(

@@ -39,7 +39,8 @@ const MUTEX_PROPERTIES: [&str; 5] = [
 
 /// Half the variables are shared, and the rest divided among the processes.
 fn visible(variables: usize, processes: usize, process: usize) -> Vec<usize> {
-    let (shared, local) = (variables / 2, variables / 2 / processes);
+    let shared = variables / 2;
+    let local = variables / 2 / processes;
     (0..shared).chain(shared + process * local..shared + (process + 1) * local).collect()
 }
 
@@ -65,7 +66,8 @@ fn concurrent(variables: usize, random: &mut Rng) -> (usize, String) {
 
 /// Two processes, each a loop of steps that set four variables to the negations of four others.
 fn sequential(variables: usize, random: &mut Rng) -> (usize, String) {
-    let (steps, mut rules) = (variables / 2, String::new());
+    let steps = variables / 2;
+    let mut rules = String::new();
     for process in 0..2 {
         let mut own = visible(variables, 2, process);
         for step in 0..steps {
@@ -86,7 +88,8 @@ fn random_program(
     property: usize,
     random: &mut Rng,
 ) -> String {
-    let (shared, dual) = (variables / 2, property >= RANDOM_PROPERTIES.len());
+    let shared = variables / 2;
+    let dual = property >= RANDOM_PROPERTIES.len();
     let declared = (0..variables)
         .map(|v| format!("v{v} : Bool; "))
         .chain((0..counters).map(|c| format!("at{c} : (0 .. {}); ", shared - 1)));
@@ -146,19 +149,19 @@ pub fn generate(folder: &Path, seed: u64) -> std::io::Result<PathBuf> {
         }
     }
     for (property, formula) in MUTEX_PROPERTIES.iter().enumerate() {
-        [6, 12, 24, 51].into_iter().try_for_each(|size| {
+        for size in [6, 12, 24, 51] {
             write(
                 "mutex",
                 size,
                 property,
                 turns::native(size, true, &format!("spec := {formula};")),
-            )
-        })?;
+            )?;
+        }
     }
     for property in 0..4 {
-        [3, 4, 6, 10]
-            .into_iter()
-            .try_for_each(|size| write("ring", size, property, ring(size, property)))?;
+        for size in [3, 4, 6, 10] {
+            write("ring", size, property, ring(size, property))?;
+        }
     }
     Ok(folder.into())
 }

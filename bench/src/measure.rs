@@ -20,7 +20,8 @@ pub fn tool(name: &str) -> Result<Command> {
 }
 
 pub fn measure(command: &mut Command) -> Result<Measurement> {
-    let (start, mut output) = (Instant::now(), String::new());
+    let start = Instant::now();
+    let mut output = String::new();
     let mut child = command
         .stdout(Stdio::piped())
         .stderr(Stdio::null())

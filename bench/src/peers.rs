@@ -26,8 +26,8 @@ fn limited(binary: &Path, seconds: f64) -> Command {
 
 /// The fastest of its settings. Each has only as long as the best before it took.
 pub fn nusmv(binary: &Path, model: &Path, timeout: f64) -> Result<Option<Finished>> {
-    let (order, mut best) =
-        (Some(model.with_extension("ord")).filter(|order| order.is_file()), None::<Finished>);
+    let order = Some(model.with_extension("ord")).filter(|order| order.is_file());
+    let mut best = None::<Finished>;
     for (flags, ordered) in SETTINGS
         .into_iter()
         .filter(|(flags, ordered)| !ordered || !flags.is_empty() || order.is_some())

@@ -104,8 +104,8 @@ fn moves(states: usize) -> String {
             }
         })
     };
-    let (variables, start) =
-        (each(12, "", |i| format!("c{i} : 0..127; ")), each(12, " & ", |i| format!("c{i} = 0")));
+    let variables = each(12, "", |i| format!("c{i} : 0..127; "));
+    let start = each(12, " & ", |i| format!("c{i} = 0"));
     format!(
         "MODULE main VAR {variables} INIT {start} TRANS {} INVARSPEC c1 < 20",
         each(12, " | ", step)

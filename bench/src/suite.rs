@@ -52,7 +52,8 @@ fn table(path: Option<&Path>) -> Result<BTreeMap<String, String>> {
 }
 
 fn solve(folder: &Path, file: &str, arguments: &Arguments) -> Result<Row> {
-    let (model, scratch) = (folder.join(file), tempfile::tempdir()?);
+    let model = folder.join(file);
+    let scratch = tempfile::tempdir()?;
     let cert = scratch.path().join("out.cert");
     let flags = [
         "--threads",
@@ -119,8 +120,8 @@ fn summary(name: &str, rows: &[&Row]) {
             values.last().unwrap_or(&0.0)
         )
     };
-    let (prove, memory) =
-        (spread(|row| 1000.0 * row.prove.seconds), spread(|row| row.prove.megabytes));
+    let prove = spread(|row| 1000.0 * row.prove.seconds);
+    let memory = spread(|row| row.prove.megabytes);
     let check = spread(|row| row.check.as_ref().map_or(0.0, |check| 1000.0 * check.seconds));
     println!(
         "| {name} | {} of {} | {prove} | {check} | {memory} | {} |",
@@ -158,8 +159,8 @@ fn compare(name: &str, rows: &[Row]) {
 }
 
 pub fn run(folder: &Path, arguments: &Arguments) -> Result<()> {
-    let (list, expected) =
-        (table(arguments.list.as_deref())?, table(arguments.expected.as_deref())?);
+    let list = table(arguments.list.as_deref())?;
+    let expected = table(arguments.expected.as_deref())?;
     let mut files = Vec::new();
     models(folder, folder, &mut files)?;
     files.retain(|file| arguments.list.is_none() || list.contains_key(file));
@@ -228,9 +229,13 @@ fn report(rows: &[Row], arguments: &Arguments) -> Result<()> {
     println!(
         "| family | solved | prove, ms | check, ms | peak MB | certificate, kB |\n| --- | --- | --- | --- | --- | --- |"
     );
-    groups.iter().for_each(|(name, rows)| summary(name, rows));
+    for (name, rows) in &groups {
+        summary(name, rows);
+    }
     summary("all", &rows.iter().collect::<Vec<_>>());
-    ["NuSMV", "ABC"].into_iter().for_each(|name| compare(name, rows));
+    for name in ["NuSMV", "ABC"] {
+        compare(name, rows);
+    }
     let line = |Row { file, verdict, prove, check, bytes, solved, peers }: &Row| {
         let seconds = |name| {
             peers
@@ -250,7 +255,8 @@ fn report(rows: &[Row], arguments: &Arguments) -> Result<()> {
             seconds("ABC")
         )
     };
-    let (table, cactus) = (arguments.out.join("results.tsv"), arguments.out.join("cactus.svg"));
+    let table = arguments.out.join("results.tsv");
+    let cactus = arguments.out.join("cactus.svg");
     let header = "file\tverdict\tsolved\tprove_seconds\tcheck_seconds\tpeak_megabytes\tcertificate_bytes\tcheck_megabytes\tnusmv_seconds\tabc_seconds\n";
     std::fs::write(&table, header.to_owned() + &rows.iter().map(line).collect::<String>())?;
     let times = |time: fn(&Row) -> f64| rows.iter().filter(|row| row.solved).map(time).collect();

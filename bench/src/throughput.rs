@@ -134,8 +134,8 @@ impl Bench<'_> {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let (bench, processes) =
-        (Bench { folder: arguments.out.join("throughput"), arguments }, arguments.processes);
+    let bench = Bench { folder: arguments.out.join("throughput"), arguments };
+    let processes = arguments.processes;
     ensure!(processes >= 2, "--processes must be at least 2");
     std::fs::create_dir_all(&bench.folder)?;
     std::fs::write(bench.folder.join("turns.model"), turns::native(processes, false, SPECS))?;

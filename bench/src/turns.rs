@@ -7,10 +7,13 @@ struct Rule(String, Vec<(String, usize)>);
 fn rules(processes: usize) -> Vec<Rule> {
     let mut rules = Vec::new();
     for i in 0..processes {
-        let (own, j) = (format!("p{i}"), (i + 1) % processes);
+        let own = format!("p{i}");
+        let j = (i + 1) % processes;
         let mut rule = |guard: String, phase, passes_turn: bool| {
             let mut assignments = vec![(own.clone(), phase), ("last".into(), i)];
-            assignments.extend(passes_turn.then(|| ("turn".into(), j)));
+            if passes_turn {
+                assignments.push(("turn".into(), j));
+            }
             rules.push(Rule(guard, assignments));
         };
         for phase in [0, 1] {
@@ -89,8 +92,8 @@ pub fn promela(processes: usize) -> String {
 }
 
 pub fn murphi(processes: usize) -> String {
-    let (test, variables) =
-        (|text: &str| text.replace("&&", "&").replace("||", "|"), variables(processes));
+    let test = |text: &str| text.replace("&&", "&").replace("||", "|");
+    let variables = variables(processes);
     format!(
         "var\n{}startstate begin {}end;\n{}invariant !({});\n",
         each(&variables, |(name, top, _)| format!("{name}: 0..{top};\n")),

@@ -1,6 +1,7 @@
 //! What codes and proofs over sets contain.
 
-use crate::sets::{Bits, SetProof, SetRef};
+use crate::numbers::SetRef;
+use crate::sets::{Bits, SetProof};
 
 impl Bits {
     pub fn new(bits: &[bool]) -> Self {

@@ -110,7 +110,8 @@ fn read_parts(rest: &mut &[u8], version: u32) -> Result<Certificate, DecodeError
 fn read_states(rest: &mut &[u8], claims: BorrowedClaims<'_>) -> Result<Part, DecodeError> {
     let claims =
         claims.into_iter().map(|(spec, verdict)| Claim { spec: spec.into(), verdict }).collect();
-    let (states, blocks) = (gaps::table(read_section(rest, STATES)?), read_section(rest, BLOCKS)?);
+    let states = gaps::table(read_section(rest, STATES)?);
+    let blocks = read_section(rest, BLOCKS)?;
     Ok(Part { claims, states, blocks, ..Part::default() })
 }
 

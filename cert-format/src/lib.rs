@@ -12,6 +12,9 @@ mod contents;
 mod digest;
 mod envelope;
 mod gaps;
+#[cfg(feature = "sets")]
+mod gate_gaps;
+mod numbers;
 mod proof;
 mod sets;
 #[cfg(feature = "write")]
@@ -19,7 +22,6 @@ mod write;
 
 pub use digest::Digest;
 pub use envelope::{DecodeError, FORMAT_VERSION, decode};
-pub use proof::*;
-pub use sets::*;
 #[cfg(feature = "write")]
 pub use write::encode;
+pub use {numbers::*, proof::*, sets::*};

@@ -2,16 +2,9 @@
 
 use crate::digest::Digest;
 use crate::gaps;
+use crate::numbers::{OperatorRef, StateName, StateRef};
 use crate::sets::{ChosenStep, Given, Sets};
 use serde::{Deserialize, Serialize};
-
-/// A state's number: first the initial and named states, then those that the part adds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct StateRef(pub u32);
-
-/// An operator's number, among those that the claims and the fairness constraints contain.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct OperatorRef(pub u32);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Certificate {
@@ -69,13 +62,6 @@ pub enum Verdict {
     True,
     /// Its negation holds at this initial state.
     False(StateRef),
-}
-
-/// "Successor `successor` of the earlier state `parent`."
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct StateName {
-    pub parent: StateRef,
-    pub successor: u32,
 }
 
 /// The rule applications for one operator under one binding of its outer variables.

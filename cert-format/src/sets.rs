@@ -1,7 +1,7 @@
 //! What formats 2 and 3 add: states by value, and proofs over sets. The order of fields and variants is
 //! part of the format.
 
-use crate::proof::{OperatorRef, StateRef};
+use crate::numbers::{Gate, OperatorRef, SetRef, StateRef};
 use serde::{Deserialize, Serialize};
 
 /// The bits of a state or of the inputs, eight to a byte, the first in the lowest place.
@@ -33,22 +33,13 @@ pub struct GivenStep {
     pub to: StateRef,
 }
 
-/// A function of some states' bits: twice the number of a signal, plus 1 for its negation.
-///
-/// Signal 0 is false. Then come the bits of the current state, those of each outer state, and the gates.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub struct SetRef(pub u32);
-
-/// If the first, then the second, else the third. All three are earlier signals.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Gate(pub [SetRef; 3]);
-
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Sets {
     /// The bits in one state, and how many outer states have signals.
     pub bits: u32,
     pub outer: u32,
-    #[serde(with = "crate::gaps::gates")]
+    /// A build without the feature `sets` leaves the differences as they are, and refuses the part.
+    #[cfg_attr(feature = "sets", serde(with = "crate::gate_gaps"))]
     pub gates: Vec<Gate>,
     /// A hint: the state's bits, and after them the inputs', in a good order for diagrams.
     pub order: Vec<u32>,

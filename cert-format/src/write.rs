@@ -3,12 +3,13 @@
 use crate::digest::Digest;
 use crate::envelope::{BLOCKS, CHOSEN, ENCODING, HEADER, MAGIC, PART, SETS, STATES};
 use crate::gaps::gap;
-use crate::proof::{Certificate, Header, StateName};
+use crate::numbers::StateName;
+use crate::proof::{Certificate, Header};
 use serde::{Serialize, Serializer};
 
 pub fn encode(certificate: &Certificate) -> Result<Vec<u8>, bincode::error::EncodeError> {
-    let (version, Header { model_digest, model_name, parameters }) =
-        (certificate.format_version(), &certificate.header);
+    let version = certificate.format_version();
+    let Header { model_digest, model_name, parameters } = &certificate.header;
     let mut bytes = [MAGIC.as_slice(), &version.to_le_bytes()].concat();
     if version > 1 {
         write_section(&mut bytes, HEADER, &(model_digest, model_name, parameters))?;

@@ -71,7 +71,8 @@ fn every_kind_of_block() {
 
 #[test]
 fn anything_else_is_malformed() {
-    let (head, huge) = ([&[9; 32], HEADER].concat(), [253, 255, 255, 255, 255, 255, 255, 255, 15]);
+    let head = [&[9; 32], HEADER].concat();
+    let huge = [253, 255, 255, 255, 255, 255, 255, 255, 15];
     assert!(decode(&file(&[0], &[0])).is_ok());
     for bytes in [
         file(&[0, 0], &[0]),
@@ -105,7 +106,8 @@ fn format_2(part: &[u8], sets: &[u8]) -> Vec<u8> {
 
 #[test]
 fn every_kind_of_block_over_sets() {
-    let (set, plain) = (SetRef(7), Layer { set: SetRef(4), hint: None });
+    let set = SetRef(7);
+    let plain = Layer { set: SetRef(4), hint: None };
     let hinted =
         Layer { set, hint: Some(Hint { step: 2, choices: vec![(5, SetRef(1))], uses: vec![0] }) };
     let proofs: [(SetProof, &[u8]); 8] = [

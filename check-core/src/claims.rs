@@ -86,7 +86,8 @@ fn check_part<'a>(
 }
 
 fn same_model(model: &Model, header: &Header, options: &Options) -> Result<(), Error> {
-    let (stated, actual) = (header.model_digest, Digest::of_model(model.sources.texts()));
+    let stated = header.model_digest;
+    let actual = Digest::of_model(model.sources.texts());
     if stated != actual && !options.ignore_model_digest {
         return Err(Error::rejected(format!(
             "the certificate is for another model, or another version of this one\n  \
@@ -101,7 +102,8 @@ fn same_model(model: &Model, header: &Header, options: &Options) -> Result<(), E
                 .map(|(name, value)| format!("{name} = {value}").escape_debug().to_string());
             each.collect::<Vec<_>>().join(", ")
         };
-        let (stated, wanted) = (list(&header.parameters), list(&model.parameters));
+        let stated = list(&header.parameters);
+        let wanted = list(&model.parameters);
         return Err(Error::rejected(format!(
             "the certificate's parameters are not the model's: it has ({stated}), and must have ({wanted})"
         )));
@@ -151,7 +153,7 @@ fn conclude(
 ) -> Result<(), Error> {
     let (starts, what) = match verdict {
         Verdict::True if listed => (checker.graph.initial.clone(), "the spec"),
-        Verdict::True => return crate::sets::conclude(checker, goal),
+        Verdict::True => return conclude_as_a_set(checker, goal),
         Verdict::False(start) if checker.graph.initial.contains(&start) => {
             (vec![start], "the spec's negation")
         }
@@ -171,6 +173,19 @@ fn conclude(
         }
     }
     Ok(())
+}
+
+/// The spec holds at some of the given initial states singly, and at all others as a set.
+fn conclude_as_a_set(checker: &mut Checker<'_>, goal: FormulaId) -> Result<(), Error> {
+    let mut singly = Vec::new();
+    for start in checker.graph.initial.clone() {
+        if checker.holds(goal, start)? {
+            singly.push(start);
+        }
+    }
+    let no_sets = "no rule concludes the spec at the initial states that are not given";
+    let sets = checker.sets.as_mut().ok_or_else(|| Error::rejected(no_sets))?;
+    sets.initial_states(goal, &checker.graph, &singly)
 }
 
 fn specs_using(

@@ -26,6 +26,7 @@ mod product;
 #[cfg(feature = "threads")]
 mod progress;
 mod report;
+mod rule_table;
 mod rules;
 #[cfg(feature = "sets")]
 mod sets;
@@ -118,18 +119,12 @@ pub fn check(
     /// The most memory that a byte of a certificate decodes to.
     const EXPANSION: usize = 32;
     if certificate.len() > options.certificate_size {
-        return Err(Error::limit(
-            "the certificate is too large",
-            "--max-cert-size",
-            options.certificate_size,
-        ));
+        let what = "the certificate is too large";
+        return Err(Error::limit(what, "--max-cert-size", options.certificate_size));
     }
     if certificate.len().saturating_mul(EXPANSION) > options.memory {
-        return Err(Error::limit(
-            "the certificate may not fit in memory",
-            "--max-memory",
-            options.memory,
-        ));
+        let what = "the certificate may not fit in memory";
+        return Err(Error::limit(what, "--max-memory", options.memory));
     }
     let text = source::read(model, &options.limits)?;
     let (certificate, digest) = decode(certificate).map_err(|error| match error {

@@ -5,7 +5,7 @@ use crate::error::Error;
 use crate::graph::Graph;
 use crate::report::Tally;
 use crate::rules::{Premises, Proved};
-use crate::sets::Sets;
+use crate::sets::{Sets, add_given};
 use crate::worker::Worker;
 use sctl_cert_format::{Block, OperatorRef, Part, StateRef};
 use sctl_core::Numbered;
@@ -40,7 +40,14 @@ impl<'a> Checker<'a> {
         position: usize,
     ) -> Result<Self, Error> {
         let mut worker = Worker::new(model, options.threads);
-        let graph = Graph::build(&mut worker, part, options)?;
+        let mut graph = Graph::new(model, options);
+        let chosen = part.chosen.as_deref().unwrap_or_default();
+        match &part.given {
+            Some(given) => add_given(&mut graph, &mut worker, given, chosen)?,
+            None if chosen.is_empty() => graph.add_listed_roots(&mut worker)?,
+            None => return Err(Error::rejected("steps are given, and no states")),
+        }
+        graph.complete(&mut worker, part)?;
         Ok(Self {
             graph,
             sets: Sets::new(model, part, options, position)?,

@@ -24,15 +24,16 @@ impl Progress {
         if !std::io::stderr().is_terminal() {
             return work();
         }
-        let (start, (running, finished)) = (Instant::now(), channel::<()>());
+        let start = Instant::now();
+        let (running, finished) = channel::<()>();
         std::thread::scope(|scope| {
             _ = std::thread::Builder::new().spawn_scoped(scope, move || {
                 let mut line = String::new();
                 while finished.recv_timeout(Duration::from_millis(500))
                     == Err(RecvTimeoutError::Timeout)
                 {
-                    let (states, megabytes) =
-                        (self.states.load(Relaxed), self.bytes.load(Relaxed) >> 20);
+                    let states = self.states.load(Relaxed);
+                    let megabytes = self.bytes.load(Relaxed) >> 20;
                     let rate = states as u128 * 1000 / start.elapsed().as_millis().max(1);
                     line = format!("{states} states, {rate} a second, {megabytes} MB   ");
                     _ = write!(std::io::stderr(), "\r{line}");

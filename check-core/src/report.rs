@@ -1,6 +1,7 @@
 //! What a valid certificate establishes, as a record and as text.
 
 use crate::graph::Graph;
+use crate::rule_table::Counts;
 use crate::worker::Worker;
 use foldhash::HashMap;
 use sctl_cert_format::{self as format, Certificate, Digest};
@@ -98,21 +99,18 @@ pub struct Tally {
     deadlocks: usize,
     examples: Vec<String>,
     pub deadlocks_in_sets: Vec<String>,
-    pub rules: BTreeMap<String, u64>,
+    pub rules: Counts,
 }
 
 impl Tally {
     pub fn add(&mut self, graph: &Graph<'_>, Worker { counts, deadlocks, .. }: &Worker<'_>) {
         self.initial_states = self.initial_states.max(graph.initial.len());
-        (self.states, self.deadlocks) =
-            (self.states + graph.count(), self.deadlocks + deadlocks.len());
+        self.states += graph.count();
+        self.deadlocks += deadlocks.len();
         self.examples.extend(
             deadlocks.iter().take(10 - self.examples.len()).map(|&state| graph.show(state)),
         );
-        counts
-            .by_name()
-            .into_iter()
-            .for_each(|(rule, count)| *self.rules.entry(rule).or_default() += count);
+        self.rules.add_all(counts);
     }
 }
 
@@ -162,7 +160,7 @@ impl Report {
                 examples: tally.examples,
                 in_sets: tally.deadlocks_in_sets,
             },
-            rules: tally.rules,
+            rules: tally.rules.by_name().collect(),
             warnings: model.warnings.clone(),
         }
     }
@@ -176,12 +174,11 @@ impl Report {
 impl fmt::Display for Report {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         for SpecReport { name, formula, verdict } in &self.specs {
-            match verdict {
-                Verdict::True => writeln!(out, "certified: {name} is true\n  formula: {formula}")?,
-                Verdict::False => {
-                    writeln!(out, "certified: {name} is false\n  formula: {formula}")?
-                }
-                Verdict::NotCovered => writeln!(out, "not covered: {name}")?,
+            if *verdict == Verdict::NotCovered {
+                writeln!(out, "not covered: {name}")?;
+            } else {
+                let truth = *verdict == Verdict::True;
+                writeln!(out, "certified: {name} is {truth}\n  formula: {formula}")?;
             }
         }
         for constraint in &self.fairness {

@@ -20,7 +20,9 @@ impl StateSet {
 impl FromIterator<StateRef> for StateSet {
     fn from_iter<I: IntoIterator<Item = StateRef>>(states: I) -> Self {
         let mut set = Self::default();
-        states.into_iter().for_each(|state| set.insert(state));
+        for state in states {
+            set.insert(state);
+        }
         set
     }
 }

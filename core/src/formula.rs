@@ -176,7 +176,9 @@ impl Formulas {
         };
         let extent = self.measure(&formula);
         let (index, new) = self.formulas.insert_full(formula);
-        self.extents.extend(new.then_some(extent));
+        if new {
+            self.extents.push(extent);
+        }
         self.formulas.insert(negation);
         FormulaId(index)
     }
@@ -274,7 +276,8 @@ impl Formulas {
 
     /// The operators in `roots`, left to right, each after those in its operands.
     pub fn operators_in(&self, roots: impl IntoIterator<Item = FormulaId>) -> Numbered<OperatorId> {
-        let (mut found, mut seen) = (Numbered::default(), Numbered::default());
+        let mut found = Numbered::default();
+        let mut seen = Numbered::default();
         for root in roots {
             self.collect(root, &mut found, &mut seen);
         }
@@ -292,7 +295,9 @@ impl Formulas {
         }
         match self.get(id) {
             Formula::And(operands) | Formula::Or(operands) => {
-                operands.iter().for_each(|&operand| self.collect(operand, found, seen));
+                for &operand in operands {
+                    self.collect(operand, found, seen);
+                }
             }
             Formula::Modal { operator, .. } => {
                 for operand in self.modality(*operator).operands() {

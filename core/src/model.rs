@@ -161,7 +161,9 @@ impl Variable {
             return Ok(());
         }
         program.conform(value, &self.ty).or_else(|(part, ty)| {
-            let (name, part, ty) = (&self.name, part.show(program), program.describe(ty));
+            let name = &self.name;
+            let part = part.show(program);
+            let ty = program.describe(ty);
             Fault::at(span, format!("`{name}` would hold {part}, which is outside {ty}"))
         })
     }
@@ -199,7 +201,8 @@ impl Model {
         if extent.height / 4 > self.limits.nesting {
             return Fault::too_deep(span, self.limits.nesting);
         }
-        self.limits.check_expansion(extent.connectives.saturating_mul(64), span).map(|()| formula)
+        self.limits.check_expansion(extent.connectives.saturating_mul(64), span)?;
+        Ok(formula)
     }
 
     /// The operators that a proof of `goals` can mention, in the order that certificates number them.

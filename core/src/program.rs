@@ -272,11 +272,11 @@ impl Kind {
             Self::Index(a, b) | Self::While(a, b) => [&**a, b].into_iter().for_each(visit),
             Self::Case(branches) => branches.iter().flat_map(|(a, b)| [a, b]).for_each(visit),
             Self::Set(_, path, e) | Self::Assign(_, path, e) => {
-                path.iter().filter_map(Selector::index).chain([&**e]).for_each(visit)
+                path.iter().filter_map(Selector::index).chain([&**e]).for_each(visit);
             }
             Self::For(_, parts) => parts.iter().for_each(visit),
             Self::Fold(_, binder, body) => {
-                binder.domain.collection().into_iter().chain([&**body]).for_each(visit)
+                binder.domain.collection().into_iter().chain([&**body]).for_each(visit);
             }
             #[cfg(feature = "smv")]
             Self::Word(_, operands) => operands.iter().for_each(visit),

@@ -21,14 +21,6 @@ pub struct Source {
     pub lone_returns: Vec<usize>,
 }
 
-impl Source {
-    /// The lone returns, unless the file was saved with no other line end.
-    pub fn stray_returns(&self) -> &[usize] {
-        let has_line_feed = self.text.matches('\n').count() > self.lone_returns.len();
-        if has_line_feed { &self.lone_returns } else { &[] }
-    }
-}
-
 /// The main file, then its imports in order of first mention.
 #[derive(Clone, Debug, Default)]
 pub struct Sources {
@@ -45,7 +37,8 @@ pub fn read_at_most(path: &Path, limit: usize, flag: &str) -> Result<Vec<u8>, Er
     let name = path.display();
     let unreadable = |error| Error::new(format!("cannot read {name}: {error}"), Cause::Invalid);
     let file = std::fs::File::open(path).map_err(unreadable)?;
-    let (mut bytes, most) = (Vec::new(), limit as u64);
+    let mut bytes = Vec::new();
+    let most = limit as u64;
     let stated = file.metadata().map_err(unreadable)?.len();
     if stated <= most {
         file.take(most.saturating_add(1)).read_to_end(&mut bytes).map_err(unreadable)?;

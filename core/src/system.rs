@@ -103,7 +103,8 @@ impl<'m> System<'m> {
 
     /// The state as `{name = value; ...}`.
     pub fn show(&self, state: &State) -> String {
-        let (values, program) = (state.values(), &self.model.program);
+        let values = state.values();
+        let program = &self.model.program;
         let parts: Vec<_> = Variable::visible(&self.model.variables, &values)
             .map(|(variable, values)| {
                 format!("{} = {}", variable.name, variable.show(values, program))
@@ -190,6 +191,7 @@ impl<'m> System<'m> {
 
     fn pack(&mut self, values: &[Value], span: Span) -> Outcome<State> {
         let state = State::new(values, &mut self.buffer);
-        self.evaluator.charge(4 + state.size() / 8, span).map(|()| state)
+        self.evaluator.charge(4 + state.size() / 8, span)?;
+        Ok(state)
     }
 }

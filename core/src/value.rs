@@ -98,7 +98,8 @@ impl Compound {
             items.sort();
             items.dedup();
         }
-        let (mut size, mut depth) = (items.len(), 0);
+        let mut size = items.len();
+        let mut depth = 0;
         for item in &items {
             if let Value::Compound(part) = item {
                 size = size.saturating_add(part.size);

@@ -8,8 +8,11 @@ use std::time::Duration;
 /// Reads and type-checks a model under tight limits, so that each run is short.
 pub fn load(text: &[u8]) -> Option<Model> {
     let mut limits = Limits::default();
-    (limits.model_size, limits.nesting, limits.state_size, limits.depth, limits.steps) =
-        (200_000, 30, 500, 500, 20_000);
+    limits.model_size = 200_000;
+    limits.nesting = 30;
+    limits.state_size = 500;
+    limits.depth = 500;
+    limits.steps = 20_000;
     // Imports are looked for beside the model, so it is placed where no file can be.
     Model::checked(sctl_readers::parse(Path::new("/dev/null/fuzz.model"), text, &[], &limits).ok()?)
         .ok()
@@ -18,8 +21,9 @@ pub fn load(text: &[u8]) -> Option<Model> {
 pub fn prove(model: &Model, engine: sctl::Engine) -> Result<Outcome, sctl::Error> {
     let mut options = Options::default();
     options.engine = engine;
-    (options.certificate, options.timeout, options.memory) =
-        (true, Some(Duration::from_millis(20)), Some(usize::MAX));
+    options.certificate = true;
+    options.timeout = Some(Duration::from_millis(20));
+    options.memory = Some(usize::MAX);
     options.threads = Some(std::num::NonZeroUsize::MIN);
     sctl::prove(model, &options)
 }

@@ -35,7 +35,8 @@ pub fn warning(
     bytes: usize,
     work: Work,
 ) -> Option<String> {
-    let (mut options, parts) = (Options::default(), &certificate.parts);
+    let mut options = Options::default();
+    let parts = &certificate.parts;
     let states = parts.iter().map(|part| part.states.len()).max().unwrap_or(0);
     let is_doubtful =
         |part: &Part| part.sets.is_some() && (work > HEAVY || needs_other_means(model, part));

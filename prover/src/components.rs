@@ -42,7 +42,9 @@ impl Digraph {
 
     pub fn reversed(&self) -> Self {
         let mut ends = vec![0; self.len()];
-        self.targets.iter().for_each(|&target| ends[target as usize] += 1);
+        for &target in &self.targets {
+            ends[target as usize] += 1;
+        }
         let mut total = 0;
         for end in &mut ends {
             total += std::mem::replace(end, total);
@@ -75,7 +77,9 @@ impl Digraph {
         }
         let mut low: Vec<u32> =
             self.nodes().map(|node| if wanted(node) { UNSEEN } else { DONE }).collect();
-        let (mut found, mut path, mut open) = (Self::default(), Vec::<Frame>::new(), Vec::new());
+        let mut found = Self::default();
+        let mut path = Vec::<Frame>::new();
+        let mut open = Vec::new();
         for root in self.nodes() {
             let mut entering = Some(root).filter(|&root| low[root as usize] == UNSEEN);
             loop {
@@ -121,7 +125,9 @@ mod tests {
 
     fn graph(lists: &[&[Node]]) -> Digraph {
         let mut graph = Digraph::default();
-        lists.iter().for_each(|list| graph.push(list.iter().copied()));
+        for list in lists {
+            graph.push(list.iter().copied());
+        }
         graph
     }
 

@@ -78,7 +78,8 @@ impl Overseer {
         {
             return Some(Stop::Time);
         }
-        let (resident, limit) = (Usage::now().resident, self.control.memory_limit());
+        let resident = Usage::now().resident;
+        let limit = self.control.memory_limit();
         (resident > limit.saturating_add(limit / SLACK).max(LEAST_MEMORY)).then_some(Stop::Memory)
     }
 
@@ -90,8 +91,9 @@ impl Overseer {
         &mut self,
         work: impl FnOnce() -> T + Send + 'static,
         may_go_on: impl FnOnce(&str) -> bool,
-    ) -> Result<T, &'static str> {
-        let ((running, finished), mut may_go_on) = (channel::<()>(), Some(may_go_on));
+    ) -> Result<T, String> {
+        let (running, finished) = channel::<()>();
+        let mut may_go_on = Some(may_go_on);
         let thread = std::thread::Builder::new().stack_size(STACK).spawn(move || {
             let _running = running;
             work()
@@ -103,7 +105,7 @@ impl Overseer {
             }
             if may_go_on.is_some()
                 && let Some(stop) = self.overrun()
-                && may_go_on.take().is_some_and(|ask| !ask(stop.reason()))
+                && may_go_on.take().is_some_and(|ask| !ask(&stop.reason()))
             {
                 return Err(stop.reason());
             }

@@ -171,19 +171,19 @@ fn entrants<'a>(
     let explicit: Entrant<'a> = Box::new(|meter, run| {
         run(&mut Switchboard::new(&|id| {
             Explicit::new(subjects[id.0].compiled(), meter, &subjects[id.0].translation)
-        }))
+        }));
     });
     let diagrams = |universe| -> Entrant<'a> {
         Box::new(move |meter, run| {
             run(&mut Switchboard::new(&|id| {
                 Diagrams::new(&subjects[id.0].translation, meter, universe, &subjects[id.0].goals)
-            }))
+            }));
         })
     };
     let clauses: Entrant<'a> = Box::new(|meter, run| {
         run(&mut Switchboard::new(&|id| {
             Clauses::new(&subjects[id.0].translation, meter, &subjects[id.0].goals)
-        }))
+        }));
     });
     Ok(match engine {
         Engine::Auto => {
@@ -239,7 +239,8 @@ fn assemble<'m>(
     if !faults.is_empty() && !answers.values().any(|answer| matches!(answer, Answer::Decided(_))) {
         return Err(faults.remove(0));
     }
-    let (mut parts, mut explanations) = (Vec::new(), HashMap::default());
+    let mut parts = Vec::new();
+    let mut explanations = HashMap::default();
     let mut warnings = Numbered::from_iter(model.inner.warnings.clone());
     for proofs in proofs.into_iter().collect::<Result<Vec<_>, _>>()?.into_iter().flatten() {
         parts.push(proofs.part);
@@ -281,7 +282,7 @@ fn verdict(answer: Option<&Answer>, stop: Option<Stop>) -> Verdict {
             Verdict::Unknown("its search met a fault in the model".into())
         }
         (Some(Answer::GaveUp(reason)), None) => Verdict::Unknown(reason.clone()),
-        (_, stop) => Verdict::Unknown(stop.unwrap_or(Stop::Enough).reason().into()),
+        (_, stop) => Verdict::Unknown(stop.unwrap_or(Stop::Enough).reason()),
     }
 }
 

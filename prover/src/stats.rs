@@ -24,7 +24,8 @@ pub fn stats(model: &Model, options: &Options) -> Result<Counted, Error> {
     }
     control.watch(|| translation.require(options.engine))?;
     Ok(model.inner.limits.with_stack(|| {
-        let (compiled, meter) = (Compiled::new(&model.inner), Meter::new(&control, None));
+        let compiled = Compiled::new(&model.inner);
+        let meter = Meter::new(&control, None);
         let mut singly = explicit::Counter::new(&compiled, &meter, options);
         let counted = control.watch(|| match options.engine {
             Engine::Explicit => singly.count(),

@@ -36,7 +36,7 @@ pub struct Agenda<'m> {
 impl<'m> Task<'m> {
     pub fn new(model: &Model, spec: &'m Spec, control: &Control) -> Self {
         if let (Meaning::Product(_), Err(stop)) = (&spec.meaning, control.poll()) {
-            return Self::Leave(stop.reason().into());
+            return Self::Leave(stop.reason());
         }
         match (
             &spec.meaning,
@@ -77,7 +77,8 @@ impl<'m> Agenda<'m> {
         options: &'m Options,
         control: &'m Control,
     ) -> Result<Self, Error> {
-        let (mut subjects, mut goals) = (vec![Subject::new(model, options, control)?], Vec::new());
+        let mut subjects = vec![Subject::new(model, options, control)?];
+        let mut goals = Vec::new();
         for task in tasks {
             let (subject, spec) = match task {
                 Task::Decide(spec) => (SubjectId::default(), *spec),

@@ -103,7 +103,8 @@ pub trait Grammar<R: RuleType>: pest::Parser<R> {
 
     /// What is awaited at the end of the text, each with the offset of what has opened it.
     fn awaited(text: &str, start: Span, nesting: usize) -> Outcome<Vec<(&'static str, usize)>> {
-        let (mut awaited, mut previous) = (Vec::<(&str, usize)>::new(), "");
+        let mut awaited = Vec::<(&str, usize)>::new();
+        let mut previous = "";
         for (offset, token) in tokens(text, Self::word_length) {
             awaited.pop_if(|(closer, _)| *closer == token && Self::closes(token, previous));
             awaited.extend(Self::closer(token).map(|closer| (closer, offset)));

@@ -97,7 +97,8 @@ impl Inspector<'_> {
                 (symbol, self.declared_type(subject, LOOK_THROUGH))
                 && !members.contains(&symbol)
             {
-                let (name, ty) = (self.model.program.show(symbol), self.model.program.describe(ty));
+                let name = self.model.program.show(symbol);
+                let ty = self.model.program.describe(ty);
                 warnings.add(
                     span,
                     format!("`{name}` is compared with a value in {ty}, which never equals it"),

@@ -138,12 +138,15 @@ impl Move {
     /// The same move without the effects that only its successors depend on.
     pub fn enabling(&self, gates: &Gates) -> Self {
         let mut needed = Cone(vec![false; self.written().last().map_or(0, |last| last + 1)]);
-        let (mut effects, mut others, mut fresh) =
-            (Vec::new(), self.effects.clone(), self.guards.clone());
+        let mut effects = Vec::new();
+        let mut others = self.effects.clone();
+        let mut fresh = self.guards.clone();
         while !fresh.is_empty() {
             for leaf in gates.leaves(fresh) {
-                if let Leaf::Bit(Slot::Next, bit) = leaf {
-                    needed.0.get_mut(bit).into_iter().for_each(|needed| *needed = true);
+                if let Leaf::Bit(Slot::Next, bit) = leaf
+                    && let Some(needed) = needed.0.get_mut(bit)
+                {
+                    *needed = true;
                 }
             }
             let first = effects.len();
@@ -164,9 +167,12 @@ impl Circuit {
     pub fn cone(&self, roots: impl IntoIterator<Item = Wire>) -> Cone {
         let mut writers = vec![Vec::new(); self.state.bits];
         for effect in self.moves.iter().flat_map(|step| &step.effects) {
-            effect.bits.iter().for_each(|&bit| writers[bit].push(effect));
+            for &bit in &effect.bits {
+                writers[bit].push(effect);
+            }
         }
-        let (mut cone, mut seen) = (vec![false; self.state.bits], vec![false; self.gates.count()]);
+        let mut cone = vec![false; self.state.bits];
+        let mut seen = vec![false; self.gates.count()];
         let mut wires: Vec<_> =
             self.moves.iter().flat_map(|step| &step.guards).copied().chain(roots).collect();
         let mut bits = Vec::new();
@@ -210,7 +216,8 @@ impl Circuit {
     /// A function of the current and the outer states, applied to `at` and `binding`. `None` if it
     /// reads more outer states than that.
     pub fn instance(&mut self, wire: Wire, at: Term, binding: &[Term]) -> Option<Wire> {
-        let (named, mut complete) = (&self.named, true);
+        let named = &self.named;
+        let mut complete = true;
         let wires = self.gates.substitute(&[wire], |gates, leaf| {
             let term = match leaf {
                 Leaf::Bit(Slot::Current, _) | Leaf::Dead | Leaf::Faulty => Some(at),

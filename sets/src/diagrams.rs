@@ -3,7 +3,7 @@
 //! Each bit of the state, and then each of the inputs, is a *column*. A column's variables, for the
 //! current, the next and the outer states, stay side by side in every order.
 
-use crate::bdd::{Bdd, Manager, Stopped, Supervisor, Variable};
+use crate::bdd::{Aborted, Bdd, Manager, Supervisor, Variable};
 use crate::circuit::Circuit;
 use crate::gates::{Gate, Gates, Leaf, Slot, Wire};
 use foldhash::HashMap;
@@ -69,7 +69,7 @@ impl Columns {
         gates: &Gates,
         root: Wire,
         known: &mut Known,
-    ) -> Result<Bdd, Stopped> {
+    ) -> Result<Bdd, Aborted> {
         let of = |manager: &mut Manager<'_>, known: &Known, wire: Wire| {
             manager.handle(known[&wire.plain()].edge().negated_if(wire.is_negated()))
         };
@@ -78,7 +78,9 @@ impl Columns {
                 Gate::False => Bdd::constant(false),
                 Gate::Leaf(Leaf::Bit(slot, bit)) => manager.variable(self.bit(slot, bit))?,
                 Gate::Leaf(Leaf::Input(bit)) => manager.variable(self.at(self.bits + bit, 0))?,
-                Gate::Leaf(Leaf::Dead | Leaf::Faulty) => return Err(Stopped),
+                Gate::Leaf(Leaf::Dead | Leaf::Faulty) => {
+                    return Err(Aborted::Internal("a leaf has no diagram"));
+                }
                 Gate::And(a, b) => {
                     let [a, b] = [a, b].map(|operand| of(manager, known, operand));
                     manager.and(&a, &b)?
@@ -86,7 +88,7 @@ impl Columns {
                 Gate::Mux(test, yes, no) => {
                     let [test, yes, no] =
                         [test, yes, no].map(|operand| of(manager, known, operand));
-                    manager.mux(&test, &yes, &no)?
+                    manager.ite(&test, &yes, &no)?
                 }
             };
             known.insert(wire, diagram);

@@ -125,7 +125,8 @@ impl Gates {
     }
 
     pub fn same(&mut self, a: Wire, b: Wire) -> Wire {
-        let (test, other) = (a.min(b), a.max(b));
+        let test = a.min(b);
+        let other = a.max(b);
         self.mux(test, other, !other)
     }
 
@@ -150,7 +151,8 @@ impl Gates {
             [only] => *only,
             _ => {
                 let (left, right) = wires.split_at(wires.len() / 2);
-                let (left, right) = (self.all(left), self.all(right));
+                let left = self.all(left);
+                let right = self.all(right);
                 self.and(left, right)
             }
         }
@@ -162,8 +164,9 @@ impl Gates {
 
     /// Wires whose conjunction is that of `roots`, and none of which is a conjunction.
     pub fn conjuncts(&self, roots: &[Wire]) -> Vec<Wire> {
-        let (mut pending, mut seen, mut found) =
-            (Vec::from_iter(roots.iter().rev().copied()), HashSet::default(), Vec::new());
+        let mut pending = Vec::from_iter(roots.iter().rev().copied());
+        let mut seen = HashSet::default();
+        let mut found = Vec::new();
         while let Some(wire) = pending.pop() {
             match self.get(wire) {
                 _ if wire == Wire::TRUE || !seen.insert(wire) => {}
@@ -180,7 +183,8 @@ impl Gates {
         roots: impl IntoIterator<Item = Wire>,
         known: impl Fn(Wire) -> bool,
     ) -> Vec<Wire> {
-        let (mut pending, mut seen) = (Vec::from_iter(roots), HashSet::default());
+        let mut pending = Vec::from_iter(roots);
+        let mut seen = HashSet::default();
         while let Some(wire) = pending.pop().map(Wire::plain) {
             if !known(wire) && seen.insert(wire) {
                 pending.extend(self.get(wire).operands());

@@ -190,10 +190,9 @@ impl Layout {
     /// `None` if a value does not fit its place.
     pub fn encode(&self, values: &[Value]) -> Option<Vec<bool>> {
         let mut bits = vec![false; self.bits];
-        self.places
-            .iter()
-            .zip(values)
-            .try_for_each(|(place, value)| place.encode(value, &mut bits))?;
+        for (place, value) in self.places.iter().zip(values) {
+            place.encode(value, &mut bits)?;
+        }
         Some(bits)
     }
 
@@ -245,7 +244,9 @@ impl Place {
             }
             _ => return None,
         };
-        bits.rev().enumerate().for_each(|(power, bit)| out[bit] = number >> power & 1 == 1);
+        for (power, bit) in bits.rev().enumerate() {
+            out[bit] = number >> power & 1 == 1;
+        }
         Some(())
     }
 

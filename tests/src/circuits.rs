@@ -31,8 +31,8 @@ pub struct Comparison<'m> {
 impl<'m> Comparison<'m> {
     pub fn new(model: &'m Model) -> Result<Self, String> {
         let circuit = translate(model)?;
-        let (columns, everything) =
-            (Columns::new(&circuit, 1), Cone(vec![true; circuit.state.bits]));
+        let columns = Columns::new(&circuit, 1);
+        let everything = Cone(vec![true; circuit.state.bits]);
         let mut space = Space::new(
             circuit,
             columns,
@@ -72,7 +72,8 @@ impl<'m> Comparison<'m> {
         if let sctl_sets::gates::Gate::Leaf(Leaf::Dead | Leaf::Faulty) =
             self.space.circuit.gates.get(wire)
         {
-            let (set, only) = (self.space.diagram(wire, &mut self.known).unwrap(), self.only(code));
+            let set = self.space.diagram(wire, &mut self.known).unwrap();
+            let only = self.only(code);
             return !self.space.manager.and(&set, &only).unwrap().is_false();
         }
         let leaf = |leaf| match leaf {
@@ -96,18 +97,17 @@ impl<'m> Comparison<'m> {
         let state = |code| {
             self.space.circuit.state.decode(code).map(|values| State::new(&values, &mut Vec::new()))
         };
-        let (here, outer) = (state(code), state(other));
+        let here = state(code);
+        let outer = state(other);
         assert_eq!(
             self.value(self.space.circuit.valid, code, &[]),
             here.is_some(),
             "validity of {code:?}"
         );
         let Some(here) = here else { return false };
-        let (shown, outer, other) = (
-            self.system.show(&here),
-            outer.as_ref().unwrap_or(&here),
-            if outer.is_some() { other } else { code },
-        );
+        let shown = self.system.show(&here);
+        let other = if outer.is_some() { other } else { code };
+        let outer = outer.as_ref().unwrap_or(&here);
         for (id, atom) in self.space.circuit.atoms.clone().into_iter().enumerate() {
             let plain = self
                 .system
@@ -130,7 +130,8 @@ impl<'m> Comparison<'m> {
                 successors.is_empty(),
                 "the deadlock at {shown}"
             );
-            let (only, listed) = (self.only(code), self.set(successors));
+            let only = self.only(code);
+            let listed = self.set(successors);
             assert_eq!(
                 self.images.after(&mut self.space.manager, &only, &Bdd::constant(false)).unwrap(),
                 listed,
@@ -147,7 +148,8 @@ impl<'m> Comparison<'m> {
 
     /// Every code, with the valid one before it for the second argument of atoms.
     pub fn exhaustively(&mut self) {
-        let (bits, mut last) = (self.bits(), vec![false; self.bits()]);
+        let bits = self.bits();
+        let mut last = vec![false; self.bits()];
         self.initial_states();
         for number in 0..1_u32 << bits {
             let code: Vec<_> = (0..bits).map(|bit| number >> bit & 1 == 1).collect();

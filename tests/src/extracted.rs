@@ -156,8 +156,8 @@ impl<'m> Tables<'m> {
         let vertices = |own: Vec<State>| {
             Vec::from_iter(own.iter().map(|state| states.get_index_of(state).unwrap()))
         };
-        let (initial, named) =
-            (vertices(system.initial_states().unwrap()), vertices(system.named_states().unwrap()));
+        let initial = vertices(system.initial_states().unwrap());
+        let named = vertices(system.named_states().unwrap());
         let successors =
             Vec::from_iter(states.iter().map(|state| {
                 system.successors(state).ok().map(|own| vertices(Vec::from_iter(own)))
@@ -202,14 +202,16 @@ impl<'m> Tables<'m> {
             None => (self.initial.clone(), Vec::new()),
         };
         let mut numbered = Numbered::default();
-        initial.iter().try_for_each(|&vertex| numbered.insert(vertex).then_some(()))?;
+        for &vertex in &initial {
+            numbered.insert(vertex).then_some(())?;
+        }
         numbered.extend(&self.named);
-        others.iter().try_for_each(|&vertex| numbered.insert(vertex).then_some(()))?;
+        for &vertex in &others {
+            numbered.insert(vertex).then_some(())?;
+        }
         for step in part.given.iter().flat_map(|given| &given.steps) {
-            let (&from, to) = (
-                numbered.get_index(step.from.0 as usize)?,
-                numbered.get_index(step.to.0 as usize)?,
-            );
+            let &from = numbered.get_index(step.from.0 as usize)?;
+            let to = numbered.get_index(step.to.0 as usize)?;
             (step.inputs.0.is_empty() && self.successors[from].as_ref()?.contains(to))
                 .then_some(())?;
         }
@@ -238,9 +240,10 @@ impl<'m> Tables<'m> {
     }
 
     fn question(&self, part: &Part) -> Option<String> {
-        let ((numbered, initial), (specs, operators)) =
-            (self.numbering(part)?, self.formulas(part)?);
-        let (formulas, names) = (&self.model.formulas, Names(&numbered));
+        let (numbered, initial) = self.numbering(part)?;
+        let (specs, operators) = self.formulas(part)?;
+        let formulas = &self.model.formulas;
+        let names = Names(&numbered);
         let operator = |OperatorRef(number)| {
             Some(operator(formulas, formulas.modality(*operators.get(number as usize)?)))
         };
@@ -418,7 +421,8 @@ impl<'s> Signals<'s> {
     }
 
     fn proof(&self, proof: &SetProof) -> Option<String> {
-        let (whole, one) = (self.union(&proof.union())?, |set| self.union(&[set]));
+        let whole = self.union(&proof.union())?;
+        let one = |set| self.union(&[set]);
         let layers = |own: &Vec<Layer>| try_list(own, |layer| one(layer.set));
         Some(match proof {
             SetProof::Ex(_) => format!("0 {whole}"),

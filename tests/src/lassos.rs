@@ -75,7 +75,8 @@ impl Atom {
 
 impl Ltl {
     pub fn new(dice: &mut Dice<'_>, depth: usize) -> Self {
-        let (low, kind) = (dice.roll(3), if depth == 0 { 0 } else { dice.roll(8) });
+        let low = dice.roll(3);
+        let kind = if depth == 0 { 0 } else { dice.roll(8) };
         let window = [None, None, None, Some((low, Some(low + dice.roll(3)))), Some((low, None))]
             [dice.roll(5)];
         match kind {
@@ -125,7 +126,8 @@ impl Ltl {
     }
 
     pub fn holds(&self, lasso: &Lasso) -> bool {
-        let (round, rounds) = (&lasso.steps[lasso.start..], self.memory());
+        let round = &lasso.steps[lasso.start..];
+        let rounds = self.memory();
         self.truths(&Lasso {
             steps: [lasso.steps.clone(), round.repeat(rounds)].concat(),
             start: lasso.start + rounds * round.len(),
@@ -134,7 +136,8 @@ impl Ltl {
 
     /// Its truth at each position.
     fn truths(&self, lasso: &Lasso) -> Vec<bool> {
-        let (length, period) = (lasso.steps.len(), lasso.steps.len() - lasso.start);
+        let length = lasso.steps.len();
+        let period = lasso.steps.len() - lasso.start;
         let not = |truths: Vec<bool>| truths.into_iter().map(|truth| !truth).collect::<Vec<_>>();
         // `g` holds at some distance in the window, and `f` at every smaller distance.
         let reaching = |is_past: bool, window: Window, f: Vec<bool>, g: Vec<bool>| {
@@ -156,8 +159,9 @@ impl Ltl {
         match self {
             Self::Atom(atom) => lasso.steps.iter().map(|&edge| atom.holds(edge)).collect(),
             Self::Prefix(operator, window, f) => {
-                let (f, always, is_past) =
-                    (f.truths(lasso), vec![true; length], "YZOH".contains(*operator));
+                let f = f.truths(lasso);
+                let always = vec![true; length];
+                let is_past = "YZOH".contains(*operator);
                 let window = if "XYZ".contains(*operator) { Some((1, Some(1))) } else { *window };
                 match operator {
                     '!' => not(f),
@@ -166,7 +170,8 @@ impl Ltl {
                 }
             }
             Self::Infix(operator, window, pair) => {
-                let (f, g) = (pair[0].truths(lasso), pair[1].truths(lasso));
+                let f = pair[0].truths(lasso);
+                let g = pair[1].truths(lasso);
                 let connective: fn((bool, bool)) -> bool = match *operator {
                     "U" | "S" => return reaching(*operator == "S", *window, f, g),
                     "V" | "T" => return not(reaching(*operator == "T", *window, not(f), not(g))),
@@ -190,7 +195,8 @@ impl Graph {
                 .map(|edge| ((edge + 1) % 3, dice.roll(2) == 1, dice.roll(3)))
                 .skip(usize::from(edges[0].2 == 2)),
         );
-        let (justice, compassion) = (dice.roll(4).saturating_sub(1), dice.roll(5) / 4);
+        let justice = dice.roll(4).saturating_sub(1);
+        let compassion = dice.roll(5) / 4;
         Self {
             edges,
             starts: 1 + dice.roll(2),
@@ -224,7 +230,8 @@ impl Graph {
 
     /// Every lasso of at most `length` steps.
     pub fn lassos(&self, length: usize) -> Vec<Lasso> {
-        let (mut paths, mut found) = (vec![Vec::<Edge>::new()], Vec::new());
+        let mut paths = vec![Vec::<Edge>::new()];
+        let mut found = Vec::new();
         while let Some(steps) = paths.pop() {
             let end = steps.last().map(|edge| edge.2);
             found.extend(

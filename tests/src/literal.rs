@@ -29,7 +29,9 @@ fn normal(formula: &Formula, positive: bool) -> Rc<Normal> {
             join(false, normal(&pair[0], !positive), normal(&pair[1], positive))
         }
         Formula::Modal(quantifier, temporal, pair, at) => {
-            let (f, g, at) = (normal(&pair[0], positive), normal(&pair[1], positive), *at);
+            let f = normal(&pair[0], positive);
+            let g = normal(&pair[1], positive);
+            let at = *at;
             match (
                 (*quantifier == Quantifier::A) == positive,
                 if positive { *temporal } else { temporal.dual() },

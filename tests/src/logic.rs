@@ -325,10 +325,8 @@ impl Meaning<'_> {
         env: &[Vertex],
     ) -> Set {
         let binary = matches!(temporal, Temporal::U | Temporal::R);
-        let (f, g) = (
-            if binary { self.set(&pair[0], env) } else { self.all(true) },
-            self.set(&pair[1], env),
-        );
+        let f = if binary { self.set(&pair[0], env) } else { self.all(true) };
+        let g = self.set(&pair[1], env);
         match quantifier {
             Quantifier::E => self.exists(temporal, &f, &g),
             Quantifier::A => not(&self.exists(temporal.dual(), &not(&f), &not(&g))),

@@ -20,7 +20,8 @@ pub fn with_compassion_spelt_out(model: &str) -> String {
         |text: &str| text.matches(['(', '{']).count() == text.matches([')', '}']).count();
     let comma =
         pair.match_indices(',').map(|(at, _)| at).find(|&at| is_balanced(&pair[..at])).unwrap();
-    let (p, q) = (&pair[..comma], &pair[comma + 1..]);
+    let p = &pair[..comma];
+    let q = &pair[comma + 1..];
     let rewrite = |line: &str| match line.split_once(":=") {
         Some((head, spec)) if head.starts_with("LTLSPEC") => {
             format!("{head} := (G F ({p}) -> G F ({q})) -> ({spec})\n")
@@ -38,7 +39,8 @@ pub fn ask(binary: &str, model: &str) -> Option<Answer> {
         file
     };
     let script = "set on_failure_script_quits\ngo\ncheck_property\nshow_property\nprint_reachable_states\nquit\n";
-    let (model, script) = (file(model), file(script));
+    let model = file(model);
+    let script = file(script);
     let output = Command::new("timeout")
         .args(["10", binary, "-dcx", "-source"])
         .arg(script.path())

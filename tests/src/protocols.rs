@@ -35,7 +35,8 @@ fn assign<T: Clone + 'static>(
 }
 
 fn statement(dice: &mut Dice<'_>, room: Room) -> Term<Effect> {
-    let (inner, flat) = (room.below(), Room { depth: 1, ..room });
+    let inner = room.below();
+    let flat = Room { depth: 1, ..room };
     match dice.roll(if room.depth == 0 { 6 } else { 10 }) {
         0 => assign("n", terms::small(dice, flat), |next, n| next.n = n),
         1 => assign("b", terms::condition(dice, flat), |next, b| next.b = b),
@@ -47,8 +48,10 @@ fn statement(dice: &mut Dice<'_>, room: Room) -> Term<Effect> {
             assign("s", within, |next, s| next.s = s)
         }
         3 => {
-            let (side, value) = (terms::side(dice), terms::small(dice, flat));
-            let (target, text) = (format!("a[{side}]"), value.text.clone());
+            let side = terms::side(dice);
+            let value = terms::small(dice, flat);
+            let target = format!("a[{side}]");
+            let text = value.text.clone();
             assign(
                 &target,
                 Term::new(text, move |at| (side.at(at), value.at(at))),
@@ -65,7 +68,8 @@ fn statement(dice: &mut Dice<'_>, room: Room) -> Term<Effect> {
             })
         }),
         6 => {
-            let (test, then) = (terms::condition(dice, flat), block(dice, inner));
+            let test = terms::condition(dice, flat);
+            let then = block(dice, inner);
             let otherwise = (dice.roll(2) == 0).then(|| block(dice, inner));
             let tail = otherwise.as_ref().map_or_else(String::new, |block| format!("else {block}"));
             Term::new(format!("if {test} then {then} {tail} end"), move |at| {
@@ -74,10 +78,8 @@ fn statement(dice: &mut Dice<'_>, room: Room) -> Term<Effect> {
             })
         }
         7 => {
-            let (domain, body) = (
-                terms::plain_domain(dice, flat),
-                statement(dice, Room { depth: 0, ..room.binding() }),
-            );
+            let domain = terms::plain_domain(dice, flat);
+            let body = statement(dice, Room { depth: 0, ..room.binding() });
             Term::new(format!("for ({domain}) do {body} done"), move |at| {
                 in_turn(domain.at(at).into_iter().map(|x| body.at(&at.with(x))).collect())
             })
@@ -91,7 +93,8 @@ fn statement(dice: &mut Dice<'_>, room: Room) -> Term<Effect> {
             })
         }
         _ => {
-            let (value, body) = (terms::number(dice, flat), block(dice, inner.binding()));
+            let value = terms::number(dice, flat);
+            let body = block(dice, inner.binding());
             Term::new(
                 format!("if true then let {} = {value}; {body} end", room.name()),
                 move |at| body.at(&at.with(value.at(at))),
@@ -101,12 +104,13 @@ fn statement(dice: &mut Dice<'_>, room: Room) -> Term<Effect> {
 }
 
 fn block(dice: &mut Dice<'_>, room: Room) -> Term<Effect> {
-    let (first, kind) = (statement(dice, room), dice.roll(3));
+    let first = statement(dice, room);
+    let kind = dice.roll(3);
     if kind == 0 {
         return first;
     }
-    let (value, rest) =
-        (terms::number(dice, room.below()), statement(dice, room.below().binding()));
+    let value = terms::number(dice, room.below());
+    let rest = statement(dice, room.below().binding());
     Term::new(format!("{first}; let {} = {value}; {rest}", room.name()), move |at| {
         in_turn(vec![first.at(at), rest.at(&at.with(value.at(at)))])
     })
@@ -187,9 +191,11 @@ struct Graph {
 
 impl Graph {
     fn new(rules: &[Rule], initial: &[State]) -> Self {
-        let (mut steps, mut pending) = (BTreeMap::new(), initial.to_vec());
+        let mut steps = BTreeMap::new();
+        let mut pending = initial.to_vec();
         while let Some(state) = pending.pop() {
-            let (here, mut own) = (Scope(state.clone(), Vec::new()), Vec::new());
+            let here = Scope(state.clone(), Vec::new());
+            let mut own = Vec::new();
             if steps.contains_key(&state) {
                 continue;
             }
@@ -203,7 +209,9 @@ impl Graph {
                     );
                 }
             }
-            own.extend(own.is_empty().then(|| (None, state.clone())));
+            if own.is_empty() {
+                own.push((None, state.clone()));
+            }
             pending.extend(own.iter().map(|(_, next)| next.clone()));
             steps.insert(state, own);
         }
@@ -250,11 +258,10 @@ impl Graph {
     }
 
     fn satisfying(&self, formula: &Formula, names: &[i64]) -> States {
-        let (of, at) = (
-            |formula| self.satisfying(formula, names),
-            |state: &State| Scope(state.clone(), names.into()),
-        );
-        let (all, fair) = (self.filter(|_| true), || self.always(self.filter(|_| true)));
+        let of = |formula| self.satisfying(formula, names);
+        let at = |state: &State| Scope(state.clone(), names.into());
+        let all = self.filter(|_| true);
+        let fair = || self.always(self.filter(|_| true));
         match formula {
             Formula::Atom(atom) => self.filter(|state| atom.at(&at(state))),
             Formula::Not(f) => &all - &of(f),
@@ -302,7 +309,8 @@ fn start(dice: &mut Dice<'_>) -> (String, Vec<State>) {
 }
 
 pub fn protocol(dice: &mut Dice<'_>) -> Protocol {
-    let (top, indexed) = (Room { names: 0, depth: 1 }, Room { names: 1, depth: 1 });
+    let top = Room { names: 0, depth: 1 };
+    let indexed = Room { names: 1, depth: 1 };
     let (init, initial) = start(dice);
     let rules = Vec::from_iter((0..2 + dice.roll(3)).map(|_| Rule {
         is_fair: dice.roll(2) == 0,

@@ -135,7 +135,8 @@ impl<'a> Speller<'a> {
                     self.under(None, &operands[0], Level::Prefix)
                 );
             };
-            let (f, g) = (self.under(None, f, Level::Implies), self.under(None, g, Level::Implies));
+            let f = self.under(None, f, Level::Implies);
+            let g = self.under(None, g, Level::Implies);
             return match self.dice.roll(2) {
                 0 => format!("{quantifier:?}{temporal:?}({f}, {g})"),
                 _ => format!("{quantifier:?}[{f} {temporal:?} {g}]"),

@@ -28,7 +28,8 @@ fn disturb<T: Clone>(
 /// Changes one gate, set, hint or block.
 fn alter_sets(sets: &mut Sets, [part, how, which, number, inner]: [usize; 5]) {
     let signals = 1 + (1 + sets.outer) * sets.bits + sets.gates.len() as u32;
-    let (dice, set) = ([how, which, number], SetRef(number as u32 % (2 * signals)));
+    let dice = [how, which, number];
+    let set = SetRef(number as u32 % (2 * signals));
     let method = [Method::Backward, Method::Forward, Method::Sat][inner % 3];
     let layers = |layers: &mut Vec<Layer>| {
         disturb(layers, dice, |layer| match inner % 4 {
@@ -37,11 +38,11 @@ fn alter_sets(sets: &mut Sets, [part, how, which, number, inner]: [usize; 5]) {
                     step: how as u32 % 8,
                     choices: vec![(which as u32 % 4, set)],
                     uses: vec![part as u32 % 4],
-                })
+                });
             }
             1 => layer.set = SetRef(1),
             _ => layer.set = set,
-        })
+        });
     };
     match part / 8 % 8 {
         0 => disturb(&mut sets.gates, [3, which, 0], |gate| gate.0[inner % 3].0 ^= 1),
@@ -62,9 +63,9 @@ fn alter_sets(sets: &mut Sets, [part, how, which, number, inner]: [usize; 5]) {
             SetProof::Af(all) => disturb(all, dice, |own| *own = set),
             SetProof::FairAf(all) => disturb(all, dice, |own| {
                 if inner % 2 == 0 {
-                    own.set = set
+                    own.set = set;
                 } else {
-                    own.refuted = (number as u32 % 4).checked_sub(1)
+                    own.refuted = (number as u32 % 4).checked_sub(1);
                 }
             }),
         }),
@@ -75,7 +76,8 @@ pub fn alter(certificate: &mut Part, change @ [part, how, which, number, inner]:
     if let Some(sets) = certificate.sets.as_mut().filter(|_| part % 8 > 3) {
         return alter_sets(sets, change);
     }
-    let (dice, state) = ([how, which, number], StateRef(number as u32 % 6));
+    let dice = [how, which, number];
+    let state = StateRef(number as u32 % 6);
     if let Some(given) = certificate.given.as_mut().filter(|_| part % 24 == 1) {
         let flip = |bits: &mut Bits| bits.0.iter_mut().for_each(|byte| *byte ^= 1 << (inner % 3));
         return match inner / 3 % 3 {
@@ -86,20 +88,20 @@ pub fn alter(certificate: &mut Part, change @ [part, how, which, number, inner]:
     }
     let states = |list: &mut States| {
         if inner % 3 == 0 {
-            list.0.push(state)
+            list.0.push(state);
         } else {
-            disturb(&mut list.0, dice, |entry| *entry = state)
+            disturb(&mut list.0, dice, |entry| *entry = state);
         }
     };
     let steps = |list: &mut Vec<Step>| {
         disturb(list, dice, |step| {
-            *if inner % 2 == 0 { &mut step.from } else { &mut step.to } = state
-        })
+            *if inner % 2 == 0 { &mut step.from } else { &mut step.to } = state;
+        });
     };
     let lasso = |lasso: &mut Lasso| match (&mut lasso.end, inner % 4) {
         (LassoEnd::Merge { position, .. }, 0) => *position = state.0,
         (LassoEnd::Merge { witnesses, .. }, 1) => {
-            disturb(witnesses, dice, |witness| *witness = state.0)
+            disturb(witnesses, dice, |witness| *witness = state.0);
         }
         (end, 2) => *end = LassoEnd::Proved(state),
         _ => states(&mut lasso.path),
@@ -122,9 +124,9 @@ pub fn alter(certificate: &mut Part, change @ [part, how, which, number, inner]:
             Proof::Ar { r2, .. } | Proof::Af { r2, .. } if part % 2 == 0 => states(r2),
             Proof::FairAf { ranks, .. } if part % 2 == 0 => disturb(ranks, dice, |rank| {
                 if inner % 2 == 0 {
-                    rank.refuted = state.0.checked_sub(3)
+                    rank.refuted = state.0.checked_sub(3);
                 } else {
-                    states(&mut rank.states)
+                    states(&mut rank.states);
                 }
             }),
             Proof::Ax(r1)
@@ -145,7 +147,7 @@ pub fn edit(problem: &mut Problem, [part, how, which, number, _]: [usize; 5]) {
         1 => problem.weights[which % count] = number as u8 % 4,
         2 => problem.edges[which % count].push(number % count),
         _ => disturb(&mut problem.edges[which % count], [how, number, part], |to| {
-            *to = number % count
+            *to = number % count;
         }),
     }
 }

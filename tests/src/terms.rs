@@ -143,7 +143,8 @@ pub fn number(dice: &mut Dice<'_>, room: Room) -> Term<i64> {
             Term::new(format!("size({set})"), move |at| set.at(at).len().try_into().unwrap())
         }
         7 => {
-            let (a, b) = (number(dice, inner), number(dice, inner));
+            let a = number(dice, inner);
+            let b = number(dice, inner);
             Term::new(format!("min({a}, {b})"), move |at| a.at(at).min(b.at(at)))
         }
         8 => {
@@ -153,13 +154,15 @@ pub fn number(dice: &mut Dice<'_>, room: Room) -> Term<i64> {
             })
         }
         9 => {
-            let (domain, body) = (domain(dice, inner), condition(dice, inner.binding()));
+            let domain = domain(dice, inner);
+            let body = condition(dice, inner.binding());
             Term::new(format!("(count ({domain}) ({body}))"), move |at| {
                 domain.at(at).into_iter().map(|x| i64::from(body.at(&at.with(x)))).sum()
             })
         }
         _ => {
-            let (a, b) = (condition(dice, inner), condition(dice, inner));
+            let a = condition(dice, inner);
+            let b = condition(dice, inner);
             Term::new(format!("count({a}, {b})"), move |at| {
                 i64::from(a.at(at)) + i64::from(b.at(at))
             })
@@ -178,20 +181,23 @@ pub fn set(dice: &mut Dice<'_>, room: Room) -> Term<Set> {
         0 | 1 => Term::new("s", |at| at.0.s.clone()),
         2 => Term::new("{}", |_| Set::new()),
         3 => {
-            let (a, b) = (number(dice, inner), number(dice, inner));
+            let a = number(dice, inner);
+            let b = number(dice, inner);
             Term::new(format!("set {{{a}, {b}}}"), move |at| Set::from([a.at(at), b.at(at)]))
         }
         4 => binary(set(dice, inner), "union", set(dice, inner), |a, b| &a | &b),
         5 => binary(set(dice, inner), "minus", set(dice, inner), |a, b| &a - &b),
         6 => binary(set(dice, inner), "inter", set(dice, inner), |a, b| &a & &b),
         7 => {
-            let (domain, body) = (domain(dice, inner), condition(dice, inner.binding()));
+            let domain = domain(dice, inner);
+            let body = condition(dice, inner.binding());
             Term::new(format!("{{{domain} | {body}}}"), move |at| {
                 domain.at(at).into_iter().filter(|&x| body.at(&at.with(x))).collect()
             })
         }
         8 => {
-            let (domain, element) = (domain(dice, inner), number(dice, inner.binding()));
+            let domain = domain(dice, inner);
+            let element = number(dice, inner.binding());
             let body = condition(dice, inner.binding());
             Term::new(format!("{{({element}) | {domain} when {body}}}"), move |at| {
                 let scopes = domain.at(at).into_iter().map(|x| at.with(x));
@@ -224,16 +230,20 @@ pub fn condition(dice: &mut Dice<'_>, room: Room) -> Term<bool> {
             Term::new(format!("({a} -> {b} -> {c})"), move |at| !a.at(at) || !b.at(at) || c.at(at))
         }
         10 => {
-            let (a, b, c) = (number(dice, inner), number(dice, inner), condition(dice, inner));
+            let a = number(dice, inner);
+            let b = number(dice, inner);
+            let c = condition(dice, inner);
             Term::new(format!("(not {a} = {b} && {c})"), move |at| a.at(at) != b.at(at) && c.at(at))
         }
         11 => {
-            let (x, y) = (number(dice, inner), number(dice, inner));
+            let x = number(dice, inner);
+            let y = number(dice, inner);
             Term::new(format!("far({x}, {y})"), move |at| at.0.a[0] + x.at(at) > y.at(at))
         }
         12 => Term::new("true", |_| true),
         kind => {
-            let (domain, body) = (domain(dice, inner), condition(dice, inner.binding()));
+            let domain = domain(dice, inner);
+            let body = condition(dice, inner.binding());
             let (word, sought) = if kind == 13 { ("forall", false) } else { ("exists", true) };
             Term::new(format!("({word} ({domain}) {body})"), move |at| {
                 domain.at(at).into_iter().any(|x| body.at(&at.with(x)) == sought) == sought

@@ -39,7 +39,8 @@ pub struct Unfolder<'a> {
 
 impl<'a> Unfolder<'a> {
     pub fn new(model: &'a Model, certificate: &'a Certificate) -> Self {
-        let (mut system, part) = (System::new(model), &certificate.parts[0]);
+        let mut system = System::new(model);
+        let part = &certificate.parts[0];
         let named = system.named_states().unwrap();
         let mut states: Numbered<_> =
             system.initial_states().unwrap().into_iter().chain(named.clone()).collect();
@@ -137,10 +138,8 @@ impl<'a> Unfolder<'a> {
             self.operators[block.operator.0 as usize] == operator
                 && block.binding.iter().map(value).eq(binding)
         })?;
-        let (operands, listed) =
-            (self.model.formulas.modality(operator).operands(), |states: &[StateRef]| {
-                states.iter().any(|state| value(state) == s)
-            });
+        let operands = self.model.formulas.modality(operator).operands();
+        let listed = |states: &[StateRef]| states.iter().any(|state| value(state) == s);
         let operand = |index: usize, state: &State| {
             self.unfold(&[], self.close(operands[index], binding, state))
         };
@@ -212,8 +211,8 @@ impl<'a> Unfolder<'a> {
                 operands.iter().map(|operand| vec![plain(operand)]).collect()
             }
             (Closed::Modal(operator, binding, s), _) => {
-                let (next, extended) =
-                    (self.next(s), [context.as_slice(), std::slice::from_ref(formula)].concat());
+                let next = self.next(s);
+                let extended = [context.as_slice(), std::slice::from_ref(formula)].concat();
                 let operand = |operand, state: &State| plain(&self.close(operand, binding, state));
                 let own = |context: &[Closed], state: &State| {
                     (context.to_vec(), Closed::Modal(*operator, binding.clone(), state.clone()))

@@ -32,13 +32,13 @@ pub struct Kept {
 fn sources(proof: &Proof, visit: impl FnMut(&StateRef)) {
     match proof {
         Proof::Ex(steps) | Proof::Eu { r2: steps, .. } => {
-            steps.iter().map(|step| &step.from).for_each(visit)
+            steps.iter().map(|step| &step.from).for_each(visit);
         }
         Proof::Ax(states) | Proof::Ar { r1: states, .. } | Proof::Af { r2: states, .. } => {
-            states.0.iter().for_each(visit)
+            states.0.iter().for_each(visit);
         }
         Proof::Eg(lassos) | Proof::FairEg(lassos) => {
-            lassos.iter().flat_map(|lasso| &lasso.path.0).for_each(visit)
+            lassos.iter().flat_map(|lasso| &lasso.path.0).for_each(visit);
         }
         Proof::FairAf { ranks, .. } => ranks.iter().flat_map(|rank| &rank.states.0).for_each(visit),
     }
@@ -137,14 +137,18 @@ mod tests {
         let options = Options { memory, ..Options::default() };
         let model = sctl_core::syntax::parse("m.core".as_ref(), text, &[], &options.limits)?;
         let used = Vec::from_iter((101..1000).step_by(2).map(StateRef));
-        let (proof, name) =
-            (Proof::Ax(States(used.clone())), |parent| StateName { parent, successor: 0 });
+        let proof = Proof::Ax(States(used.clone()));
+        let name = |parent| StateName { parent, successor: 0 };
         let part = Part {
             states: (0..999).map(StateRef).map(name).collect(),
             blocks: vec![Block { operator: OperatorRef(0), binding: Vec::new(), proof }; blocks],
             ..Part::default()
         };
-        let Graph { kept, .. } = Graph::build(&mut Worker::new(&model, None), &part, &options)?;
+        let mut worker = Worker::new(&model, None);
+        let mut graph = Graph::new(&model, &options);
+        graph.add_listed_roots(&mut worker)?;
+        graph.complete(&mut worker, &part)?;
+        let kept = graph.kept;
         Ok((used.into_iter().filter_map(|state| kept.get(state)).count(), kept.bytes()))
     }
 

@@ -1,6 +1,7 @@
 //! The part of the model that a certificate names, rebuilt with the plain evaluator.
 
 mod kept;
+#[cfg_attr(not(feature = "fast-table"), path = "plain_numbering.rs")]
 mod numbering;
 mod table;
 
@@ -44,13 +45,24 @@ pub struct Graph<'a> {
     memory: usize,
 }
 
-impl Graph<'_> {
+impl<'a> Graph<'a> {
+    pub(crate) fn new(model: &'a Model, options: &'a Options) -> Self {
+        Self {
+            model,
+            options,
+            states: Numbering::default(),
+            given_steps: HashMap::default(),
+            initial: Vec::new(),
+            named: Vec::new(),
+            kept: Kept::default(),
+            memory: 0,
+        }
+    }
+
     /// The state with this number.
-    pub fn state(&self, StateRef(number): StateRef) -> Result<&State, Error> {
-        self.states
-            .all()
-            .get(number as usize)
-            .ok_or_else(|| Error::rejected(format!("there is no state {number}")))
+    pub fn state(&self, number: StateRef) -> Result<&State, Error> {
+        let missing = || Error::rejected(format!("there is no state {}", number.0));
+        self.states.state(number).ok_or_else(missing)
     }
 
     /// The number of a state, if the part names it.
@@ -59,7 +71,7 @@ impl Graph<'_> {
     }
 
     pub(crate) fn count(&self) -> usize {
-        self.states.all().len()
+        self.states.count()
     }
 
     fn compute(&self, worker: &mut Worker<'_>, state: StateRef) -> Result<Numbered<State>, Error> {
@@ -84,7 +96,9 @@ impl Graph<'_> {
     /// `Next(state)`, for a rule that takes a step.
     pub(crate) fn next(&self, worker: &mut Worker<'_>, state: StateRef) -> Result<Next<'_>, Error> {
         let next = self.list(worker, state)?;
-        worker.deadlocks.extend(next.deadlock.then_some(state));
+        if next.deadlock {
+            worker.deadlocks.insert(state);
+        }
         Ok(next)
     }
 

@@ -22,8 +22,12 @@ pub struct Numbering {
 }
 
 impl Numbering {
-    pub fn all(&self) -> &[State] {
-        &self.states
+    pub fn count(&self) -> usize {
+        self.states.len()
+    }
+
+    pub fn state(&self, number: StateRef) -> Option<&State> {
+        self.states.get(number.0 as usize)
     }
 
     fn hash(&self, state: &State) -> u32 {
@@ -41,7 +45,8 @@ impl Numbering {
     /// The first number that passes `test`, from the home of `hash` on; or else the first free position.
     /// `first` is the slot at that home.
     fn probe(&self, hash: u32, first: Slot, test: impl Fn(u32) -> bool) -> Result<StateRef, usize> {
-        let (mut position, mut slot) = (self.home(hash), first);
+        let mut position = self.home(hash);
+        let mut slot = first;
         while slot.0 != 0 {
             if slot.0 == hash && test(slot.1) {
                 return Ok(StateRef(slot.1));
@@ -65,7 +70,9 @@ impl Numbering {
     pub fn numbers(&self, states: &Numbered<State>) -> Vec<StateRef> {
         let mut homes: Vec<_> =
             states.iter().map(|state| (self.hash(state), Slot::default())).collect();
-        homes.iter_mut().for_each(|(hash, first)| *first = self.slot(self.home(*hash)));
+        for (hash, first) in &mut homes {
+            *first = self.slot(self.home(*hash));
+        }
         let mut numbers = Vec::with_capacity(states.len());
         numbers.extend(
             states
@@ -85,9 +92,9 @@ impl Numbering {
                 .filter(|slot| slot.0 != 0)
             {
                 let free = self.probe(slot.0, self.slot(self.home(slot.0)), |_| false).err();
-                free.and_then(|free| self.slots.get_mut(free))
-                    .into_iter()
-                    .for_each(|free| *free = slot);
+                if let Some(free) = free.and_then(|free| self.slots.get_mut(free)) {
+                    *free = slot;
+                }
             }
         }
     }
@@ -119,7 +126,8 @@ mod tests {
     fn agrees_with_a_standard_table() {
         let state =
             |number: i64| State::new(&[Value::Int(number * number % 1_000_003)], &mut Vec::new());
-        let (mut own, mut standard) = (Numbering::default(), Numbered::default());
+        let mut own = Numbering::default();
+        let mut standard = Numbered::default();
         for number in 0..700_000 {
             assert_eq!(
                 own.add(state(number)).map(|own| own.0 as usize),

@@ -2,7 +2,6 @@
 
 use super::Graph;
 use super::kept::Kept;
-use crate::Options;
 use crate::error::{Error, ErrorKind};
 use crate::worker::Worker;
 use sctl_cert_format::{Part, StateName, StateRef};
@@ -29,42 +28,21 @@ impl Family {
     }
 }
 
-impl<'a> Graph<'a> {
-    pub(crate) fn build(
-        worker: &mut Worker<'a>,
-        part: &Part,
-        options: &'a Options,
-    ) -> Result<Self, Error> {
-        let (states, given_steps, initial, named, kept) = Default::default();
-        let mut graph = Self {
-            model: worker.system.model,
-            options,
-            states,
-            given_steps,
-            initial,
-            named,
-            kept,
-            memory: 0,
-        };
-        let chosen = part.chosen.as_deref().unwrap_or_default();
-        match &part.given {
-            Some(given) => crate::sets::add_given(&mut graph, worker, given, chosen)?,
-            None if !chosen.is_empty() => {
-                return Err(Error::rejected("steps are given, and no states"));
-            }
-            None => {
-                let initial =
-                    worker.system.initial_states().map_err(|fault| graph.fault(fault, &[]))?;
-                graph.add_roots(worker, initial)?;
-            }
-        }
-        graph.kept = Kept::new(&graph, part);
-        graph.states.reserve(part.states.len().min(options.memory / OVERHEAD));
-        graph
-            .add_table(worker, &part.states)
+impl Graph<'_> {
+    /// Numbers all initial states, and then the states that formulas name.
+    pub(crate) fn add_listed_roots(&mut self, worker: &mut Worker<'_>) -> Result<(), Error> {
+        let initial = worker.system.initial_states().map_err(|fault| self.fault(fault, &[]))?;
+        self.add_roots(worker, initial)
+    }
+
+    /// Numbers the states of the part's table. All others must have their numbers.
+    pub(crate) fn complete(&mut self, worker: &mut Worker<'_>, part: &Part) -> Result<(), Error> {
+        self.kept = Kept::new(self, part);
+        self.states.reserve(part.states.len().min(self.options.memory / OVERHEAD));
+        self.add_table(worker, &part.states)
             .map_err(|error| error.within("the table of states"))?;
-        graph.keep_the_rest(worker);
-        Ok(graph)
+        self.keep_the_rest(worker);
+        Ok(())
     }
 
     /// Numbers these initial states, and then the states that formulas name.
@@ -81,7 +59,8 @@ impl<'a> Graph<'a> {
     }
 
     pub(crate) fn add_new(&mut self, state: State) -> Result<StateRef, Error> {
-        let (count, number) = (self.count(), self.add(state)?);
+        let count = self.count();
+        let number = self.add(state)?;
         if self.count() == count {
             return Err(Error::rejected(format!("{} is named twice", self.show(number))));
         }
@@ -93,11 +72,8 @@ impl<'a> Graph<'a> {
         #[cfg(feature = "threads")]
         self.options.progress.set(self.count(), self.memory + self.kept.bytes());
         if self.memory > self.options.memory {
-            return Err(Error::limit(
-                "the states take too much memory",
-                "--max-memory",
-                self.options.memory,
-            ));
+            let what = "the states take too much memory";
+            return Err(Error::limit(what, "--max-memory", self.options.memory));
         }
         self.states
             .add(state)
@@ -125,7 +101,8 @@ impl<'a> Graph<'a> {
                     .collect();
                 Ok(Family { children, successors: self.kept.wants(parent).then_some(successors) })
             });
-            let (mut lists, done) = (Vec::new(), families.0.len());
+            let mut lists = Vec::new();
+            let done = families.0.len();
             for (&(parent, names), family) in batch.iter().zip(families.each()) {
                 let Family { children, successors } = family?;
                 for (name, child) in names.iter().zip(children) {
@@ -162,7 +139,9 @@ impl<'a> Graph<'a> {
                 |next: &super::Next<'_>| size_of_val(&*next.named),
                 |worker, _, &state| Ok(self.look_up(state, &self.compute(worker, state)?)),
             );
-            batch.iter().zip(&found.0).for_each(|(&state, next)| self.kept.insert(state, next));
+            for (&state, next) in batch.iter().zip(&found.0) {
+                self.kept.insert(state, next);
+            }
             rest = rest.get(found.0.len()..).filter(|_| found.1.is_none()).unwrap_or_default();
         }
     }

@@ -42,10 +42,8 @@ impl Premises<'_> {
             }
             Formula::Or(operands) => self.any(worker, operands, binding, here)?.then_some(Rule::Or),
             Formula::Modal { operator, binding: terms, at } => {
-                let (key, at) = (
-                    (*operator, self.states(terms, binding, here)?),
-                    self.state(*at, binding, here)?,
-                );
+                let key = (*operator, self.states(terms, binding, here)?);
+                let at = self.state(*at, binding, here)?;
                 if self.proved.get(&key).is_some_and(|states| states.contains(at)) {
                     return Ok(true);
                 }
@@ -86,16 +84,16 @@ impl Premises<'_> {
         here: StateRef,
     ) -> Result<bool, Error> {
         // In SMV, and beside the rules over sets, one operand's fault is no reason to leave the others untried.
-        let (symmetric, before) = (
-            self.graph.model.program.connectives == Connectives::Symmetric || self.sets.is_some(),
-            worker.counts,
-        );
+        let symmetric =
+            self.graph.model.program.connectives == Connectives::Symmetric || self.sets.is_some();
+        let before = worker.counts;
         let mut outcome = Ok(false);
         for &operand in operands {
             match self.holds(worker, operand, binding, here) {
                 Ok(false) => {}
                 Err(fault) if symmetric && fault.kind() == ErrorKind::Rejected => {
-                    (outcome, worker.counts) = (outcome.and(Err(fault)), before);
+                    outcome = outcome.and(Err(fault));
+                    worker.counts = before;
                 }
                 decided => return decided,
             }

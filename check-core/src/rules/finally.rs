@@ -52,7 +52,10 @@ impl Inference<'_, '_, '_> {
     /// ```
     fn af_r2(&mut self, state: StateRef) -> Result<(), Error> {
         let at = self.apply(Rule::AfR2, state)?;
-        self.successors(at)?.iter().try_for_each(|&successor| self.earlier(at, successor))
+        for &successor in self.successors(at)?.iter() {
+            self.earlier(at, successor)?;
+        }
+        Ok(())
     }
 
     /// A path that stays in the rank `R` for ever never meets the constraint `C`, so it is unfair.
@@ -73,8 +76,8 @@ impl Inference<'_, '_, '_> {
             self.premise(at, "the negation of the rank's constraint", !constraint.formula, state)?;
         }
         for &successor in self.successors(at)?.iter() {
-            let (lower, stays) =
-                (self.is_earlier(successor), self.stages.of(successor) == Some(self.stage));
+            let lower = self.is_earlier(successor);
+            let stays = self.stages.of(successor) == Some(self.stage);
             self.require(at, lower || stays, |graph| {
                 format!("the rank rises or is missing at {}", graph.show(successor))
             })?;

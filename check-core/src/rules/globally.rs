@@ -87,7 +87,8 @@ impl Inference<'_, '_, '_> {
         constraints: &[Constraint],
         witnesses: &[u32],
     ) -> Result<(), Error> {
-        let (given, needed) = (witnesses.len(), constraints.len());
+        let given = witnesses.len();
+        let needed = constraints.len();
         self.require(at, given == needed, |_| {
             format!("there are {given} witnesses for {needed} constraints")
         })?;

@@ -7,16 +7,14 @@ mod conditions;
 mod connectives;
 mod finally;
 mod globally;
-mod names;
 mod next;
 mod release;
 mod stages;
 mod until;
 
-pub use names::{Counts, Rule};
-
 use crate::error::{Error, ErrorKind};
 use crate::graph::Graph;
+use crate::rule_table::Rule;
 use crate::sets::Members;
 use crate::state_set::StateSet;
 use crate::worker::Worker;
@@ -57,7 +55,9 @@ impl<'p> Premises<'p> {
         binding: &'p [StateRef],
         proof: &Proof,
     ) -> Result<StateSet, Error> {
-        binding.iter().try_for_each(|&state| self.graph.state(state).map(drop))?;
+        for &state in binding {
+            self.graph.state(state)?;
+        }
         let mut block = Block {
             premises: self,
             worker,
@@ -85,10 +85,9 @@ impl Block<'_, '_, '_> {
     fn enter(&mut self, states: &[StateRef]) -> Result<(), Error> {
         let count = self.premises.graph.count();
         // The rule will reject a number that no state has.
-        states
-            .iter()
-            .filter(|state| (state.0 as usize) < count)
-            .for_each(|&state| self.stages.insert(state, self.next_stage));
+        for &state in states.iter().filter(|state| (state.0 as usize) < count) {
+            self.stages.insert(state, self.next_stage);
+        }
         self.next_stage = self
             .next_stage
             .checked_add(1)
@@ -104,7 +103,9 @@ impl Block<'_, '_, '_> {
         rule: impl Fn(&mut Inference<'_, '_, '_>, &T) -> Result<(), Error> + Sync,
     ) -> Result<(), Error> {
         let first = self.next_stage;
-        items.iter().try_for_each(|item| self.enter(states(item)))?;
+        for item in items {
+            self.enter(states(item))?;
+        }
         self.inference().each(items, |inference, position, item| {
             inference.stage = first.saturating_add(position.try_into().unwrap_or(u32::MAX));
             rule(inference, item)

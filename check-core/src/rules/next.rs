@@ -35,8 +35,9 @@ impl Inference<'_, '_, '_> {
     /// ```
     fn ax_r(&mut self, body: FormulaId, state: StateRef) -> Result<(), Error> {
         let at = self.apply(Rule::Ax, state)?;
-        self.successors(at)?
-            .iter()
-            .try_for_each(|&successor| self.premise(at, "the body", body, successor))
+        for &successor in self.successors(at)?.iter() {
+            self.premise(at, "the body", body, successor)?;
+        }
+        Ok(())
     }
 }

@@ -31,7 +31,10 @@ impl Inference<'_, '_, '_> {
     fn ar_r1(&mut self, right: FormulaId, state: StateRef) -> Result<(), Error> {
         let at = self.apply(Rule::ArR1, state)?;
         self.premise(at, "the second operand", right, state)?;
-        self.successors(at)?.iter().try_for_each(|&successor| self.ar_merge(state, successor))
+        for &successor in self.successors(at)?.iter() {
+            self.ar_merge(state, successor)?;
+        }
+        Ok(())
     }
 
     /// ```text

@@ -32,7 +32,9 @@ pub fn add_given(
             return Err(Error::rejected(format!("{} is not an initial state", graph.show(number))));
         }
     }
-    given.others.iter().try_for_each(|bits| graph.add_new(state(bits)?).map(drop))?;
+    for bits in &given.others {
+        graph.add_new(state(bits)?)?;
+    }
     for &GivenStep { from, inputs: ref bits, to } in &given.steps {
         let is_step = worker
             .system

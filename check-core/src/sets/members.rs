@@ -59,7 +59,8 @@ mod tests {
         let model =
             sctl_core::syntax::parse("m.core".as_ref(), text, &[], &crate::Limits::default())?;
         let mut circuit = sctl_sets::translate::translate(&model).map_err(|why| why.to_string())?;
-        let (operator, set) = (OperatorId(0), !circuit.gates.leaf(Leaf::Bit(Slot::Outer(0), 0)));
+        let operator = OperatorId(0);
+        let set = !circuit.gates.leaf(Leaf::Bit(Slot::Outer(0), 0));
         let members =
             Members { circuit: &circuit, proved: &[(operator, set)].into_iter().collect() };
         let state = State::new(&[Value::Int(0)], &mut Vec::new());

@@ -16,9 +16,9 @@ pub use signals::{Signals, import};
 use crate::Options;
 use crate::error::Error;
 use crate::graph::Graph;
-use crate::part::Checker;
 use crate::report::Tally;
-use decide::{Breach, Decider, Question};
+use crate::rule_table::{Counts, Rule};
+use decide::{Decider, Question, Violation};
 use foldhash::HashMap;
 use sctl_cert_format::{self as format, Method, Part, SetBlock, StateRef};
 use sctl_core::formula::{Formula, FormulaId, OperatorId};
@@ -29,7 +29,6 @@ use sctl_core::system::System;
 use sctl_sets::circuit::Circuit;
 use sctl_sets::gates::{Gates, Wire};
 use sctl_sets::translate::{WideChoices, translate_until};
-use std::collections::BTreeMap;
 
 /// What has been proved over sets so far.
 pub struct Sets<'a> {
@@ -40,7 +39,7 @@ pub struct Sets<'a> {
     proved: HashMap<OperatorId, Wire>,
     /// How the claims are to be decided.
     method: Method,
-    counts: BTreeMap<&'static str, u64>,
+    counts: Counts,
     deadlocks: Vec<String>,
     /// The initial states are not all listed, so they have yet to be counted.
     count_initial: bool,
@@ -48,20 +47,6 @@ pub struct Sets<'a> {
 
 fn beyond_the_binding() -> Error {
     Error::rejected("a set reads an outer state that its operator does not have")
-}
-
-/// A spec holds at every initial state: at some given ones singly, and at all others as a set.
-pub fn conclude(checker: &mut Checker<'_>, goal: FormulaId) -> Result<(), Error> {
-    let mut singly = Vec::new();
-    for start in checker.graph.initial.clone() {
-        singly.extend(checker.holds(goal, start)?.then_some(start));
-    }
-    let Some(sets) = &mut checker.sets else {
-        return Err(Error::rejected(
-            "no rule concludes the spec at the initial states that are not given",
-        ));
-    };
-    sets.initial_states(goal, &checker.graph, &singly)
 }
 
 impl<'a> Sets<'a> {
@@ -84,15 +69,14 @@ impl<'a> Sets<'a> {
         let signals = import(model, circuit.state.bits, &mut circuit.gates, sets)?;
         let decider =
             Decider::new(circuit, model.longest_binding(), &sets.order, options, position);
-        let (proved, counts, deadlocks) = Default::default();
         Ok(Some(Self {
             model,
             decider,
             signals,
-            proved,
+            proved: Default::default(),
             method: sets.method,
-            counts,
-            deadlocks,
+            counts: Default::default(),
+            deadlocks: Default::default(),
             count_initial: part.given.is_some(),
         }))
     }
@@ -163,7 +147,7 @@ impl<'a> Sets<'a> {
     /// ─────────────────────────────────────────────── init-set
     ///            ⊢ φ at every initial state
     /// ```
-    fn initial_states(
+    pub fn initial_states(
         &mut self,
         goal: FormulaId,
         graph: &Graph<'_>,
@@ -177,58 +161,59 @@ impl<'a> Sets<'a> {
                 circuit.state.encode(&graph.state(state)?.values()).map(|bits| circuit.only(&bits)),
             );
         }
-        let (initial, cover) = (self.decider.view().initial, self.gates().any(&cover));
-        self.apply("init-set");
+        let initial = self.decider.view().initial;
+        let cover = self.gates().any(&cover);
+        self.apply(Rule::InitSet);
         self.require(
-            "init-set",
+            Rule::InitSet,
             Question::Inside(initial.faults, Wire::FALSE),
             "the initial condition faults there",
         )?;
         self.require(
-            "init-set",
+            Rule::InitSet,
             Question::Inside(initial.holds, cover),
             "the spec is not proved at this initial state",
         )
     }
 
-    fn apply(&mut self, rule: &'static str) {
-        *self.counts.entry(rule).or_default() += 1;
+    fn apply(&mut self, rule: Rule) {
+        self.counts.add(rule);
     }
 
-    fn require(&mut self, rule: &str, question: Question<'_>, failure: &str) -> Result<(), Error> {
+    fn require(&mut self, rule: Rule, question: Question<'_>, failure: &str) -> Result<(), Error> {
+        let rule = rule.name();
         match self.decider.decide(rule, question)? {
             None => Ok(()),
-            Some(breach) if breach.faults => Err(Error::rejected(format!(
+            Some(violation) if violation.faults => Err(Error::rejected(format!(
                 "{rule} fails at {}: its successors fault",
-                self.show(&breach)
+                self.show(&violation)
             ))),
-            Some(breach) => {
-                Err(Error::rejected(format!("{rule} fails at {}: {failure}", self.show(&breach))))
-            }
+            Some(violation) => Err(Error::rejected(format!(
+                "{rule} fails at {}: {failure}",
+                self.show(&violation)
+            ))),
         }
     }
 
-    fn show(&self, breach: &Breach) -> String {
+    fn show(&self, violation: &Violation) -> String {
         let show = |bits: &Vec<bool>| {
             let values = self.decider.view().state.decode(bits).unwrap_or_default();
             System::new(self.model).show(&State::new(&values, &mut Vec::new()))
         };
-        breach.states.iter().map(show).collect::<Vec<_>>().join(" with the outer state ")
+        violation.states.iter().map(show).collect::<Vec<_>>().join(" with the outer state ")
     }
 
     /// Adds this part's figures to the certificate's.
     pub fn finish(mut self, tally: &mut Tally) -> Result<(), Error> {
         if self.count_initial {
-            // With a state in hand, the model is known not to be vacuous, and the count is a courtesy.
+            // With a state in hand, the model is known not to be vacuous, and the count is optional.
             match self.decider.count_initial_states(tally.initial_states > 0) {
                 Ok(count) => tally.initial_states = tally.initial_states.max(count),
                 Err(limit) if tally.initial_states == 0 => return Err(limit),
                 Err(_) => {}
             }
         }
-        self.counts
-            .into_iter()
-            .for_each(|(rule, count)| *tally.rules.entry(rule.into()).or_default() += count);
+        tally.rules.add_all(&self.counts);
         tally.deadlocks_in_sets.append(&mut self.deadlocks);
         Ok(())
     }

@@ -4,8 +4,9 @@
 //! in T, and some(T) the same with one in T. A deadlock is its own successor.
 
 use super::Sets;
-use super::decide::{Guide, Question};
+use super::decide::{Question, StepHint};
 use crate::error::Error;
+use crate::rule_table::Rule;
 use sctl_cert_format::{FairLayer, Layer, SetBlock, SetProof, SetRef};
 use sctl_core::formula::Modality;
 use sctl_sets::gates::Wire;
@@ -39,7 +40,7 @@ pub fn check(
         (Modality::Ar(..), SetProof::Ar(_), &[left, right]) => block.ar_set(left, right, union),
         (Modality::Eg(_), SetProof::Eg(layers), &[body]) => block.eg_set(body, layers, union),
         (Modality::Eu(..), SetProof::Eu(layers), &[left, right]) => {
-            block.eu_layers("EU-layer", left, right, layers).map(drop)
+            block.eu_layers(Rule::EuLayer, left, right, layers).map(drop)
         }
         (Modality::Af(_), SetProof::Af(layers), &[body]) => block.af_layers(body, layers),
         (Modality::FairAf(_), SetProof::FairAf(layers), &[body]) => {
@@ -61,8 +62,8 @@ impl Block<'_, '_> {
     /// ⊢ AX(φ) on S
     /// ```
     fn ax_set(&mut self, body: Wire, set: Wire) -> Result<(), Error> {
-        self.sets.apply("AX-set");
-        self.all("AX-set", set, body, "the body is not proved at a successor")
+        self.sets.apply(Rule::AxSet);
+        self.all(Rule::AxSet, set, body, "the body is not proved at a successor")
     }
 
     /// ```text
@@ -71,10 +72,18 @@ impl Block<'_, '_> {
     /// ⊢ EX(φ) on S
     /// ```
     fn ex_set(&mut self, body: Wire, pieces: &[Layer]) -> Result<(), Error> {
-        self.sets.apply("EX-set");
-        pieces.iter().try_for_each(|piece| {
-            self.some("EX-set", piece, Wire::FALSE, &[], body, "the body is proved at no successor")
-        })
+        self.sets.apply(Rule::ExSet);
+        for piece in pieces {
+            self.some(
+                Rule::ExSet,
+                piece,
+                Wire::FALSE,
+                &[],
+                body,
+                "the body is proved at no successor",
+            )?;
+        }
+        Ok(())
     }
 
     /// The set is the merge context Γ: an inductive invariant.
@@ -85,10 +94,10 @@ impl Block<'_, '_> {
     ///      ⊢ AR(φ1, φ2) on S
     /// ```
     fn ar_set(&mut self, left: Wire, right: Wire, set: Wire) -> Result<(), Error> {
-        self.sets.apply("AR-set");
-        self.inside("AR-set", set, right, "the second operand is not proved")?;
+        self.sets.apply(Rule::ArSet);
+        self.inside(Rule::ArSet, set, right, "the second operand is not proved")?;
         let going_on = self.sets.gates().and(set, !left);
-        self.all("AR-set", going_on, set, "a successor is outside the set")
+        self.all(Rule::ArSet, going_on, set, "a successor is outside the set")
     }
 
     /// ```text
@@ -97,11 +106,12 @@ impl Block<'_, '_> {
     ///      ⊢ EG(φ) on S
     /// ```
     fn eg_set(&mut self, body: Wire, pieces: &[Layer], set: Wire) -> Result<(), Error> {
-        self.sets.apply("EG-set");
-        self.inside("EG-set", set, body, "the body is not proved")?;
-        pieces.iter().try_for_each(|piece| {
-            self.some("EG-set", piece, Wire::FALSE, &[], set, "no successor is in the set")
-        })
+        self.sets.apply(Rule::EgSet);
+        self.inside(Rule::EgSet, set, body, "the body is not proved")?;
+        for piece in pieces {
+            self.some(Rule::EgSet, piece, Wire::FALSE, &[], set, "no successor is in the set")?;
+        }
+        Ok(())
     }
 
     /// ```text
@@ -113,15 +123,17 @@ impl Block<'_, '_> {
     /// It gives the union of the layers.
     fn eu_layers(
         &mut self,
-        rule: &'static str,
+        rule: Rule,
         left: Wire,
         right: Wire,
         layers: &[Layer],
     ) -> Result<Wire, Error> {
-        let (mut sets, mut earlier) = (Vec::new(), Wire::FALSE);
+        let mut sets = Vec::new();
+        let mut earlier = Wire::FALSE;
         for layer in layers {
             self.sets.apply(rule);
-            let (set, either) = (self.set(layer.set)?, self.sets.gates().or(left, right));
+            let set = self.set(layer.set)?;
+            let either = self.sets.gates().or(left, right);
             self.inside(rule, set, either, "neither operand is proved")?;
             self.some(rule, layer, right, &sets, earlier, "no successor is in an earlier layer")?;
             sets.push(set);
@@ -143,10 +155,10 @@ impl Block<'_, '_> {
     }
 
     fn af_layer(&mut self, body: Wire, earlier: Wire, layer: SetRef) -> Result<Wire, Error> {
-        self.sets.apply("AF-layer");
+        self.sets.apply(Rule::AfLayer);
         let (going_on, union) = self.new_part(body, earlier, layer)?;
-        self.all("AF-layer", going_on, earlier, "a successor is in no earlier layer")
-            .map(|()| union)
+        self.all(Rule::AfLayer, going_on, earlier, "a successor is in no earlier layer")?;
+        Ok(union)
     }
 
     /// A path that stays in the layer for ever never meets the constraint `C`, so it is unfair.
@@ -164,7 +176,7 @@ impl Block<'_, '_> {
     ) -> Result<(), Error> {
         let layer = |earlier, &FairLayer { set, refuted }: &FairLayer| {
             let Some(number) = refuted else { return self.af_layer(body, earlier, set) };
-            self.sets.apply("AF-fair-layer");
+            self.sets.apply(Rule::FairAfLayer);
             let Some(&negation) = negations.get(number as usize) else {
                 return Err(Error::rejected(format!(
                     "AF-fair-layer fails: there is no constraint {number}"
@@ -172,13 +184,13 @@ impl Block<'_, '_> {
             };
             let (going_on, union) = self.new_part(body, earlier, set)?;
             self.inside(
-                "AF-fair-layer",
+                Rule::FairAfLayer,
                 going_on,
                 negation,
                 "the negation of the layer's constraint is not proved",
             )?;
             self.all(
-                "AF-fair-layer",
+                Rule::FairAfLayer,
                 going_on,
                 union,
                 "a successor is in neither this layer nor an earlier one",
@@ -202,21 +214,22 @@ impl Block<'_, '_> {
         set: Wire,
         layers: &[Vec<Layer>],
     ) -> Result<(), Error> {
-        self.sets.apply("EG-fair-set");
-        self.inside("EG-fair-set", set, body, "the body is not proved")?;
+        self.sets.apply(Rule::FairEgSet);
+        self.inside(Rule::FairEgSet, set, body, "the body is not proved")?;
         // Without a constraint, nothing below would take a step.
         if layers.len() != constraints.len() || constraints.is_empty() {
-            let (given, needed) = (layers.len(), constraints.len());
+            let given = layers.len();
+            let needed = constraints.len();
             return Err(Error::rejected(format!(
                 "EG-fair-set fails: there are layers for {given} of {needed} constraints"
             )));
         }
         for (&constraint, layers) in constraints.iter().zip(layers) {
             let met = self.sets.gates().and(set, constraint);
-            let leading = self.eu_layers("EG-fair-layer", body, met, layers)?;
+            let leading = self.eu_layers(Rule::FairEgLayer, body, met, layers)?;
             self.stepping = self.sets.gates().or(self.stepping, set);
             self.sets.require(
-                "EG-fair-set",
+                Rule::FairEgSet,
                 Question::Some(set, leading, None),
                 "no successor is in a constraint's layers",
             )?;
@@ -230,9 +243,10 @@ impl Block<'_, '_> {
     ///     ⊢ φ on S'
     /// ```
     fn subset(&mut self, subset: SetRef, set: Wire) -> Result<Wire, Error> {
-        self.sets.apply("subset");
+        self.sets.apply(Rule::Subset);
         let subset = self.set(subset)?;
-        self.inside("subset", subset, set, "the block does not prove this").map(|()| subset)
+        self.inside(Rule::Subset, subset, set, "the block does not prove this")?;
+        Ok(subset)
     }
 }
 
@@ -271,16 +285,17 @@ impl Block<'_, '_> {
         earlier: Wire,
         layer: SetRef,
     ) -> Result<(Wire, Wire), Error> {
-        let (set, gates) = (self.set(layer)?, self.sets.gates());
+        let set = self.set(layer)?;
+        let gates = self.sets.gates();
         let new = gates.and(set, !earlier);
         Ok((gates.and(new, !body), gates.or(earlier, set)))
     }
 
-    fn inside(&mut self, rule: &str, set: Wire, cover: Wire, failure: &str) -> Result<(), Error> {
+    fn inside(&mut self, rule: Rule, set: Wire, cover: Wire, failure: &str) -> Result<(), Error> {
         self.sets.require(rule, Question::Inside(set, cover), failure)
     }
 
-    fn all(&mut self, rule: &str, set: Wire, target: Wire, failure: &str) -> Result<(), Error> {
+    fn all(&mut self, rule: Rule, set: Wire, target: Wire, failure: &str) -> Result<(), Error> {
         self.stepping = self.sets.gates().or(self.stepping, set);
         self.sets.require(rule, Question::All(set, target), failure)
     }
@@ -289,7 +304,7 @@ impl Block<'_, '_> {
     /// not show again what they have shown.
     fn some(
         &mut self,
-        rule: &str,
+        rule: Rule,
         layer: &Layer,
         exempt: Wire,
         earlier: &[Wire],
@@ -310,7 +325,7 @@ impl Block<'_, '_> {
                 .filter_map(|&position| earlier.get(position as usize).copied())
                 .collect();
             let narrow = (!used.is_empty()).then(|| (going_on, self.sets.gates().any(&used)));
-            Guide { step: hint.step as usize, choices, narrow }
+            StepHint { step: hint.step as usize, choices, narrow }
         });
         let new =
             if earlier.is_empty() { going_on } else { self.sets.gates().and(going_on, !target) };
@@ -320,8 +335,8 @@ impl Block<'_, '_> {
 
     /// Tells the auditor if a rule may have let a deadlock step to itself.
     fn note_deadlock(&mut self) -> Result<(), Error> {
-        if let Some(breach) = self.sets.decider.deadlock_in(self.stepping)? {
-            self.sets.deadlocks.push(self.sets.show(&breach));
+        if let Some(violation) = self.sets.decider.deadlock_in(self.stepping)? {
+            self.sets.deadlocks.push(self.sets.show(&violation));
         }
         Ok(())
     }

@@ -32,7 +32,8 @@ pub fn import(
     gates: &mut Gates,
     sets: &Sets,
 ) -> Result<Signals, Error> {
-    let (bits, outer) = (sets.bits as usize, sets.outer as usize);
+    let bits = sets.bits as usize;
+    let outer = sets.outer as usize;
     if bits != width || outer > model.longest_binding() {
         return Err(Error::rejected(format!(
             "the sets are over {bits} bits and {outer} outer states, but a state has {width} bits and no operator so many outer variables"

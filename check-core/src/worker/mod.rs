@@ -4,7 +4,7 @@
 mod threads;
 
 use crate::error::Error;
-use crate::rules::Counts;
+use crate::rule_table::Counts;
 use sctl_cert_format::StateRef;
 use sctl_core::model::Model;
 use sctl_core::system::System;

@@ -87,7 +87,8 @@ impl Worker<'_> {
     ) -> Results<R> {
         let job =
             Job { items, task, weigh, next: 0.into(), end: items.len().into(), bytes: 0.into() };
-        let (mut results, patience) = (Results(Vec::new(), None), Instant::now() + PATIENCE);
+        let mut results = Results(Vec::new(), None);
+        let patience = Instant::now() + PATIENCE;
         while job.piece(self, 1, &mut results).is_some() {
             let left = job.end.load(Relaxed) - results.0.len();
             if left > 1
@@ -119,8 +120,8 @@ impl Worker<'_> {
             .replace(NonZeroUsize::MIN)
             .or_else(|| thread::available_parallelism().ok())
             .unwrap_or(NonZeroUsize::MIN);
-        let (model, length) =
-            (self.system.model, (left / PIECES / threads).clamp(1, LONGEST_PIECE));
+        let model = self.system.model;
+        let length = (left / PIECES / threads).clamp(1, LONGEST_PIECE);
         let help = || {
             let mut helper = Self::new(model, Some(NonZeroUsize::MIN));
             (job.pieces(&mut helper, length), helper.counts, helper.deadlocks)
@@ -133,18 +134,17 @@ impl Worker<'_> {
                     .ok()
             };
             let helpers: Vec<_> = (1..threads.get().min(left)).map_while(spawn).collect();
-            let (mut pieces, finished) = (job.pieces(self, length), Instant::now());
+            let mut pieces = job.pieces(self, length);
+            let finished = Instant::now();
             for helper in helpers {
                 let (theirs, counts, deadlocks) =
                     helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
                 pieces.extend(theirs);
-                for (count, more) in self.counts.0.iter_mut().zip(counts.0) {
-                    *count = count.saturating_add(more);
-                }
+                self.counts.add_all(&counts);
                 self.deadlocks.extend(deadlocks);
             }
-            (self.sharing.threads, self.sharing.alone_until) =
-                (Some(threads), Instant::now() + finished.elapsed());
+            self.sharing.threads = Some(threads);
+            self.sharing.alone_until = Instant::now() + finished.elapsed();
             pieces
         })
     }
@@ -198,7 +198,8 @@ mod tests {
     /// The second task waits until the other thread is far ahead, and then it and the third fill the room.
     #[test]
     fn results_beyond_a_gap_are_dropped() -> Result<(), Error> {
-        let (latest, deadline) = (AtomicUsize::new(0), Instant::now() + Duration::from_secs(60));
+        let latest = AtomicUsize::new(0);
+        let deadline = Instant::now() + Duration::from_secs(60);
         let task = |position, _| {
             latest.fetch_max(position, Relaxed);
             wait_until(deadline, || position != 1 || latest.load(Relaxed) >= 1000);

@@ -53,7 +53,8 @@ fn the_models_digest_and_nothing_else_can_be_ignored() {
     };
     stale("at0").rejected("the certificate is for another model");
     let [mut valid, mut invalid] = [stale("at0"), stale("at1")];
-    (valid.options.ignore_model_digest, invalid.options.ignore_model_digest) = (true, true);
+    valid.options.ignore_model_digest = true;
+    invalid.options.ignore_model_digest = true;
     assert!(
         valid.accepted("atom-R 1").to_string().contains("(not the one that the certificate names)")
     );

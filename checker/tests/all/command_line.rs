@@ -83,7 +83,8 @@ fn no_truncation_extension_or_flipped_bit_is_accepted() {
 fn size_limits_are_exact_and_generous() {
     let limited = |certificate_size, memory| {
         let mut options = Options::default();
-        (options.certificate_size, options.memory) = (certificate_size, memory);
+        options.certificate_size = certificate_size;
+        options.memory = memory;
         kind(CERTIFICATE, &options)
     };
     let size = CERTIFICATE.len();

@@ -77,7 +77,8 @@ fn nothing_else_rejects_a_stray_state_binding_or_operator() {
     let with_extra = |operator, bound| {
         case(&[0]).with(|part| {
             let mut block = part.blocks[0].clone();
-            (block.operator, block.binding) = (OperatorRef(operator), vec![StateRef(bound)]);
+            block.operator = OperatorRef(operator);
+            block.binding = vec![StateRef(bound)];
             part.blocks.push(block);
         })
     };

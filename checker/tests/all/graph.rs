@@ -43,7 +43,8 @@ fn sets_of_states_confuse_no_two_numbers() {
 #[test]
 fn memory_is_counted_and_bounded() {
     // Each state costs 23 bytes, and 48 more. Lists that do not fit are computed again.
-    let (mut case, needed) = (chain(&(0..200).collect::<Vec<_>>()), 200 * (23 + 48));
+    let mut case = chain(&(0..200).collect::<Vec<_>>());
+    let needed = 200 * (23 + 48);
     case.options.memory = needed;
     assert!(case.check().is_ok());
     case.options.memory = needed - 1;

@@ -44,7 +44,9 @@ fn the_first_failure_is_reported() {
     }
     for case in on_each_count("TRUE", &[]) {
         case.with(|part| {
-            part.states.iter_mut().skip(7000).step_by(40).for_each(|name| name.successor = 2)
+            for name in part.states.iter_mut().skip(7000).step_by(40) {
+                name.successor = 2;
+            }
         })
         .rejected("state 3500 {n = 3500} has no successor 2");
     }
@@ -52,7 +54,8 @@ fn the_first_failure_is_reported() {
 
 #[test]
 fn a_premise_must_be_earlier_whichever_thread_has_it() {
-    let (leaves, inner) = (Vec::from_iter(INNER..ALL), Vec::from_iter((0..INNER).rev()));
+    let leaves = Vec::from_iter(INNER..ALL);
+    let inner = Vec::from_iter((0..INNER).rev());
     let proof = |inner: &[u32]| [Proof::Af { r1: states(&leaves), r2: states(inner) }];
     for case in on_each_count("AF leaf", &proof(&inner)) {
         case.accepted("AF-R1 4096, AF-R2 4095, atom-R 4096");

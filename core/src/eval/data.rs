@@ -41,12 +41,14 @@ impl Evaluator<'_> {
 
     #[inline(never)]
     pub(super) fn compound(&mut self, tag: Tag, items: &[Expr], span: Span) -> Step {
-        self.values(items).and_then(|items| self.build(tag, items, span))
+        let items = self.values(items)?;
+        self.build(tag, items, span)
     }
 
     #[inline(never)]
     pub(super) fn prepend(&mut self, heads: &[Expr], tail: &Expr) -> Step {
-        self.values(heads).and_then(|heads| self.join(heads, tail))
+        let heads = self.values(heads)?;
+        self.join(heads, tail)
     }
 
     #[inline(never)]
@@ -68,7 +70,8 @@ impl Evaluator<'_> {
     /// The elements of a list, an array or a set.
     pub(super) fn elements(&mut self, expr: &Expr) -> Step<Vec<Value>> {
         let mut elements = Vec::new();
-        self.push_elements(expr, &mut elements).map(|()| elements)
+        self.push_elements(expr, &mut elements)?;
+        Ok(elements)
     }
 
     fn push_elements(&mut self, expr: &Expr, elements: &mut Vec<Value>) -> Step<()> {

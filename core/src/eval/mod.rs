@@ -113,7 +113,9 @@ impl<'p> Evaluator<'p> {
 
     #[inline(always)]
     fn run<T>(&mut self, work: impl FnOnce(&mut Self) -> Step<T>) -> Outcome<T> {
-        (self.offset, self.frame, self.depth) = (0, 0, 0);
+        self.offset = 0;
+        self.frame = 0;
+        self.depth = 0;
         self.stack.truncate(self.program.locals);
         work(self).map_err(|Faulted| {
             self.fault
@@ -289,7 +291,8 @@ impl<'p> Evaluator<'p> {
         let outer = std::mem::replace(&mut self.offset, position * self.state.len());
         self.view += 1;
         let result = self.value(inner);
-        (self.offset, self.view) = (outer, self.view + 1);
+        self.offset = outer;
+        self.view += 1;
         result
     }
 
@@ -343,7 +346,8 @@ impl<'p> Evaluator<'p> {
             return Err(Faulted);
         };
         self.stack.truncate(frame);
-        (self.frame, self.depth) = (caller, self.depth - function.body.height);
+        self.frame = caller;
+        self.depth -= function.body.height;
         if function.is_remembered() {
             self.steps = spent.unwrap_or(self.steps);
             self.known.resize(self.known.len().max(id.0 + 1), None);

@@ -36,7 +36,8 @@ impl Evaluator<'_> {
     /// of the model, and is never passed over.
     #[inline(never)]
     pub(super) fn symmetric(&mut self, operands: &[Expr], decisive: bool) -> Step<bool> {
-        let (depth, mut first_fault) = (self.depth, None);
+        let depth = self.depth;
+        let mut first_fault = None;
         for operand in operands {
             match self.truth(operand) {
                 Ok(truth) if truth == decisive => return Ok(decisive),
@@ -53,7 +54,8 @@ impl Evaluator<'_> {
 
     #[inline(never)]
     pub(super) fn word(&mut self, operation: Operation, [a, b]: &[Expr; 2], span: Span) -> Step {
-        let (a, b) = (self.value(a)?, self.value(b)?);
+        let a = self.value(a)?;
+        let b = self.value(b)?;
         self.spend(operation.steps(), span)?;
         operation.apply(&a, &b).or_else(|why| self.fail(span, why))
     }

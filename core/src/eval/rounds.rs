@@ -31,7 +31,8 @@ impl Evaluator<'_> {
         [first, last, body]: &[Expr; 3],
         span: Span,
     ) -> Step {
-        let (mut count, last) = (self.integer(first)?, self.integer(last)?);
+        let mut count = self.integer(first)?;
+        let last = self.integer(last)?;
         loop {
             self.spend(1, span)?;
             self.stack[self.frame + counter.slot] = Value::Int(count);
@@ -53,7 +54,8 @@ impl Evaluator<'_> {
                 given.get(self.taken - 1).map_or(0, |&position| position.min(last))
             }
         });
-        self.spend(value.size(), span).map(|()| value)
+        self.spend(value.size(), span)?;
+        Ok(value)
     }
 
     /// Runs `round` with the local at each of its values, for as long as that gives true.

@@ -33,7 +33,9 @@ impl Facts {
     /// The facts of each definition. One refers only to those before it.
     pub fn of_definitions(program: &Program, frame: Frame<'_>) -> Vec<Self> {
         let mut all = Vec::with_capacity(program.functions.len());
-        program.functions.iter().for_each(|f| all.push(Self::of_definition(&f.body, &all, frame)));
+        for f in &program.functions {
+            all.push(Self::of_definition(&f.body, &all, frame));
+        }
         all
     }
 
@@ -105,7 +107,9 @@ impl Facts {
     }
 
     pub fn apply(self, operator: Operator, right: Self) -> Self {
-        let (a, b, mut both) = (self, right, self.with(right));
+        let a = self;
+        let b = right;
+        let mut both = self.with(right);
         both.may_fault |=
             matches!(operator, Operator::Divide | Operator::Modulo) && b.low <= 0 && 0 <= b.high;
         let below_divisor = (b.low.abs().max(b.high.abs()) - 1).max(0);

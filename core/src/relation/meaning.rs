@@ -100,8 +100,8 @@ impl System<'_> {
         slot: VariableId,
         assignment: &Assignment,
     ) -> Outcome<bool> {
-        let (allowed, value) =
-            (self.allowed(relation, slot, assignment)?, self.evaluator.variables[slot.0].scalar());
+        let allowed = self.allowed(relation, slot, assignment)?;
+        let value = self.evaluator.variables[slot.0].scalar();
         Ok(value.is_ok_and(|value| allowed.iter().any(|part| part.contains(value))))
     }
 
@@ -111,7 +111,8 @@ impl System<'_> {
         slot: VariableId,
         assignment: &Assignment,
     ) -> Outcome<Vec<Allowed>> {
-        let (variable, mut parts) = (relation.frame(self.model).variable(slot), Vec::new());
+        let variable = relation.frame(self.model).variable(slot);
+        let mut parts = Vec::new();
         self.choose(&assignment.values, &mut parts)?;
         for part in &parts {
             let admit =

@@ -24,15 +24,18 @@ fn flatten<'e>(
     operands: Operands,
     program: Option<&'e Program>,
 ) -> Vec<&'e Expr> {
-    let (mut pending, mut opened, mut found) =
-        (Vec::from_iter(roots.iter().rev()), HashSet::default(), Vec::new());
+    let mut pending = Vec::from_iter(roots.iter().rev());
+    let mut opened = HashSet::default();
+    let mut found = Vec::new();
     while let Some(expr) = pending.pop() {
         match (operands(expr), &expr.kind, program) {
             (Some(parts), ..) => pending.extend(parts.iter().rev()),
             (_, Kind::Call(id, _), Some(program))
                 if operands(&program.functions[id.0].body).is_some() =>
             {
-                pending.extend(opened.insert(*id).then_some(&program.functions[id.0].body));
+                if opened.insert(*id) {
+                    pending.push(&program.functions[id.0].body);
+                }
             }
             _ => found.push(expr),
         }
@@ -56,8 +59,8 @@ pub fn alternatives<'e>(
 ) -> Vec<Vec<&'e Expr>> {
     let mut common = conjuncts(constraints);
     let moves_of = |conjunct: &'e Expr| {
-        let (disjuncts, mut size) =
-            (flatten(std::slice::from_ref(conjunct), of_disjunction, Some(program)), 0);
+        let disjuncts = flatten(std::slice::from_ref(conjunct), of_disjunction, Some(program));
+        let mut size = 0;
         let each = disjuncts.iter().map(|&disjunct| {
             let own = flatten(std::slice::from_ref(disjunct), of_conjunction, Some(program));
             size += own.len();

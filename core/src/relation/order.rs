@@ -19,7 +19,7 @@ enum Visit {
     Done,
 }
 
-pub struct Order {
+pub struct ValueOrder {
     pub slots: Numbered<VariableId>,
     /// The slots that come before something that they read, to break a cycle.
     pub cyclic: Numbered<VariableId>,
@@ -44,7 +44,7 @@ pub fn cyclic_slots(assignments: &Assignments, program: &Program) -> Numbered<Va
 }
 
 /// A search by depth with its stack on the heap, since definitions form long chains.
-pub fn order(slots: &[VariableId], assignments: &Assignments, program: &Program) -> Order {
+pub fn order(slots: &[VariableId], assignments: &Assignments, program: &Program) -> ValueOrder {
     let wanted: HashSet<_> = slots.iter().copied().collect();
     let reads = |part| match part {
         Part::Slot(slot) => {
@@ -52,11 +52,13 @@ pub fn order(slots: &[VariableId], assignments: &Assignments, program: &Program)
         }
         Part::Definition(id) => parts(vec![&program.functions[id.0].body]),
     };
-    let mut order = Order { slots: Numbered::default(), cyclic: Numbered::default() };
-    let (mut visits, mut path) = (HashMap::default(), Vec::<(Part, Vec<Part>)>::new());
+    let mut order = ValueOrder { slots: Numbered::default(), cyclic: Numbered::default() };
+    let mut visits = HashMap::default();
+    let mut path = Vec::<(Part, Vec<Part>)>::new();
     let mut roots = slots.iter().map(|&slot| Part::Slot(slot));
     // For each part that is done, how many slots with a choice of values it must wait for.
-    let (mut waits, mut choices) = (HashMap::<Part, usize>::default(), 0);
+    let mut waits = HashMap::<Part, usize>::default();
+    let mut choices = 0;
     loop {
         let next = match path.last_mut() {
             Some((_, unread)) => unread.pop(),

@@ -87,7 +87,8 @@ impl<'m> Outliner<'m> {
             Kind::Call(id, _) if depth < DEEPEST => {
                 let (outline, tests) =
                     self.definitions.get(&(*id, positive)).cloned().unwrap_or_else(|| {
-                        let (body, mut tests) = (&self.program.functions[id.0].body, 0);
+                        let body = &self.program.functions[id.0].body;
+                        let mut tests = 0;
                         let outline = self.outline(body, positive, depth + 1, &mut tests);
                         self.definitions.insert((*id, positive), (outline.clone(), tests));
                         (outline, tests)

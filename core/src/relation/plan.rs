@@ -62,8 +62,11 @@ impl Relation {
     /// The plans for the model that this relation belongs to. Use it within `Limits::with_stack`.
     pub fn plans(&self, model: &Model) -> &Plans {
         self.plans.get_or_init(|| {
-            let (frame, mut all, mut numbers) = (self.frame(model), Vec::new(), HashMap::default());
-            let (mut outliner, width) = (Outliner::new(&model.program, frame), frame.width);
+            let frame = self.frame(model);
+            let mut all = Vec::new();
+            let mut numbers = HashMap::default();
+            let mut outliner = Outliner::new(&model.program, frame);
+            let width = frame.width;
             let assignments = self.processes.iter().chain([&self.step.assignments]).flatten();
             let rest = width
                 + frame.inputs.len()
@@ -128,10 +131,9 @@ impl Planner<'_> {
         let program = &self.model.program;
         let order = order(&slots.map(VariableId).collect::<Vec<_>>(), assignments, program);
         let mut definitions = Vec::with_capacity(program.functions.len());
-        program
-            .functions
-            .iter()
-            .for_each(|f| definitions.push(ready(&f.body, &order.slots, &definitions)));
+        for f in &program.functions {
+            definitions.push(ready(&f.body, &order.slots, &definitions));
+        }
         let ready = |expr| ready(expr, &order.slots, &definitions);
         let mut plan = Plan {
             stages: Vec::new(),
@@ -150,8 +152,8 @@ impl Planner<'_> {
         let with = |conjuncts: &Vec<ConjunctId>| {
             let mut plan = plan.clone();
             for &id in conjuncts {
-                let (Conjunct { expr, outline }, mut telling) =
-                    (&self.conjuncts[id.0], BTreeSet::new());
+                let Conjunct { expr, outline } = &self.conjuncts[id.0];
+                let mut telling = BTreeSet::new();
                 let decided = ready(expr);
                 plan.checks[decided].push(Check::Conjunct(id));
                 plan.telling_stages(outline, &order.slots, &mut telling);
@@ -175,7 +177,9 @@ impl Plan {
     ) {
         match outline {
             Outline::All(parts) | Outline::Any(parts) => {
-                parts.iter().for_each(|part| self.telling_stages(part, slots, found))
+                for part in parts.iter() {
+                    self.telling_stages(part, slots, found);
+                }
             }
             Outline::Case(branches) => {
                 for (test, result) in branches.iter() {

@@ -24,7 +24,7 @@ struct Level<'m> {
     fault: Option<Box<Fault>>,
 }
 
-struct Solver<'s, 'm> {
+struct PlanRunner<'s, 'm> {
     system: &'s mut System<'m>,
     relation: &'m Relation,
     plans: &'m Plans,
@@ -34,10 +34,11 @@ struct Solver<'s, 'm> {
 
 impl<'m> System<'m> {
     pub(crate) fn solve_initial(&mut self, relation: &'m Relation) -> Outcome<Vec<State>> {
-        let (plans, width, mut found) =
-            (relation.plans(self.model), self.model.variables.len(), Solutions::new());
+        let plans = relation.plans(self.model);
+        let width = self.model.variables.len();
+        let mut found = Solutions::new();
         self.view(&[]);
-        Solver { system: self, relation, plans, plan: &plans.initial, levels: Vec::new() }
+        PlanRunner { system: self, relation, plans, plan: &plans.initial, levels: Vec::new() }
             .solve(0..width, &mut found)?;
         Ok(found.into_values().map(|(state, _)| state).collect())
     }
@@ -47,25 +48,29 @@ impl<'m> System<'m> {
         relation: &'m Relation,
         visit: &mut Visit<'_>,
     ) -> Outcome<()> {
-        let (plans, width, mut found) =
-            (relation.plans(self.model), self.model.variables.len(), Solutions::new());
+        let plans = relation.plans(self.model);
+        let width = self.model.variables.len();
+        let mut found = Solutions::new();
         for plan in &plans.steps {
-            Solver { system: self, relation, plans, plan, levels: Vec::new() }
+            PlanRunner { system: self, relation, plans, plan, levels: Vec::new() }
                 .solve(width..2 * width, &mut found)?;
         }
-        found.into_values().for_each(|(state, inputs)| visit(Label::Inputs(&inputs), state));
+        for (state, inputs) in found.into_values() {
+            visit(Label::Inputs(&inputs), state);
+        }
         Ok(())
     }
 }
 
-impl<'m> Solver<'_, 'm> {
+impl<'m> PlanRunner<'_, 'm> {
     /// Adds every solution's `result` slots to `found`.
     fn solve(&mut self, result: Range<usize>, found: &mut Solutions) -> Outcome<()> {
         let size = self.relation.frame(self.system.model).size();
         self.system.evaluator.variables.resize(size, Value::Unit);
         self.system.evaluator.forget_definitions();
         loop {
-            let (depth, mut fault) = (self.levels.len(), None);
+            let depth = self.levels.len();
+            let mut fault = None;
             if self.passes(&self.plan.checks[depth], &mut fault)? {
                 if depth < self.plan.stages.len() {
                     let untried = self.candidates(&mut fault)?;
@@ -114,8 +119,8 @@ impl<'m> Solver<'_, 'm> {
     fn record(&mut self, result: Range<usize>, found: &mut Solutions) -> Outcome<()> {
         let System { model, evaluator, buffer, .. } = self.system;
         evaluator.charge(4 + result.len(), Span::default())?;
-        let (values, inputs) =
-            (&evaluator.variables[result.clone()], &evaluator.variables[2 * result.len()..]);
+        let values = &evaluator.variables[result.clone()];
+        let inputs = &evaluator.variables[2 * result.len()..];
         let position = |(value, ty): (&Value, &Type)| match (value, ty) {
             (_, Type::Enum(members)) => members
                 .iter()
@@ -135,7 +140,8 @@ impl<'m> Solver<'_, 'm> {
         &mut self,
         fault: &mut Option<Box<Fault>>,
     ) -> Outcome<Box<dyn Iterator<Item = Scalar> + 'm>> {
-        let (stage, mut narrowed) = (&self.plan.stages[self.levels.len()], None);
+        let stage = &self.plan.stages[self.levels.len()];
+        let mut narrowed = None;
         let ty = &self.relation.frame(self.system.model).variable(stage.slot).ty;
         for id in &stage.narrowing {
             narrowed = smaller(narrowed, self.narrow(&self.plans.conjuncts[id.0].outline)?);

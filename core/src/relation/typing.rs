@@ -143,7 +143,7 @@ impl Checker<'_> {
             Choice::One(expr) => _ = self.sort(expr)?.join(wanted, expr.span)?,
             Choice::Range(..) => _ = Sort::Integer.join(wanted, Span::default())?,
             Choice::Union(parts) => {
-                parts.iter().try_for_each(|part| self.choice(part, slot).map(drop))?
+                parts.iter().try_for_each(|part| self.choice(part, slot).map(drop))?;
             }
             Choice::Case(branches, _) => {
                 for (condition, result) in branches {

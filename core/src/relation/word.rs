@@ -113,7 +113,8 @@ impl Operation {
             join(word.parts(Tag::Array).unwrap_or(std::slice::from_ref(word)))
                 .ok_or("an operand is no word")
         };
-        let (a, b) = (natural(a)?, natural(b)?);
+        let a = natural(a)?;
+        let b = natural(b)?;
         let places = usize::try_from(&b).unwrap_or(usize::MAX);
         let result = match self.primitive {
             Primitive::Divide | Primitive::Modulo if b == BigUint::ZERO => {
@@ -141,7 +142,8 @@ impl Operation {
 impl WordType {
     /// A word with these limbs, as NuSMV prints it.
     pub fn show(self, limbs: &[Value]) -> String {
-        let (Self { width, signed }, number) = (self, join(limbs).unwrap_or_default());
+        let Self { width, signed } = self;
+        let number = join(limbs).unwrap_or_default();
         match signed {
             true if number >= power_of_two(width - 1) => {
                 format!("-0sd{width}_{}", power_of_two(width) - number)

@@ -180,7 +180,8 @@ impl<'t> Parser<'t> {
             },
             ("while", [condition, body]) => Kind::While(self.boxed(condition)?, self.boxed(body)?),
             ("for", [counter, first, last, body]) => {
-                let (first, last) = (self.expr(first)?, self.expr(last)?);
+                let first = self.expr(first)?;
+                let last = self.expr(last)?;
                 Kind::For(self.bind(counter)?, [first, last, self.expr(body)?].into())
             }
             (name, [binder, body]) if let Some(reduction) = named(&REDUCTIONS, name) => {
@@ -226,7 +227,8 @@ impl<'t> Parser<'t> {
 
     /// What an assignment changes, and the path to the part that it replaces.
     fn target(&mut self, node: &Node<'t>) -> Outcome<(Kind, Vec<Selector>)> {
-        let (mut kind, mut path) = (self.expr(node)?.kind, Vec::new());
+        let mut kind = self.expr(node)?.kind;
+        let mut path = Vec::new();
         loop {
             let (whole, selector) = match kind {
                 Kind::Field(record, field) => (record, Selector::Field(field)),

@@ -21,7 +21,8 @@ impl<'t> Parser<'t> {
         }
         let property = self.about(state, node)?;
         let formula = self.model.normalise(&property, node.span)?;
-        let (text, property) = (node.flat_text(), Some(property));
+        let text = node.flat_text();
+        let property = Some(property);
         self.model.constrain(Constraint { text, formula, property, hidden: false });
         Ok(())
     }
@@ -36,7 +37,9 @@ impl<'t> Parser<'t> {
         declare(&mut self.specs, name, ())?;
         let property = self.about(state, node)?;
         let meaning = Meaning::Formula(self.model.normalise(&property, node.span)?);
-        let (name, text, property) = (name.name()?, node.flat_text(), Some(property));
+        let name = name.name()?;
+        let text = node.flat_text();
+        let property = Some(property);
         self.model.specs.push(Spec { name, text, meaning, property, shape: Shape::Branching });
         Ok(())
     }

@@ -87,10 +87,14 @@ fn model(nodes: &[Node<'_>], limits: &Limits) -> Outcome<Model> {
     };
     let model = Model { name: name.name()?, limits: *limits, ..Model::default() };
     let mut parser = Parser { model, ..Parser::default() };
-    nodes.iter().try_for_each(|node| parser.announce(node))?;
+    for node in nodes {
+        parser.announce(node)?;
+    }
     #[cfg(feature = "smv")]
     let nodes = parser.relation(nodes)?;
-    nodes.iter().try_for_each(|node| parser.declaration(node))?;
+    for node in nodes {
+        parser.declaration(node)?;
+    }
     let Parser { mut model, initial, components, .. } = parser;
     if matches!(model.dynamics, Dynamics::Rules { .. }) {
         model.dynamics = Dynamics::Rules { initial, components };
@@ -139,14 +143,14 @@ impl<'t> Parser<'t> {
         self.states.clear();
         match node.form() {
             ("parameter", [name, value]) => {
-                self.model.parameters.push((name.name()?, value.name()?))
+                self.model.parameters.push((name.name()?, value.name()?));
             }
             ("type", [name, definition, keys @ ..]) => self.datatype(name, definition, keys)?,
             #[cfg(feature = "smv")]
             _ if self.is_relation() && self.relation_declaration(node)? => {}
             ("value", [name, ty, body]) => self.function(name, &[], ty, body)?,
             ("function" | "define", [name, parameters, result, body]) => {
-                self.function(name, parameters.list()?, result, body)?
+                self.function(name, parameters.list()?, result, body)?;
             }
             (kind @ ("variable" | "hidden"), [name, ty, start]) => {
                 if !self.named_states.is_empty() {
@@ -168,8 +172,11 @@ impl<'t> Parser<'t> {
                 self.model.named_states.push(state);
             }
             ("atom", [name, states, body]) => {
-                states.list()?.iter().try_for_each(|state| self.bind_state(state))?;
-                let (arity, body) = (self.states.len(), self.expr(body)?);
+                for state in states.list()? {
+                    self.bind_state(state)?;
+                }
+                let arity = self.states.len();
+                let body = self.expr(body)?;
                 declare(&mut self.atoms, name, AtomId(self.model.atoms.len()))?;
                 self.model.atoms.push(Atom { name: name.shown()?, arity, body });
             }
@@ -194,7 +201,8 @@ impl<'t> Parser<'t> {
             self.bind(name)?;
             types.push(self.ty(ty)?);
         }
-        let (result, body) = (Some(self.ty(result)?), self.expr(body)?);
+        let result = Some(self.ty(result)?);
+        let body = self.expr(body)?;
         if let Global::Function(id) = look_up(&self.globals, name, "function")? {
             let function = &mut self.model.program.functions[id.0];
             *function = Function {

@@ -138,7 +138,8 @@ impl<'t> Parser<'t> {
     }
 
     fn condition(&mut self, parts: &[Node<'t>]) -> Outcome<Condition> {
-        let (mut assignments, mut constraints) = (Assignments::new(), Vec::new());
+        let mut assignments = Assignments::new();
+        let mut constraints = Vec::new();
         for part in parts {
             let (":=", [target, values]) = part.form() else {
                 constraints.push(self.expr(part)?);
@@ -183,7 +184,8 @@ impl<'t> Parser<'t> {
             }
             _ => return node.fail("write `(product ...)` or `(unchecked REASON)`"),
         };
-        let (name, shape) = (name.name()?, Shape::Branching);
+        let name = name.name()?;
+        let shape = Shape::Branching;
         self.model.specs.push(Spec { name, text, meaning, property: None, shape });
         Ok(())
     }

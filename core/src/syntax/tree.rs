@@ -45,7 +45,7 @@ impl<'t> Node<'t> {
             let code = piece.get(..6).and_then(|digits| u32::from_str_radix(digits, 16).ok());
             match code.and_then(char::from_u32).filter(|&character| character != '\n') {
                 Some(character) => {
-                    name.extend(std::iter::once(character).chain(piece[6..].chars()))
+                    name.extend(std::iter::once(character).chain(piece[6..].chars()));
                 }
                 None => return self.fail("`%` needs the six hexadecimal digits of a character"),
             }
@@ -77,7 +77,8 @@ pub fn read(source: &Source, nesting: usize) -> Outcome<Vec<Node<'_>>> {
     }
     // Each open list: where it starts, and the items before it.
     let mut open: Vec<(usize, Vec<Node<'_>>)> = Vec::new();
-    let (mut items, mut start) = (Vec::new(), 0);
+    let mut items = Vec::new();
+    let mut start = 0;
     while let Some(first) = text[start..].chars().next() {
         let rest = &text[start..];
         let mut length = 1;

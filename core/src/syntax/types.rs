@@ -107,7 +107,8 @@ impl<'t> Parser<'t> {
         pairs: &[Node<'t>],
         read: fn(&mut Self, &Node<'t>) -> Outcome<T>,
     ) -> Outcome<Vec<(FieldId, T)>> {
-        let (mut seen, mut all) = (Numbered::default(), Vec::new());
+        let mut seen = Numbered::default();
+        let mut all = Vec::new();
         for pair in pairs {
             let [name, content] = pair.list()? else { return pair.fail("write `(FIELD ...)`") };
             let field = self.field(name)?;

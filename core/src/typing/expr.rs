@@ -14,7 +14,9 @@ fn require(condition: bool, span: Span, otherwise: &str) -> Outcome<()> {
 
 impl Checker<'_> {
     pub(super) fn type_of(&mut self, expr: &Expr) -> Outcome<Type> {
-        let (program, context, span) = (&self.model.program, self.context, expr.span);
+        let program = &self.model.program;
+        let context = self.context;
+        let span = expr.span;
         Ok(match &expr.kind {
             Kind::Literal(scalar) => self.scalar(*scalar, span)?,
             Kind::Empty(ty @ (Type::List(_) | Type::Array(..) | Type::Set(_))) => ty.clone(),
@@ -119,14 +121,16 @@ impl Checker<'_> {
     }
 
     fn copy(&mut self, ty: &Type, span: Span) -> Outcome<Type> {
-        self.charge(ty, span).map(|()| ty.clone())
+        self.charge(ty, span)?;
+        Ok(ty.clone())
     }
 
     fn local(&mut self, slot: usize, span: Span) -> Outcome<Declared> {
         let Some(declared) = self.locals.get(&slot).cloned() else {
             return Fault::at(span, "this local has no value");
         };
-        self.charge(&declared.ty, span).map(|()| declared)
+        self.charge(&declared.ty, span)?;
+        Ok(declared)
     }
 
     fn scalar(&self, scalar: Scalar, span: Span) -> Outcome<Type> {
@@ -147,7 +151,10 @@ impl Checker<'_> {
 
     /// Requires each of `exprs` to have the type `ty`, and gives that back.
     fn all<'e>(&mut self, exprs: impl IntoIterator<Item = &'e Expr>, ty: Type) -> Outcome<Type> {
-        exprs.into_iter().try_for_each(|expr| self.expect(expr, &ty)).map(|()| ty)
+        for expr in exprs {
+            self.expect(expr, &ty)?;
+        }
+        Ok(ty)
     }
 
     /// The one type that all of `exprs` have.
@@ -158,18 +165,23 @@ impl Checker<'_> {
     ) -> Outcome<Type> {
         let mut exprs = exprs.into_iter();
         let Some(first) = exprs.next() else { return Fault::at(span, "this needs an operand") };
-        self.type_of(first).and_then(|ty| self.all(exprs, ty))
+        let ty = self.type_of(first)?;
+        self.all(exprs, ty)
     }
 
     fn pairwise(&mut self, exprs: &[Expr], types: &[Type], span: Span) -> Outcome<()> {
         require(exprs.len() == types.len(), span, "this has the wrong number of arguments")?;
-        exprs.iter().zip(types).try_for_each(|(expr, ty)| self.expect(expr, ty))
+        for (expr, ty) in exprs.iter().zip(types) {
+            self.expect(expr, ty)?;
+        }
+        Ok(())
     }
 
     fn number(&mut self, ty: &Type, span: Span) -> Outcome<Type> {
         let is_float = *self.model.program.definition(ty) == Type::Float;
         let number = if is_float { Type::Float } else { Type::Int };
-        self.agree(ty, &number, span).map(|()| number)
+        self.agree(ty, &number, span)?;
+        Ok(number)
     }
 
     fn operator(&mut self, operator: Operator, left: &Type, right: &Expr) -> Outcome<Type> {
@@ -183,7 +195,8 @@ impl Checker<'_> {
             Add | Subtract | Multiply | Divide | Modulo => Type::Int,
             FloatAdd | FloatSubtract | FloatMultiply | FloatDivide => Type::Float,
         };
-        self.agree(left, &number, right.span).map(|()| number)
+        self.agree(left, &number, right.span)?;
+        Ok(number)
     }
 
     fn build(&mut self, tag: Tag, items: &[Expr], span: Span) -> Outcome<Type> {
@@ -226,7 +239,8 @@ impl Checker<'_> {
             Selector::Field(field) => self.field(&ty, *field, new.span),
             Selector::Index(index) => self.element(&ty, index),
         })?;
-        self.expect(new, &part).map(|()| Type::Unit)
+        self.expect(new, &part)?;
+        Ok(Type::Unit)
     }
 
     fn arms(&mut self, subject: &Expr, arms: &[(Pattern, Expr)], span: Span) -> Outcome<Type> {
@@ -272,7 +286,10 @@ impl Checker<'_> {
             _ => return Fault::at(span, "type error: the pattern is for another type"),
         };
         require(parts.len() == types.len(), span, "the pattern has the wrong number of parts")?;
-        parts.iter().zip(types).try_for_each(|(part, ty)| self.pattern(part, ty, span))
+        for (part, ty) in parts.iter().zip(types) {
+            self.pattern(part, ty, span)?;
+        }
+        Ok(())
     }
 
     fn elements(&mut self, collection: &Expr) -> Outcome<Type> {
@@ -317,6 +334,7 @@ impl Checker<'_> {
             (Reduction::Union, Type::Set(_)) => return Ok(found),
             (Reduction::Union, _) => return Fault::at(body.span, "type error: this is no set"),
         };
-        self.agree(&found, &wanted, body.span).map(|()| result)
+        self.agree(&found, &wanted, body.span)?;
+        Ok(result)
     }
 }

@@ -43,8 +43,13 @@ struct Checker<'m> {
 }
 
 pub fn check(model: &Model) -> Outcome<()> {
-    let (locals, owners) = Default::default();
-    let mut checker = Checker { model, context: Context::default(), locals, owners, work: 0 };
+    let mut checker = Checker {
+        model,
+        context: Context::default(),
+        locals: Default::default(),
+        owners: Default::default(),
+        work: 0,
+    };
     match &model.dynamics {
         Dynamics::Rules { initial, components } => checker.model(initial, components),
         #[cfg(feature = "smv")]
@@ -80,10 +85,13 @@ impl Checker<'_> {
             }
         }
         for (component, rules) in components.iter().enumerate() {
-            rules.iter().try_for_each(|rule| self.rule(rule, component, components.len()))?;
+            for rule in rules {
+                self.rule(rule, component, components.len())?;
+            }
         }
         for atom in &model.atoms {
-            let (states, reads_state) = (atom.arity, atom.arity > 0);
+            let states = atom.arity;
+            let reads_state = atom.arity > 0;
             self.context = Context { reads_state, states, ..Context::default() };
             self.expect(&atom.body, &Type::Bool)?;
         }
@@ -120,17 +128,22 @@ impl Checker<'_> {
     fn charge(&mut self, ty: &Type, span: Span) -> Outcome<()> {
         self.work += 1;
         self.model.limits.check_expansion(self.work / 16, span)?;
-        ty.parts().iter().try_for_each(|part| self.charge(part, span))
+        for part in ty.parts() {
+            self.charge(part, span)?;
+        }
+        Ok(())
     }
 
     /// Requires two types to be the same but for their bounds and names.
     fn agree(&mut self, found: &Type, expected: &Type, span: Span) -> Outcome<()> {
         let program = &self.model.program;
-        let (mut pending, mut assumed) = (Vec::new(), HashSet::default());
+        let mut pending = Vec::new();
+        let mut assumed = HashSet::default();
         let mut next = Some((found, expected));
         while let Some((a, b)) = next {
             self.work += 1;
-            let (a, b) = (program.definition(a), program.definition(b));
+            let a = program.definition(a);
+            let b = program.definition(b);
             let heads_agree = match (a, b) {
                 (Type::Int | Type::Range(..), Type::Int | Type::Range(..))
                 | (Type::Symbol | Type::Enum(_), Type::Symbol | Type::Enum(_))
@@ -142,7 +155,8 @@ impl Checker<'_> {
                 _ => a == b,
             };
             if !heads_agree {
-                let (a, b) = (program.describe(a), program.describe(b));
+                let a = program.describe(a);
+                let b = program.describe(b);
                 return Fault::at(span, format!("type error: expected {b}, but this is {a}"));
             }
             // A recursive type leads back to a pair that has been compared.

@@ -2,13 +2,13 @@
 
 use super::closure::Ring;
 use super::solver::{Lemma, Reason, Solver};
-use super::workspace::{ConeId, Workspace, reason};
+use super::workspace::{ConeId, Workspace, stop_for};
 use crate::circuit::{Bounds, Notebook, Point, Route};
 use crate::control::Stop;
 use foldhash::HashMap;
 use sctl_cert_format::{FairLayer, Hint, Layer, Method, SetProof, SetRef};
 use sctl_core::formula::{FormulaId, Modality, OperatorId};
-use sctl_sets::bdd::{Bdd, Edge, Stopped};
+use sctl_sets::bdd::{Bdd, Edge};
 
 /// Copies diagrams into a notebook. No operation may move the nodes meanwhile.
 struct Copier<'c, 'm> {
@@ -23,7 +23,8 @@ impl Copier<'_, '_> {
             _ if edge.node() == 0 => Notebook::NOWHERE,
             Some(&set) => set,
             None => {
-                let (manager, columns) = (&self.work.space.manager, self.work.space.columns);
+                let manager = &self.work.space.manager;
+                let columns = self.work.space.columns;
                 let node = manager.nodes()[edge.node()];
                 let test = self.notebook.leaf(columns.leaf(manager.order()[node.level as usize]));
                 let operands = [test, self.edge(node.high), self.edge(node.low)];
@@ -95,24 +96,24 @@ impl Solver<'_> {
 
 impl Bounds for Solver<'_> {
     fn holds(&mut self, formula: FormulaId, at: &Point) -> Result<bool, Stop> {
-        let set = self.established(formula).map_err(|Stopped| reason(self.work.meter))?;
+        let set = self.established(formula).map_err(|why| stop_for(self.work.meter, why))?;
         Ok(self.work.contains(&set, &at.here, &at.outer))
     }
 
     fn route(&mut self, operator: OperatorId, from: &Point) -> Result<Option<Route>, Stop> {
-        Solver::route(self, operator, from).map_err(|Stopped| reason(self.work.meter))
+        Solver::route(self, operator, from).map_err(|why| stop_for(self.work.meter, why))
     }
 
     fn write(&mut self, operator: OperatorId, notebook: &mut Notebook) -> Result<(), Stop> {
-        let (modality, method) = (self.work.model.formulas.modality(operator), self.method());
+        let modality = self.work.model.formulas.modality(operator);
+        let method = self.method();
         notebook.order = self.work.order();
         let universe = self.universe();
         let mut copier = Copier { work: &mut self.work, notebook, copies: HashMap::default() };
         for lemma in self.lemmas.get(&operator).into_iter().flatten() {
-            copier
-                .proof(modality, lemma, &universe)
-                .into_iter()
-                .for_each(|proof| copier.notebook.block(operator, method, proof));
+            if let Some(proof) = copier.proof(modality, lemma, &universe) {
+                copier.notebook.block(operator, method, proof);
+            }
         }
         Ok(())
     }

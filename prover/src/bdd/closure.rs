@@ -1,7 +1,7 @@
 //! A least fixpoint, one ring at a time: all that leads to a set, or that it leads to.
 
 use super::workspace::{Direction, Moves};
-use sctl_sets::bdd::{Bdd, Stopped};
+use sctl_sets::bdd::{Aborted, Bdd};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Style {
@@ -70,10 +70,11 @@ impl Closure {
     }
 
     /// Adds a ring. False if the fixpoint is reached.
-    pub fn grow(&mut self, moves: &mut Moves<'_, '_>) -> Result<bool, Stopped> {
+    pub fn grow(&mut self, moves: &mut Moves<'_, '_>) -> Result<bool, Aborted> {
         let groups = if self.style == Style::Chained { moves.images.groups.len() } else { 1 };
         while self.idle < groups {
-            let (reached, group) = (self.reached().clone(), (groups > 1).then_some(self.group));
+            let reached = self.reached().clone();
+            let group = (groups > 1).then_some(self.group);
             // People write moves in the order in which they happen.
             let group = group.map(|own| {
                 if self.direction == Direction::Forward { own } else { groups - 1 - own }
@@ -90,7 +91,8 @@ impl Closure {
             }?;
             let set = moves.manager.or(&reached, &image)?;
             if set == reached {
-                (self.idle, self.group) = (self.idle + 1, (self.group + 1) % groups);
+                self.idle += 1;
+                self.group = (self.group + 1) % groups;
                 continue;
             }
             if groups == 1 {
@@ -104,7 +106,8 @@ impl Closure {
             self.opening.get_or_insert(self.group);
             self.rings.truncate(if self.keeps_rings { usize::MAX } else { 0 });
             self.rings.push(Ring { set, group });
-            (self.idle, self.group) = (0, (self.group + 1) % groups);
+            self.idle = 0;
+            self.group = (self.group + 1) % groups;
             return Ok(true);
         }
         self.frontier = self.reached().clone();

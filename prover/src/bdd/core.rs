@@ -3,7 +3,7 @@
 
 use super::closure::{Closure, Style};
 use super::workspace::{Direction, Moves};
-use sctl_sets::bdd::{Bdd, Stopped};
+use sctl_sets::bdd::{Aborted, Bdd};
 
 /// What a constraint earns with a peel. A detour in vain costs it 1.
 const MERIT: usize = 2;
@@ -42,8 +42,8 @@ pub struct Core {
 
 impl Core {
     pub fn new(whole: Bdd, exempt: Bdd, constraints: Vec<Bdd>) -> Self {
-        let (peels, ways) =
-            (vec![Peel { left: whole, refuted: None }], vec![None; constraints.len()]);
+        let peels = vec![Peel { left: whole, refuted: None }];
+        let ways = vec![None; constraints.len()];
         let merits = vec![0; constraints.len()];
         Self {
             peels,
@@ -64,7 +64,7 @@ impl Core {
     }
 
     /// The states with a step into the last peel, if that is slight. Only they can have lost their last successor.
-    fn suspects(&self, moves: &mut Moves<'_, '_>) -> Result<Option<Bdd>, Stopped> {
+    fn suspects(&self, moves: &mut Moves<'_, '_>) -> Result<Option<Bdd>, Aborted> {
         let [.., before, last] = self.peels.as_slice() else { return Ok(None) };
         if !moves.go_forwards || moves.images.groups.len() == 1 {
             return Ok(None);
@@ -75,8 +75,9 @@ impl Core {
     }
 
     /// The states that need a successor among those left, and have none.
-    fn stuck(&mut self, moves: &mut Moves<'_, '_>) -> Result<Bdd, Stopped> {
-        let (set, count) = (self.left().clone(), moves.images.groups.len());
+    fn stuck(&mut self, moves: &mut Moves<'_, '_>) -> Result<Bdd, Aborted> {
+        let set = self.left().clone();
+        let count = moves.images.groups.len();
         let mut stuck = moves.manager.minus(&set, &self.exempt)?;
         let suspects = self.suspects(moves)?;
         let is_narrow = suspects.is_some();
@@ -97,13 +98,15 @@ impl Core {
             stuck = moves
                 .image(Direction::Backward, Some(group), &target)
                 .and_then(|leading| moves.manager.minus(&stuck, &leading))?;
-            self.last_resort = if stuck.is_false() { group } else { self.last_resort };
+            if stuck.is_false() {
+                self.last_resort = group;
+            }
         }
         Ok(stuck)
     }
 
     /// Takes some states away. False if the fixpoint is reached.
-    pub fn shrink(&mut self, moves: &mut Moves<'_, '_>) -> Result<bool, Stopped> {
+    pub fn shrink(&mut self, moves: &mut Moves<'_, '_>) -> Result<bool, Aborted> {
         let set = self.left().clone();
         if !self.is_trimmed {
             let stuck = self.stuck(moves)?;
@@ -125,13 +128,16 @@ impl Core {
             self.merits[favourite] = self.merits[favourite].saturating_sub(1);
         }
         while self.idle < self.constraints.len() && !set.is_false() {
-            let (turn, has_peeled) = (self.turn, self.peel(self.turn, moves)?);
-            (self.turn, self.idle) = ((turn + 1) % self.constraints.len(), self.idle + 1);
+            let turn = self.turn;
+            let has_peeled = self.peel(self.turn, moves)?;
+            self.turn = (turn + 1) % self.constraints.len();
+            self.idle += 1;
             if has_peeled {
                 let best = (0..self.merits.len()).max_by_key(|&constraint| self.merits[constraint]);
                 let is_worthwhile =
                     |&best: &usize| best != turn && best != self.turn && self.merits[best] > MERIT;
-                (self.detour, self.idle) = (best.filter(is_worthwhile), 1);
+                self.detour = best.filter(is_worthwhile);
+                self.idle = 1;
                 return Ok(true);
             }
         }
@@ -139,7 +145,7 @@ impl Core {
     }
 
     /// Takes away the states that cannot reach a constraint. False if there are none.
-    fn peel(&mut self, constraint: usize, moves: &mut Moves<'_, '_>) -> Result<bool, Stopped> {
+    fn peel(&mut self, constraint: usize, moves: &mut Moves<'_, '_>) -> Result<bool, Aborted> {
         let set = self.left().clone();
         let met = moves.manager.and(&set, &self.constraints[constraint])?;
         let earlier = self.ways[constraint].take_if(|way| way.within != set);
@@ -151,7 +157,8 @@ impl Core {
             return Ok(false);
         }
         self.peels.push(Peel { left: way.reached().clone(), refuted: Some(constraint) });
-        (self.is_trimmed, self.merits[constraint]) = (false, self.merits[constraint] + MERIT);
+        self.is_trimmed = false;
+        self.merits[constraint] += MERIT;
         Ok(true)
     }
 }

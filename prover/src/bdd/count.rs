@@ -2,13 +2,13 @@
 
 use super::reach::{Reachable, initial_fault, reachable_fault};
 use super::solver::Solver;
-use super::workspace::{ConeId, Workspace, reason};
+use super::workspace::{ConeId, Workspace, stop_for};
 use crate::circuit::Translation;
 use crate::control::Stop;
 use crate::engine::Meter;
 use crate::engine::count::{Census, Counted, Stats};
 use crate::population::population;
-use sctl_sets::bdd::{Bdd, Stopped};
+use sctl_sets::bdd::{Aborted, Bdd};
 use sctl_sets::circuit::Cone;
 use sctl_sets::gates::{Leaf, Slot};
 use sctl_sets::images::Schedule;
@@ -35,14 +35,14 @@ impl Census for Counter<'_> {
         let solver = self.solver.get_or_insert_with(|| {
             Solver::new(Workspace::new(self.translation, circuit, self.meter))
         });
-        count(solver, &mut self.search).map_err(|Stopped| reason(self.meter))
+        count(solver, &mut self.search).map_err(|why| stop_for(self.meter, why))
     }
 }
 
 fn count<'m>(
     solver: &mut Solver<'m>,
     search: &mut Option<Reachable<'m>>,
-) -> Result<Counted, Stopped> {
+) -> Result<Counted, Aborted> {
     let work = &mut solver.work;
     if let Some(fault) = initial_fault(work)? {
         return Ok(Counted::Fault(fault));
@@ -56,16 +56,17 @@ fn count<'m>(
         Some(search) => search,
         None => search.insert(Reachable::new(work, &visible, false)?),
     };
-    let (cone, states) = (search.cone, &search.finish(work, true)?);
-    (solver.cone, solver.work.universe) = (cone, states.clone());
+    let cone = search.cone;
+    let states = &search.finish(work, true)?;
+    solver.cone = cone;
+    solver.work.universe = states.clone();
     if let Some(fault) = reachable_fault(solver, [])? {
         return Ok(Counted::Fault(fault));
     }
     let work = &mut solver.work;
-    let (dead, steps) = (
-        work.dead().and_then(|dead| work.manager().and(&dead, states))?,
-        steps(work, cone, states)?,
-    );
+    let dead = work.dead()?;
+    let dead = work.manager().and(&dead, states)?;
+    let steps = steps(work, cone, states)?;
     let over = |set, slots: &[Slot]| {
         let counted = |variable| matches!(work.space.columns.leaf(variable), Leaf::Bit(slot, bit) if slots.contains(&slot) && visible.0[bit]);
         population(&work.space.manager, set, counted)
@@ -78,8 +79,9 @@ fn count<'m>(
 }
 
 /// The pairs of one of `states` and a successor.
-fn steps(work: &mut Workspace<'_>, cone: ConeId, states: &Bdd) -> Result<Bdd, Stopped> {
-    let (columns, mut all) = (work.space.columns, Bdd::constant(false));
+fn steps(work: &mut Workspace<'_>, cone: ConeId, states: &Bdd) -> Result<Bdd, Aborted> {
+    let columns = work.space.columns;
+    let mut all = Bdd::constant(false);
     let bits: Vec<_> = work
         .order()
         .into_iter()
@@ -95,18 +97,17 @@ fn steps(work: &mut Workspace<'_>, cone: ConeId, states: &Bdd) -> Result<Bdd, St
         .filter(|&variable| matches!(columns.leaf(variable), Leaf::Input(_)))
         .collect();
     for (conjuncts, written) in moves.images.groups.iter().map(|group| group.relation()) {
-        let (manager, mut kept) = (&mut *moves.manager, Bdd::constant(true));
+        let manager = &mut *moves.manager;
+        let mut kept = Bdd::constant(true);
         for &bit in bits.iter().filter(|bit| written.binary_search(bit).is_err()) {
-            let (now, next) = (
-                manager.variable(columns.bit(Slot::Current, bit))?,
-                manager.variable(columns.bit(Slot::Next, bit))?,
-            );
-            let (one, zero) = (manager.and(&next, &kept)?, manager.minus(&kept, &next)?);
-            kept = manager.mux(&now, &one, &zero)?;
+            let now = manager.variable(columns.bit(Slot::Current, bit))?;
+            let next = manager.variable(columns.bit(Slot::Next, bit))?;
+            let one = manager.and(&next, &kept)?;
+            let zero = manager.minus(&kept, &next)?;
+            kept = manager.ite(&now, &one, &zero)?;
         }
-        let own = Schedule::new(manager, conjuncts, &inputs)?
-            .apply(manager, states)
-            .and_then(|own| manager.and(&own, &kept))?;
+        let own = Schedule::new(manager, conjuncts, &inputs)?.apply(manager, states)?;
+        let own = manager.and(&own, &kept)?;
         all = manager.or(&all, &own)?;
     }
     Ok(all)

@@ -89,7 +89,8 @@ impl<'m> Forest<'m> {
         if parts[0] == parts[1] {
             return parts[0];
         }
-        let (node, sets) = ((depth, parts), &mut self.sets);
+        let node = (depth, parts);
+        let sets = &mut self.sets;
         if let Some(&number) = self.unique.find(hash(node), |&own| sets[own as usize] == node) {
             return Set(number);
         }
@@ -136,7 +137,8 @@ impl<'m> Forest<'m> {
         if self.steps.is_multiple_of(STEPS) {
             self.pause()?;
         }
-        let (result, length) = (compute(self)?, self.cache.len());
+        let result = compute(self)?;
+        let length = self.cache.len();
         self.cache[code & (length - 1)] = (key, result);
         Ok(result)
     }
@@ -162,7 +164,8 @@ impl<'m> Forest<'m> {
             (first, second) if first == Set::ALL || first == second => Ok(first),
             (a, b) => self.remembered([a.0, b.0, u32::MAX], |this| {
                 let depth = this.open(a).0.min(this.open(b).0);
-                let (a, b) = (this.parts_at(a, depth), this.parts_at(b, depth));
+                let a = this.parts_at(a, depth);
+                let b = this.parts_at(b, depth);
                 let parts = [this.union(a[0], b[0])?, this.union(a[1], b[1])?];
                 Ok(this.set(depth, parts))
             }),
@@ -194,7 +197,9 @@ impl<'m> Forest<'m> {
             return Ok(start);
         }
         self.remembered([start.0, Event::KEEP.0, tier as u32], |this| {
-            let (mut set, mut idle, count) = (start, 0, this.tiers[tier].events.len());
+            let mut set = start;
+            let mut idle = 0;
+            let count = this.tiers[tier].events.len();
             for position in (0..count).cycle() {
                 let after = this.fire(set, this.tiers[tier].events[position], tier + 1)?;
                 let more = this.union(set, after)?;
@@ -220,7 +225,8 @@ impl<'m> Forest<'m> {
             let depth = own.min(this.open(set).0);
             let steps =
                 if own == depth { steps } else { [[event, Event::NEVER], [Event::NEVER, event]] };
-            let (lower, mut parts) = (this.below(depth, tier), [Set::EMPTY; 2]);
+            let lower = this.below(depth, tier);
+            let mut parts = [Set::EMPTY; 2];
             for (old, steps) in this.parts_at(set, depth).into_iter().zip(steps) {
                 for (part, step) in parts.iter_mut().zip(steps) {
                     *part =

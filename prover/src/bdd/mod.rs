@@ -19,7 +19,7 @@ mod workspace;
 
 pub use count::Counter;
 pub use solver::{Lemma, Need, Reason, Solver};
-pub use workspace::{Workspace, reason};
+pub use workspace::{Workspace, stop_for};
 
 use crate::circuit::{Translation, Writer, marks, predicates_in};
 use crate::control::Stop;
@@ -29,7 +29,7 @@ use crate::error::Error;
 use foldhash::HashMap;
 use reach::Reachable;
 use sctl_cert_format::Method;
-use sctl_sets::bdd::{Bdd, Stopped};
+use sctl_sets::bdd::{Aborted, Bdd};
 use workspace::ConeId;
 
 /// The work for one of several goals in the first round.
@@ -73,7 +73,7 @@ impl<'m> Diagrams<'m> {
 
     /// The reachable states serve all goals about this model, so they get the budgets of them all.
     /// They stay closed under steps without the marks of fair rules, and most later sets then need no marks either.
-    fn reach(&mut self) -> Result<(), Stopped> {
+    fn reach(&mut self) -> Result<(), Aborted> {
         let Some(solver) = self.solver.as_mut().filter(|_| self.universe == Universe::Reachable)
         else {
             return Ok(());
@@ -83,16 +83,16 @@ impl<'m> Diagrams<'m> {
             let cone = work.cone_of(self.goals.iter().map(|goal| goal.formula))?;
             self.search = Some(Reachable::new(work, &cone, true)?);
         }
-        let search = self.search.as_mut().ok_or(Stopped)?;
+        let search = self.search.as_mut().ok_or(Aborted::Internal("reachability has not begun"))?;
         let reachable = search.finish(work, false)?;
-        (work.universe, solver.cone) =
-            (work.without(&reachable, &marks(work.model, &work.space.circuit))?, search.cone);
+        work.universe = work.without(&reachable, &marks(work.model, &work.space.circuit))?;
+        solver.cone = search.cone;
         self.meter.expect_success();
         Ok(())
     }
 
-    fn decide(&mut self, goal: Goal<'_>) -> Result<Answer, Stopped> {
-        let solver = self.solver.as_mut().ok_or(Stopped)?;
+    fn decide(&mut self, goal: Goal<'_>) -> Result<Answer, Aborted> {
+        let solver = self.solver.as_mut().ok_or(Aborted::Internal("a goal has no evaluator"))?;
         if let Some(fault) = reach::initial_fault(&mut solver.work)? {
             return Ok(Answer::Fault(fault));
         }
@@ -100,16 +100,18 @@ impl<'m> Diagrams<'m> {
             solver.cone =
                 solver.work.cone_of([goal.formula]).and_then(|cone| solver.work.enter(&cone))?;
         }
-        let (initial, model) = (solver.work.initial()?, solver.work.model);
+        let initial = solver.work.initial()?;
+        let model = solver.work.model;
         for (truth, is_hopeful) in [(true, true), (false, true), (true, false), (false, false)] {
             solver.is_hopeful = is_hopeful;
-            let is_proved = match truth {
-                true => solver
+            let is_proved = if truth {
+                solver
                     .establish(goal.formula, &Need::All(initial.clone()))
-                    .and_then(|set| solver.work.is_subset(&initial, &set)),
-                false => solver
+                    .and_then(|set| solver.work.is_subset(&initial, &set))
+            } else {
+                solver
                     .establish(!goal.formula, &Need::Any(initial.clone()))
-                    .and_then(|set| solver.work.meets(&initial, &set)),
+                    .and_then(|set| solver.work.meets(&initial, &set))
             };
             if is_proved? {
                 self.decided.insert(goal.id, (truth, solver.cone));
@@ -145,32 +147,33 @@ impl Engine for Diagrams<'_> {
         } else {
             work.saturating_mul(self.goals.len() as Work)
         };
-        if meter.within(shared, || self.reach().map_err(|Stopped| reason(meter)))?.is_none() {
+        if meter.within(shared, || self.reach().map_err(|why| stop_for(meter, why)))?.is_none() {
             return Ok(Answer::NotYet);
         }
         Ok(meter
-            .within(work, || self.decide(goal).map_err(|Stopped| reason(meter)))?
+            .within(work, || self.decide(goal).map_err(|why| stop_for(meter, why)))?
             .unwrap_or(Answer::NotYet))
     }
 
     fn evidence(&mut self, goals: &[Goal<'_>]) -> Result<Evidence<'_>, Error> {
-        let (meter, model) = (self.meter, self.translation.model);
+        let meter = self.meter;
+        let model = self.translation.model;
         let Some(solver) = self.solver.as_mut().filter(|_| !goals.is_empty()) else {
             return Ok(Evidence::empty());
         };
-        let (circuit, stopped) =
-            (self.translation.circuit().map_err(|why| internal(&why))?, |Stopped| reason(meter));
-        let (mut writer, effort) = (Writer::new(model, circuit, meter), meter.spent());
+        let circuit = self.translation.circuit().map_err(|why| internal(&why))?;
+        let stopped = |why| stop_for(meter, why);
+        let mut writer = Writer::new(model, circuit, meter);
+        let effort = meter.spent();
         meter.set_armed(false);
         let initial = solver.work.initial().map_err(stopped)?;
         for &goal in goals {
             let truth;
-            ((truth, solver.cone), solver.allowance) = (self.decided[&goal.id], 2 * effort);
+            (truth, solver.cone) = self.decided[&goal.id];
+            solver.allowance = 2 * effort;
             if truth {
-                let (example, is_only) = (
-                    solver.work.pick(&initial, None, 0).map(|point| point.here),
-                    solver.work.is_single(&initial),
-                );
+                let example = solver.work.pick(&initial, None, 0).map(|point| point.here);
+                let is_only = solver.work.is_single(&initial);
                 writer.confirm(
                     solver,
                     goal,
@@ -204,8 +207,10 @@ fn warnings(
     solver: &mut Solver<'_>,
     initial: &Bdd,
     universe: Universe,
-) -> Result<Vec<String>, Stopped> {
-    let (model, dead, mut found) = (solver.work.model, solver.work.dead()?, Vec::new());
+) -> Result<Vec<String>, Aborted> {
+    let model = solver.work.model;
+    let dead = solver.work.dead()?;
+    let mut found = Vec::new();
     if initial.is_false() {
         return Ok(vec![NO_INITIAL_STATE.into()]);
     }
@@ -224,10 +229,13 @@ fn warnings(
         let lemmas = solver.lemmas.clone();
         let cone =
             if universe == Universe::Valid { solver.work.enter(&cone)? } else { solver.cone };
-        (solver.is_hopeful, solver.cone) = (false, cone);
+        solver.is_hopeful = false;
+        solver.cone = cone;
         let unfair = solver.establish(!fair, &Need::All(initial.clone()));
         solver.lemmas = lemmas;
-        found.extend(solver.work.is_subset(initial, &unfair?)?.then(|| no_fair_path(model).into()));
+        if solver.work.is_subset(initial, &unfair?)? {
+            found.push(no_fair_path(model).into());
+        }
     }
     if universe == Universe::Reachable && !dead.is_false() {
         let state = reach::path_into(solver, &dead)?

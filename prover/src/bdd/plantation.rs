@@ -5,7 +5,7 @@ use super::warden::Warden;
 use super::workspace::Workspace;
 use crate::circuit::Order;
 use foldhash::HashMap;
-use sctl_sets::bdd::{Bdd, Edge, Manager, Stopped, Variable};
+use sctl_sets::bdd::{Aborted, Bdd, Edge, Manager, Variable};
 use sctl_sets::circuit::Move;
 use sctl_sets::diagrams::{Columns, Known};
 use sctl_sets::gates::{Leaf, Slot};
@@ -61,7 +61,8 @@ impl Copier<'_, '_> {
             _ => {}
         }
         let depth = written.iter().take(1).copied().fold(self.depth(edge), Depth::min);
-        let (rest, old) = (written.strip_prefix(&[depth]), self.parts(edge, depth, 0));
+        let rest = written.strip_prefix(&[depth]);
+        let old = self.parts(edge, depth, 0);
         let parts = [0, 1].map(|from| {
             [0, 1].map(|to| match rest {
                 Some(rest) => self.event(self.parts(old[from], depth, 1)[to], rest),
@@ -79,17 +80,18 @@ impl<'m> Plantation<'m> {
         moves: &[Move],
         order: Vec<usize>,
         seed: &Bdd,
-    ) -> Result<Self, Stopped> {
-        let (columns, seed) = (work.space.columns, work.wire(seed));
+    ) -> Result<Self, Aborted> {
+        let columns = work.space.columns;
+        let seed = work.wire(seed);
         // An order of one block is never sifted.
         let manager = Warden::manager(work.meter, columns, &Order(vec![order.clone()]));
         let mut space = Space::new(work.space.circuit.clone(), columns, manager);
-        let (groups, seed) =
-            (space.group(moves.to_vec())?.groups, space.diagram(seed, &mut Known::default())?);
+        let groups = space.group(moves.to_vec())?.groups;
+        let seed = space.diagram(seed, &mut Known::default())?;
         let manager = &mut space.manager;
         let is_input = |variable: &Variable| matches!(columns.leaf(*variable), Leaf::Input(_));
-        let (inputs, mut relations) =
-            (manager.order().iter().copied().filter(is_input).collect(), Vec::new());
+        let inputs = manager.order().iter().copied().filter(is_input).collect();
+        let mut relations = Vec::new();
         for group in &groups {
             relations.push(
                 Schedule::new(manager, group.relation().0, &inputs)?
@@ -119,7 +121,7 @@ impl<'m> Plantation<'m> {
     }
 
     /// The set in the workspace's order.
-    pub fn diagram(&self, work: &mut Workspace<'_>, set: Set) -> Result<Bdd, Stopped> {
+    pub fn diagram(&self, work: &mut Workspace<'_>, set: Set) -> Result<Bdd, Aborted> {
         let constants =
             [(Set::EMPTY, false), (Set::ALL, true)].map(|(set, truth)| (set, Bdd::constant(truth)));
         self.copy(work, set, &mut constants.into_iter().collect())
@@ -130,17 +132,16 @@ impl<'m> Plantation<'m> {
         work: &mut Workspace<'_>,
         set: Set,
         copies: &mut HashMap<Set, Bdd>,
-    ) -> Result<Bdd, Stopped> {
+    ) -> Result<Bdd, Aborted> {
         if let Some(copy) = copies.get(&set) {
             return Ok(copy.clone());
         }
         let (depth, [low, high]) = self.forest.open(set);
-        let (low, high) = (self.copy(work, low, copies)?, self.copy(work, high, copies)?);
+        let low = self.copy(work, low, copies)?;
+        let high = self.copy(work, high, copies)?;
         let variable = work.space.columns.bit(Slot::Current, self.order[depth as usize]);
-        let copy = work
-            .manager()
-            .variable(variable)
-            .and_then(|test| work.manager().mux(&test, &high, &low))?;
+        let test = work.manager().variable(variable)?;
+        let copy = work.manager().ite(&test, &high, &low)?;
         Ok(copies.entry(set).or_insert(copy).clone())
     }
 }

@@ -9,13 +9,13 @@ use crate::engine::fault::{self, Site};
 use crate::engine::{MILLISECOND, Work};
 use crate::error::Error;
 use sctl_core::formula::{Predicate, Term};
-use sctl_sets::bdd::{Bdd, Stopped};
+use sctl_sets::bdd::{Aborted, Bdd};
 use sctl_sets::circuit::Cone;
 
 const FIRST_TURN: Work = 250 * MILLISECOND;
 
 /// The initial states, and with `named` those that formulas name.
-fn roots(work: &mut Workspace<'_>, named: bool) -> Result<Bdd, Stopped> {
+fn roots(work: &mut Workspace<'_>, named: bool) -> Result<Bdd, Aborted> {
     let named: Vec<_> = work
         .space
         .circuit
@@ -42,10 +42,11 @@ pub struct Reachable<'m> {
 }
 
 impl<'m> Reachable<'m> {
-    pub fn new(work: &mut Workspace<'_>, bits: &Cone, named: bool) -> Result<Self, Stopped> {
+    pub fn new(work: &mut Workspace<'_>, bits: &Cone, named: bool) -> Result<Self, Aborted> {
         let cone = work.enter(bits)?;
-        let (seed, faulty) =
-            (roots(work, named).and_then(|roots| work.project(&roots, cone))?, work.faulty()?);
+        let roots = roots(work, named)?;
+        let seed = work.project(&roots, cone)?;
+        let faulty = work.faulty()?;
         let saturation = Saturation::new(work, bits, &seed)?;
         let mut closure =
             Closure::new(Direction::Forward, Style::Chained, work.manager().not(&faulty), seed);
@@ -54,9 +55,9 @@ impl<'m> Reachable<'m> {
     }
 
     /// With `until_fault`, it may stop once it has a state that faults.
-    pub fn finish(&mut self, work: &mut Workspace<'m>, until_fault: bool) -> Result<Bdd, Stopped> {
-        let (meter, faulty) =
-            (work.meter, if until_fault { work.faulty()? } else { Bdd::constant(false) });
+    pub fn finish(&mut self, work: &mut Workspace<'m>, until_fault: bool) -> Result<Bdd, Aborted> {
+        let meter = work.meter;
+        let faulty = if until_fault { work.faulty()? } else { Bdd::constant(false) };
         loop {
             if let Some(result) = &self.result {
                 return Ok(result.clone());
@@ -84,7 +85,7 @@ impl<'m> Reachable<'m> {
 }
 
 /// The fault in the initial condition, if it has one.
-pub fn initial_fault(work: &mut Workspace<'_>) -> Result<Option<Error>, Stopped> {
+pub fn initial_fault(work: &mut Workspace<'_>) -> Result<Option<Error>, Aborted> {
     let faults = work.diagram(work.space.circuit.initial.faults)?;
     let explain = |state| {
         fault::explain(work.model, &Site::Start(Some(state)), &[], |code: &Code| {
@@ -95,30 +96,28 @@ pub fn initial_fault(work: &mut Workspace<'_>) -> Result<Option<Error>, Stopped>
 }
 
 /// Whole states along a shortest path into `target`, which the solver's universe must meet.
-pub fn path_into(solver: &mut Solver<'_>, target: &Bdd) -> Result<Vec<Code>, Stopped> {
-    let (work, cone) = (&mut solver.work, solver.cone);
-    let (roots, faulty) = (roots(work, true)?, work.faulty()?);
-    let (sources, within, near) = (
-        work.project(&roots, cone)?,
-        work.manager().not(&faulty),
-        work.pick(&roots, None, 0).ok_or(Stopped)?.here,
-    );
-    let (way, work) =
-        (solver.forward(&sources, &within, target, &near)?.ok_or(Stopped)?, &mut solver.work);
-    let first = work
-        .only(&work.cube(&way[0], cone))
-        .and_then(|first| work.manager().and(&first, &roots))?;
-    let (mut path, mut stepper) = (
-        vec![work.pick(&first, None, 0).ok_or(Stopped)?.here],
-        Stepper::new(&work.space.circuit, work.meter),
-    );
+pub fn path_into(solver: &mut Solver<'_>, target: &Bdd) -> Result<Vec<Code>, Aborted> {
+    let work = &mut solver.work;
+    let cone = solver.cone;
+    let roots = roots(work, true)?;
+    let faulty = work.faulty()?;
+    let sources = work.project(&roots, cone)?;
+    let within = work.manager().not(&faulty);
+    let near = work.pick(&roots, None, 0).ok_or(Aborted::Internal("there is no root"))?.here;
+    let way = solver
+        .forward(&sources, &within, target, &near)?
+        .ok_or(Aborted::Internal("a reachable state has no path"))?;
+    let work = &mut solver.work;
+    let first = work.only(&work.cube(&way[0], cone))?;
+    let first = work.manager().and(&first, &roots)?;
+    let mut path =
+        vec![work.pick(&first, None, 0).ok_or(Aborted::Internal("a path starts at no root"))?.here];
+    let mut stepper = Stepper::new(&work.space.circuit, work.meter);
     for state in &way[1..] {
         path.push(
             stepper
-                .step(&path[path.len() - 1], &work.cube(state, cone))
-                .ok()
-                .flatten()
-                .ok_or(Stopped)?
+                .step(&path[path.len() - 1], &work.cube(state, cone))?
+                .ok_or(Aborted::Internal("a path has no such step"))?
                 .0,
         );
     }
@@ -129,16 +128,17 @@ pub fn path_into(solver: &mut Solver<'_>, target: &Bdd) -> Result<Vec<Code>, Sto
 pub fn reachable_fault(
     solver: &mut Solver<'_>,
     predicates: impl IntoIterator<Item = Predicate>,
-) -> Result<Option<Error>, Stopped> {
-    let (model, universe) = (solver.work.model, solver.work.universe.clone());
+) -> Result<Option<Error>, Aborted> {
+    let model = solver.work.model;
+    let universe = solver.work.universe.clone();
     let explain = |solver: &Solver<'_>, site, path: &[Code]| {
         fault::explain(model, &site, path, |code| code.state(&solver.work.space.circuit.state))
     };
     let faulty = solver.work.faulty()?;
     if solver.work.meets(&faulty, &universe)? {
         let path = path_into(solver, &faulty)?;
-        let (last, really) =
-            (path[path.len() - 1].clone(), solver.work.diagram(solver.work.space.circuit.faulty)?);
+        let last = path[path.len() - 1].clone();
+        let really = solver.work.diagram(solver.work.space.circuit.faulty)?;
         let site = if solver.work.contains(&really, &last, &[]) {
             Site::Successors(last)
         } else {
@@ -149,7 +149,8 @@ pub fn reachable_fault(
     for atom in predicates.into_iter().filter_map(|predicate| {
         if let Predicate::Atom(atom) = predicate { Some(atom) } else { None }
     }) {
-        let (work, outer) = (&mut solver.work, model.atoms[atom.0].arity.saturating_sub(1));
+        let work = &mut solver.work;
+        let outer = model.atoms[atom.0].arity.saturating_sub(1);
         let mut faults = work.diagram(work.space.circuit.atoms[atom.0].faults)?;
         for term in (0..outer).map(Term::Outer).chain([Term::Here]) {
             faults = if faults.is_false() {
@@ -160,7 +161,8 @@ pub fn reachable_fault(
             };
         }
         let Some(point) = work.pick(&faults, None, outer) else { continue };
-        let (mut states, mut path) = (Vec::new(), Vec::new());
+        let mut states = Vec::new();
+        let mut path = Vec::new();
         for state in std::iter::once(&point.here).chain(&point.outer) {
             let only = solver.work.only(&solver.work.cube(state, solver.cone))?;
             path = path_into(solver, &only)?;

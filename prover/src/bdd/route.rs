@@ -2,11 +2,11 @@
 
 use super::closure::{Closure, Ring, Style};
 use super::solver::Solver;
-use super::workspace::{Direction, reason};
+use super::workspace::{Direction, stop_for};
 use crate::circuit::{Code, Point, Route};
 use crate::engine::{MILLISECOND, Work};
 use sctl_core::formula::{Formula, FormulaId, Modality, OperatorId, Term};
-use sctl_sets::bdd::{Bdd, Stopped};
+use sctl_sets::bdd::{Aborted, Bdd};
 
 /// A search for a shorter path may always take this long, and else twice what the verdict took.
 const LEAST_ALLOWANCE: Work = 50 * MILLISECOND;
@@ -26,23 +26,22 @@ impl Solver<'_> {
     /// Runs a search that only improves a proof. `None` if it costs too much.
     fn optionally<T>(
         &mut self,
-        search: impl FnOnce(&mut Self) -> Result<T, Stopped>,
-    ) -> Result<Option<T>, Stopped> {
+        search: impl FnOnce(&mut Self) -> Result<T, Aborted>,
+    ) -> Result<Option<T>, Aborted> {
         let meter = self.work.meter;
-        meter
-            .within(LEAST_ALLOWANCE.max(self.allowance), || {
-                search(self).map_err(|Stopped| reason(meter))
-            })
-            .or(Err(Stopped))
+        Ok(meter.within(LEAST_ALLOWANCE.max(self.allowance), || {
+            search(self).map_err(|why| stop_for(meter, why))
+        })?)
     }
 
-    fn operand_for(&mut self, formula: FormulaId, outer: &[Code]) -> Result<Bdd, Stopped> {
-        let set = self.established(formula).and_then(|set| self.work.bound(&set, outer))?;
+    fn operand_for(&mut self, formula: FormulaId, outer: &[Code]) -> Result<Bdd, Aborted> {
+        let set = self.established(formula)?;
+        let set = self.work.bound(&set, outer)?;
         self.work.space.manager.and(&set, &self.work.universe)
     }
 
     /// Rings from `seed` up to one that meets `sources`: a shortest way if that is affordable.
-    fn rings(&mut self, within: &Bdd, seed: &Bdd, sources: &Bdd) -> Result<Vec<Ring>, Stopped> {
+    fn rings(&mut self, within: &Bdd, seed: &Bdd, sources: &Bdd) -> Result<Vec<Ring>, Aborted> {
         let search = |solver: &mut Self, style| {
             let position = solver.closure(style, within.clone(), seed.clone(), true);
             Ok(solver
@@ -65,16 +64,18 @@ impl Solver<'_> {
         [left, right]: [FormulaId; 2],
         outer: &[Code],
         sources: &Bdd,
-    ) -> Result<Vec<Ring>, Stopped> {
-        let (hold, seed, faulty) =
-            (self.operand_for(left, outer)?, self.operand_for(right, outer)?, self.work.faulty()?);
+    ) -> Result<Vec<Ring>, Aborted> {
+        let hold = self.operand_for(left, outer)?;
+        let seed = self.operand_for(right, outer)?;
+        let faulty = self.work.faulty()?;
         let within = self.work.manager().minus(&hold, &faulty)?;
         self.rings(&within, &seed, sources)
     }
 
     /// The members of `set` in the first ring that has any.
-    fn lowest(&mut self, rings: &[Ring], set: &Bdd) -> Result<(usize, Bdd), Stopped> {
-        let (mut low, mut high) = (0, rings.len() - 1);
+    fn lowest(&mut self, rings: &[Ring], set: &Bdd) -> Result<(usize, Bdd), Aborted> {
+        let mut low = 0;
+        let mut high = rings.len() - 1;
         while low < high {
             let middle = (low + high) / 2;
             (low, high) = if self.work.meets(&rings[middle].set, set)? {
@@ -87,15 +88,14 @@ impl Solver<'_> {
     }
 
     /// Those of `starts`, where the formula is established, from which its first path is shortest.
-    pub fn nearest(&mut self, formula: FormulaId, starts: Bdd) -> Result<Bdd, Stopped> {
+    pub fn nearest(&mut self, formula: FormulaId, starts: Bdd) -> Result<Bdd, Aborted> {
         let formulas = &self.work.model.formulas;
         match formulas.get(formula) {
             _ if self.work.is_single(&starts) => Ok(starts),
             Formula::And(operands) | Formula::Or(operands) => {
                 operands.iter().try_fold(starts, |starts, &operand| {
-                    let own = self
-                        .established(operand)
-                        .and_then(|set| self.work.manager().and(&set, &starts))?;
+                    let set = self.established(operand)?;
+                    let own = self.work.manager().and(&set, &starts)?;
                     if own.is_false() { Ok(starts) } else { self.nearest(operand, own) }
                 })
             }
@@ -112,34 +112,39 @@ impl Solver<'_> {
         }
     }
 
-    fn only(&mut self, state: &Code) -> Result<Bdd, Stopped> {
+    fn only(&mut self, state: &Code) -> Result<Bdd, Aborted> {
         let cube = self.work.cube(state, self.cone);
         self.work.only(&cube)
     }
 
-    fn successors(&mut self, state: &Code) -> Result<Bdd, Stopped> {
+    fn successors(&mut self, state: &Code) -> Result<Bdd, Aborted> {
         let only = self.only(state)?;
         let after = self.work.moves(self.cone).image(Direction::Forward, None, &only)?;
         Ok(if after.is_false() { only } else { after })
     }
 
-    fn member(&self, set: &Bdd, near: &Code) -> Result<Code, Stopped> {
-        self.work.pick(set, Some(near), 0).map(|point| point.here).ok_or(Stopped)
+    fn member(&self, set: &Bdd, near: &Code) -> Result<Code, Aborted> {
+        self.work
+            .pick(set, Some(near), 0)
+            .map(|point| point.here)
+            .ok_or(Aborted::Internal("a path enters an empty set"))
     }
 
     /// Extends the path by the step that comes nearest to the seed. True if it gets there.
-    fn descend(&mut self, rings: &[Ring], path: &mut Vec<Code>) -> Result<bool, Stopped> {
+    fn descend(&mut self, rings: &[Ring], path: &mut Vec<Code>) -> Result<bool, Aborted> {
         let last = &path[path.len() - 1];
-        let (level, best) = self.successors(last).and_then(|next| self.lowest(rings, &next))?;
+        let next = self.successors(last)?;
+        let (level, best) = self.lowest(rings, &next)?;
         path.push(self.member(&best, last)?);
         Ok(level == 0)
     }
 
     /// Extends the path into `seed` through `within`, unless it ends there.
-    fn go_to(&mut self, within: &Bdd, seed: &Bdd, path: &mut Vec<Code>) -> Result<(), Stopped> {
+    fn go_to(&mut self, within: &Bdd, seed: &Bdd, path: &mut Vec<Code>) -> Result<(), Aborted> {
         let last = &path[path.len() - 1];
         if !self.work.contains(seed, last, &[]) {
-            let rings = self.only(last).and_then(|only| self.rings(within, seed, &only))?;
+            let only = self.only(last)?;
+            let rings = self.rings(within, seed, &only)?;
             while !self.descend(&rings, path)? {}
         }
         Ok(())
@@ -152,7 +157,7 @@ impl Solver<'_> {
         within: &Bdd,
         target: &Bdd,
         near: &Code,
-    ) -> Result<Option<Vec<Code>>, Stopped> {
+    ) -> Result<Option<Vec<Code>>, Aborted> {
         let mut closure =
             Closure::new(Direction::Forward, Style::Breadth, within.clone(), sources.clone());
         while !self.work.meets(closure.reached(), target)? {
@@ -168,21 +173,20 @@ impl Solver<'_> {
         ];
         for ring in closure.rings.iter().rev().skip(1) {
             let later = &path[path.len() - 1];
-            let before = self.only(later).and_then(|only| {
-                self.work.moves(self.cone).image(Direction::Backward, None, &only)
-            })?;
+            let only = self.only(later)?;
+            let before = self.work.moves(self.cone).image(Direction::Backward, None, &only)?;
             let manager = self.work.manager();
-            let before =
-                manager.and(&before, &ring.set).and_then(|before| manager.and(&before, within))?;
+            let before = manager.and(&before, &ring.set)?;
+            let before = manager.and(&before, within)?;
             path.push(self.member(&before, later)?);
         }
         path.reverse();
         Ok(Some(path))
     }
 
-    pub fn route(&mut self, operator: OperatorId, from: &Point) -> Result<Option<Route>, Stopped> {
-        let (modality, mut path) =
-            (self.work.model.formulas.modality(operator), vec![from.here.clone()]);
+    pub fn route(&mut self, operator: OperatorId, from: &Point) -> Result<Option<Route>, Aborted> {
+        let modality = self.work.model.formulas.modality(operator);
+        let mut path = vec![from.here.clone()];
         let walk = match modality {
             Modality::Ex(body) => {
                 let set = self.operand_for(body, &from.outer)?;
@@ -190,9 +194,8 @@ impl Solver<'_> {
                 Some(Walk { path, merge: None })
             }
             Modality::Eu(left, right) => {
-                let rings = self
-                    .only(&from.here)
-                    .and_then(|only| self.until_rings([left, right], &from.outer, &only))?;
+                let only = self.only(&from.here)?;
+                let rings = self.until_rings([left, right], &from.outer, &only)?;
                 if !self.work.contains(&rings[0].set, &from.here, &[]) {
                     while !self.descend(&rings, &mut path)? {}
                 }
@@ -207,9 +210,10 @@ impl Solver<'_> {
         }))
     }
 
-    fn lasso(&mut self, operator: OperatorId, from: &Point) -> Result<Option<Walk>, Stopped> {
-        let (set, mut goals) =
-            (self.proved(operator).and_then(|set| self.work.bound(&set, &from.outer))?, Vec::new());
+    fn lasso(&mut self, operator: OperatorId, from: &Point) -> Result<Option<Walk>, Aborted> {
+        let set = self.proved(operator)?;
+        let set = self.work.bound(&set, &from.outer)?;
+        let mut goals = Vec::new();
         let model = self.work.model;
         for constraint in model.constraints_for(model.formulas.modality(operator)) {
             goals.push(
@@ -217,8 +221,8 @@ impl Solver<'_> {
             );
         }
         let meter = self.work.meter;
-        let walk = || self.wander(&set, &goals, &from.here).map_err(|Stopped| reason(meter));
-        let walked = meter.within(WALKING.max(2 * meter.spent()), walk).or(Err(Stopped))?.flatten();
+        let walk = || self.wander(&set, &goals, &from.here).map_err(|why| stop_for(meter, why));
+        let walked = meter.within(WALKING.max(2 * meter.spent()), walk)?.flatten();
         let length = |walk: &Option<Walk>| walk.as_ref().map_or(usize::MAX, |walk| walk.path.len());
         if length(&walked) <= SHORT_WALK {
             return Ok(walked);
@@ -228,17 +232,21 @@ impl Solver<'_> {
     }
 
     /// Heads for each goal in turn, until a step back to an earlier state closes a loop through all.
-    fn wander(&mut self, set: &Bdd, goals: &[Bdd], start: &Code) -> Result<Option<Walk>, Stopped> {
-        let (mut path, mut latest) = (vec![start.clone()], vec![None; goals.len()]);
+    fn wander(&mut self, set: &Bdd, goals: &[Bdd], start: &Code) -> Result<Option<Walk>, Aborted> {
+        let mut path = vec![start.clone()];
+        let mut latest = vec![None; goals.len()];
         while path.len() < LONGEST_WALK {
-            let (position, last) = (path.len() - 1, path[path.len() - 1].clone());
-            goals
+            let position = path.len() - 1;
+            let last = path[path.len() - 1].clone();
+            for (_, latest) in goals
                 .iter()
                 .zip(&mut latest)
                 .filter(|(goal, _)| self.work.contains(goal, &last, &[]))
-                .for_each(|(_, latest)| *latest = Some(position));
-            let next =
-                self.successors(&last).and_then(|next| self.work.manager().and(&next, set))?;
+            {
+                *latest = Some(position);
+            }
+            let next = self.successors(&last)?;
+            let next = self.work.manager().and(&next, set)?;
             let waiting = (0..goals.len()).min_by_key(|&goal| latest[goal]);
             let latest_start = waiting.map_or(Some(position), |goal| latest[goal]);
             if let Some(merge) = latest_start.and_then(|end| {
@@ -258,16 +266,18 @@ impl Solver<'_> {
     }
 
     /// Passes all goals and searches for a way back. If there is none, it starts afresh from further on.
-    fn come_back(&mut self, set: &Bdd, goals: &[Bdd], start: &Code) -> Result<Walk, Stopped> {
+    fn come_back(&mut self, set: &Bdd, goals: &[Bdd], start: &Code) -> Result<Walk, Aborted> {
         let mut path = vec![start.clone()];
         loop {
             let merge = path.len() - 1;
-            goals.iter().try_for_each(|goal| self.go_to(set, goal, &mut path))?;
-            let (first, last) = (path[merge].clone(), path[path.len() - 1].clone());
-            let (home, next) = (
-                self.only(&first)?,
-                self.successors(&last).and_then(|next| self.work.manager().and(&next, set))?,
-            );
+            for goal in goals {
+                self.go_to(set, goal, &mut path)?;
+            }
+            let first = path[merge].clone();
+            let last = path[path.len() - 1].clone();
+            let home = self.only(&first)?;
+            let next = self.successors(&last)?;
+            let next = self.work.manager().and(&next, set)?;
             if let Some(way) = self.forward(&next, set, &home, &first)? {
                 path.extend(way);
                 return Ok(Walk { path, merge: Some(merge) });

@@ -2,9 +2,9 @@
 
 use super::forest::Set;
 use super::plantation::Plantation;
-use super::workspace::{Direction, Workspace, reason};
+use super::workspace::{Direction, Workspace, stop_for};
 use crate::engine::Work;
-use sctl_sets::bdd::{Bdd, Stopped};
+use sctl_sets::bdd::{Aborted, Bdd};
 use sctl_sets::circuit::{Circuit, Cone, Effect, Move};
 use sctl_sets::gates::{Leaf, Slot, Wire};
 use std::collections::{BTreeMap, BTreeSet};
@@ -57,14 +57,17 @@ fn assumptions(
     bits: &Cone,
     guards: &[Vec<Wire>],
     seed: &Bdd,
-) -> Result<Vec<Wire>, Stopped> {
+) -> Result<Vec<Wire>, Aborted> {
     let mut uses = BTreeMap::<Wire, usize>::new();
-    guards.iter().flatten().for_each(|&guard| *uses.entry(guard).or_default() += 1);
-    let (width, cone) = (bits.0.iter().filter(|&&inside| inside).count(), work.enter(bits)?);
+    for &guard in guards.iter().flatten() {
+        *uses.entry(guard).or_default() += 1;
+    }
+    let width = bits.0.iter().filter(|&&inside| inside).count();
+    let cone = work.enter(bits)?;
     let mut assumed = Vec::new();
     for (guard, _) in uses.into_iter().filter(|(_, uses)| 2 * uses > guards.len()) {
         let leaves = work.space.circuit.gates.leaves([guard]);
-        let mut is_invariant = || {
+        let mut is_invariant = || -> Result<bool, Aborted> {
             let broken = work.diagram(!guard)?;
             Ok(!work.meets(seed, &broken)?
                 && work
@@ -83,7 +86,7 @@ fn assumptions(
 
 impl<'m> Saturation<'m> {
     /// `None` if it does not suit the model.
-    pub fn new(work: &mut Workspace<'_>, cone: &Cone, seed: &Bdd) -> Result<Option<Self>, Stopped> {
+    pub fn new(work: &mut Workspace<'_>, cone: &Cone, seed: &Bdd) -> Result<Option<Self>, Aborted> {
         let Circuit { moves, gates, .. } = &work.space.circuit;
         if moves.len() < FEWEST_GROUPS {
             return Ok(None);
@@ -104,9 +107,11 @@ impl<'m> Saturation<'m> {
             Move { guards, ..step.within(cone) }
         });
         let moves: Vec<_> = relaxed.filter(|step| !step.effects.is_empty()).collect();
-        let (mut groups, mut traffic) =
-            (BTreeMap::<_, BTreeSet<usize>>::new(), vec![0; circuit.state.bits]);
-        moves.iter().for_each(|step| _ = groups.entry(step.written()).or_default());
+        let mut groups = BTreeMap::<_, BTreeSet<usize>>::new();
+        let mut traffic = vec![0; circuit.state.bits];
+        for step in &moves {
+            groups.entry(step.written()).or_default();
+        }
         if groups.len() < FEWEST_GROUPS {
             return None;
         }
@@ -119,11 +124,15 @@ impl<'m> Saturation<'m> {
                 .into_iter()
                 .filter_map(|leaf| if let Leaf::Bit(_, bit) = leaf { Some(bit) } else { None });
             let touched = BTreeSet::from_iter(read.chain(step.written()));
-            touched.iter().for_each(|&bit| traffic[bit] += 1);
+            for &bit in &touched {
+                traffic[bit] += 1;
+            }
             groups.entry(step.written()).or_default().extend(touched);
         }
         let mut hubs = vec![0; circuit.state.bits];
-        groups.values().flatten().for_each(|&bit| hubs[bit] += 1);
+        for &bit in groups.values().flatten() {
+            hubs[bit] += 1;
+        }
         let mut touched: Vec<_> = hubs.iter().copied().filter(|&count| count > 0).collect();
         touched.sort_unstable();
         let least = HUB.max(touched[touched.len() / 2] * 3 / 2);
@@ -152,18 +161,19 @@ impl<'m> Saturation<'m> {
         work: &mut Workspace<'m>,
         seed: &Bdd,
         turn: Work,
-    ) -> Result<Progress, Stopped> {
+    ) -> Result<Progress, Aborted> {
         let meter = work.meter;
         for position in 0..self.trials.len() {
-            let attempt = || self.attempt(work, seed, position).map_err(|Stopped| reason(meter));
-            let Some(set) = meter.within(turn, attempt).or(Err(Stopped))?.flatten() else {
+            let attempt = || self.attempt(work, seed, position).map_err(|why| stop_for(meter, why));
+            let Some(set) = meter.within(turn, attempt)?.flatten() else {
                 continue;
             };
-            let planted = self.trials[position].plantation.as_ref().ok_or(Stopped)?;
-            let copy = || planted.diagram(work, set).map_err(|Stopped| reason(meter));
-            if let Some(reached) =
-                meter.within(COPYING.saturating_mul(turn), copy).or(Err(Stopped))?
-            {
+            let planted = self.trials[position]
+                .plantation
+                .as_ref()
+                .ok_or(Aborted::Internal("a fixpoint has no nodes"))?;
+            let copy = || planted.diagram(work, set).map_err(|why| stop_for(meter, why));
+            if let Some(reached) = meter.within(COPYING.saturating_mul(turn), copy)? {
                 return self.judge(work, reached);
             }
         }
@@ -178,7 +188,7 @@ impl<'m> Saturation<'m> {
         work: &mut Workspace<'m>,
         seed: &Bdd,
         position: usize,
-    ) -> Result<Option<Set>, Stopped> {
+    ) -> Result<Option<Set>, Aborted> {
         let order = self.wanted_order(work, &self.trials[position]);
         if self.trials[..position]
             .iter()
@@ -195,19 +205,21 @@ impl<'m> Saturation<'m> {
         };
         match forest.saturate(*seed) {
             Err(_) if forest.is_full() => Ok(None),
-            set => set.map(Some).or(Err(Stopped)),
+            set => Ok(Some(set?)),
         }
     }
 
     /// The set is of no use if it has a fault, or a state where a guard that was left out is false.
-    fn judge(&self, work: &mut Workspace<'m>, reached: Bdd) -> Result<Progress, Stopped> {
+    fn judge(&self, work: &mut Workspace<'m>, reached: Bdd) -> Result<Progress, Aborted> {
         let mut excluded = vec![work.faulty()?];
         for &guard in &self.assumed {
             excluded.push(work.diagram(!guard)?);
         }
-        let is_clear = excluded
-            .iter()
-            .try_fold(true, |clear, set| Ok(clear && !work.meets(&reached, set)?))?;
-        Ok(if is_clear { Progress::Reached(reached) } else { Progress::Unsuitable })
+        for set in &excluded {
+            if work.meets(&reached, set)? {
+                return Ok(Progress::Unsuitable);
+            }
+        }
+        Ok(Progress::Reached(reached))
     }
 }

@@ -58,8 +58,12 @@ pub fn sift(
     let old: Vec<_> =
         order.iter().flat_map(|&block| &blocks[block]).map(|&level| level as usize).collect();
     let mut levels = vec![0; old.len()];
-    old.iter().zip(0..).for_each(|(&old, new)| levels[old] = new);
-    nodes[1..].iter_mut().for_each(|node| node.level = levels[node.level as usize]);
+    for (&old, new) in old.iter().zip(0..) {
+        levels[old] = new;
+    }
+    for node in &mut nodes[1..] {
+        node.level = levels[node.level as usize];
+    }
     manager.rebuild(&nodes, old.iter().map(|&level| manager.order()[level]).collect());
     order.into_iter().map(|block| blocks[block].len()).collect()
 }
@@ -67,17 +71,16 @@ pub fn sift(
 impl Sifter {
     fn new(manager: &Manager<'_>, lengths: &[usize]) -> Self {
         let nodes = manager.nodes().to_vec();
-        let (mut references, mut tables) =
-            (vec![0; nodes.len()], vec![HashTable::new(); manager.order().len()]);
+        let mut references = vec![0; nodes.len()];
+        let mut tables = vec![HashTable::new(); manager.order().len()];
         for (node, number) in nodes.iter().zip(0..).skip(1) {
             tables[node.level as usize]
                 .insert_unique(hash(node), number, |&own: &u32| hash(&nodes[own as usize]));
         }
-        nodes[1..]
-            .iter()
-            .flat_map(|node| [node.low, node.high])
-            .chain(manager.roots())
-            .for_each(|edge| references[edge.node()] += 1);
+        for edge in nodes[1..].iter().flat_map(|node| [node.low, node.high]).chain(manager.roots())
+        {
+            references[edge.node()] += 1;
+        }
         let mut levels = 0..;
         let blocks = lengths.iter().map(|&length| levels.by_ref().take(length).collect()).collect();
         Self {
@@ -96,9 +99,10 @@ impl Sifter {
     }
 
     fn place(&mut self, block: usize, meter: &Meter<'_>) {
-        let (mut position, last) =
-            (self.order.iter().position(|&own| own == block).unwrap_or(0), self.order.len() - 1);
-        let (start, mut best) = (position, (self.size(), position));
+        let mut position = self.order.iter().position(|&own| own == block).unwrap_or(0);
+        let last = self.order.len() - 1;
+        let start = position;
+        let mut best = (self.size(), position);
         for end in if 2 * position < last { [0, last] } else { [last, 0] } {
             while position != start {
                 position = self.shift(position, start);
@@ -107,7 +111,9 @@ impl Sifter {
             while position != end && 10 * self.size() <= GROWTH * smallest {
                 position = self.shift(position, end);
                 smallest = smallest.min(self.size());
-                best = if self.size() < best.0 { (self.size(), position) } else { best };
+                if self.size() < best.0 {
+                    best = (self.size(), position);
+                }
                 if meter.spend(std::mem::take(&mut self.work)).is_err() {
                     return;
                 }
@@ -137,7 +143,8 @@ impl Sifter {
         if self.tables[x as usize].is_empty() || self.tables[y as usize].is_empty() {
             return;
         }
-        let (nodes, table) = (&self.nodes, &mut self.tables[x as usize]);
+        let nodes = &self.nodes;
+        let table = &mut self.tables[x as usize];
         if table.capacity() > 4 * table.len() + 16 {
             table.shrink_to_fit(|&own| hash(&nodes[own as usize]));
         }
@@ -149,8 +156,8 @@ impl Sifter {
         };
         for number in table.extract_if(reads_y).collect::<Vec<_>>() {
             let Node { low, high, .. } = self.nodes[number as usize];
-            let ([low_low, low_high], [high_low, high_high]) =
-                (self.cofactors(low, y), self.cofactors(high, y));
+            let [low_low, low_high] = self.cofactors(low, y);
+            let [high_low, high_high] = self.cofactors(high, y);
             let node = Node {
                 level: y,
                 low: self.make(x, low_low, high_low),
@@ -200,7 +207,9 @@ impl Sifter {
             self.nodes.len() as u32 - 1
         });
         self.nodes[number as usize] = node;
-        [node.low, node.high].into_iter().for_each(|edge| self.references[edge.node()] += 1);
+        for edge in [node.low, node.high] {
+            self.references[edge.node()] += 1;
+        }
         self.tables[node.level as usize]
             .insert_unique(hash(&node), number, |&own| hash(&self.nodes[own as usize]));
         number

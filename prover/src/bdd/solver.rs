@@ -9,7 +9,7 @@ use super::workspace::{ConeId, Direction, Workspace};
 use crate::model::cheapest_first;
 use foldhash::HashMap;
 use sctl_core::formula::{Formula, FormulaId, Modality, OperatorId, Term};
-use sctl_sets::bdd::{Bdd, Stopped};
+use sctl_sets::bdd::{Aborted, Bdd};
 
 /// How much of a formula's set is wanted. Work stops as soon as that is settled either way.
 #[derive(Clone)]
@@ -61,17 +61,16 @@ impl<'m> Solver<'m> {
     /// It reasons about all states, and needs a cone before it takes a step.
     pub fn new(work: Workspace<'m>) -> Self {
         let cone = ConeId::default();
-        let (lemmas, whole, closures, cores) = Default::default();
         Self {
             work,
             cone,
-            lemmas,
+            lemmas: Default::default(),
             is_hopeful: false,
             is_shallow: false,
             allowance: 0,
-            whole,
-            closures,
-            cores,
+            whole: Default::default(),
+            closures: Default::default(),
+            cores: Default::default(),
         }
     }
 
@@ -83,13 +82,13 @@ impl<'m> Solver<'m> {
         self.whole.get(&operator).is_some_and(|&hopeful| !hopeful || self.is_hopeful)
     }
 
-    pub fn proved(&mut self, operator: OperatorId) -> Result<Bdd, Stopped> {
+    pub fn proved(&mut self, operator: OperatorId) -> Result<Bdd, Aborted> {
         let mut lemmas = self.lemmas.get(&operator).into_iter().flatten();
         lemmas.try_fold(Bdd::constant(false), |all, lemma| self.work.manager().or(&all, &lemma.set))
     }
 
     /// ⟦φ⟧, by the lemmas so far.
-    pub fn established(&mut self, formula: FormulaId) -> Result<Bdd, Stopped> {
+    pub fn established(&mut self, formula: FormulaId) -> Result<Bdd, Aborted> {
         match self.work.model.formulas.get(formula) {
             Formula::True => Ok(Bdd::constant(true)),
             Formula::False => Ok(Bdd::constant(false)),
@@ -113,8 +112,9 @@ impl<'m> Solver<'m> {
     }
 
     /// Adds lemmas until the need is met, or cannot be. Gives ⟦φ⟧.
-    pub fn establish(&mut self, formula: FormulaId, need: &Need) -> Result<Bdd, Stopped> {
-        let (model, known) = (self.work.model, self.established(formula)?);
+    pub fn establish(&mut self, formula: FormulaId, need: &Need) -> Result<Bdd, Aborted> {
+        let model = self.work.model;
+        let known = self.established(formula)?;
         if self.is_met(need, &known)? {
             return Ok(known);
         }
@@ -123,7 +123,7 @@ impl<'m> Solver<'m> {
             Formula::Or(operands) => self.disjunction(operands, need, known)?,
             Formula::Modal { .. } if self.is_hopeful && Some(!formula) == model.fair => {}
             Formula::Modal { operator, binding, at: Term::Here } if binding.is_empty() => {
-                self.operator(*operator, need)?
+                self.operator(*operator, need)?;
             }
             Formula::Modal { operator, .. } => self.operator(*operator, &Need::Whole)?,
             Formula::True | Formula::False | Formula::Atom { .. } => {}
@@ -131,7 +131,7 @@ impl<'m> Solver<'m> {
         self.established(formula)
     }
 
-    fn is_met(&mut self, need: &Need, set: &Bdd) -> Result<bool, Stopped> {
+    fn is_met(&mut self, need: &Need, set: &Bdd) -> Result<bool, Aborted> {
         match need {
             Need::Whole => self.work.is_subset(&self.universe(), set),
             Need::All(wanted) => self.work.is_subset(wanted, set),
@@ -140,7 +140,7 @@ impl<'m> Solver<'m> {
     }
 
     /// Whether the need cannot be met outside `lost`.
-    fn is_lost(&mut self, need: &Need, lost: &Bdd) -> Result<bool, Stopped> {
+    fn is_lost(&mut self, need: &Need, lost: &Bdd) -> Result<bool, Aborted> {
         match need {
             Need::Whole => Ok(false),
             Need::All(wanted) => self.work.meets(wanted, lost),
@@ -148,7 +148,7 @@ impl<'m> Solver<'m> {
         }
     }
 
-    fn conjunction(&mut self, operands: &[FormulaId], need: &Need) -> Result<(), Stopped> {
+    fn conjunction(&mut self, operands: &[FormulaId], need: &Need) -> Result<(), Aborted> {
         let mut possible = self.universe();
         for (position, operand) in
             cheapest_first(&self.work.model.formulas, operands).into_iter().enumerate()
@@ -177,7 +177,7 @@ impl<'m> Solver<'m> {
         operands: &[FormulaId],
         need: &Need,
         mut known: Bdd,
-    ) -> Result<(), Stopped> {
+    ) -> Result<(), Aborted> {
         let mut operands = cheapest_first(&self.work.model.formulas, operands);
         operands.retain(|&operand| !self.is_hopeful || Some(!operand) != self.work.model.fair);
         for (position, &operand) in operands.iter().enumerate() {
@@ -203,17 +203,18 @@ impl<'m> Solver<'m> {
     }
 
     /// The universe's states in which an operand is established, or with `!wanted` in which it is not.
-    fn operand(&mut self, formula: FormulaId, wanted: bool) -> Result<Bdd, Stopped> {
+    fn operand(&mut self, formula: FormulaId, wanted: bool) -> Result<Bdd, Aborted> {
         let set = if self.is_shallow {
             self.established(formula)
         } else {
             self.establish(formula, &Need::Whole)
         }?;
-        let (universe, manager) = (self.universe(), self.work.manager());
+        let universe = self.universe();
+        let manager = self.work.manager();
         if wanted { manager.and(&universe, &set) } else { manager.minus(&universe, &set) }
     }
 
-    pub fn operator(&mut self, operator: OperatorId, need: &Need) -> Result<(), Stopped> {
+    pub fn operator(&mut self, operator: OperatorId, need: &Need) -> Result<(), Aborted> {
         if self.is_whole(operator) {
             return Ok(());
         }
@@ -245,11 +246,14 @@ impl<'m> Solver<'m> {
         Ok(())
     }
 
-    pub fn learn(&mut self, operator: OperatorId, lemma: Lemma) -> Result<(), Stopped> {
-        let (known, mut kept) = (self.proved(operator)?, Vec::new());
+    pub fn learn(&mut self, operator: OperatorId, lemma: Lemma) -> Result<(), Aborted> {
+        let known = self.proved(operator)?;
+        let mut kept = Vec::new();
         if !self.work.is_subset(&lemma.set, &known)? {
             for earlier in self.lemmas.get(&operator).cloned().unwrap_or_default() {
-                kept.extend((!self.work.is_subset(&earlier.set, &lemma.set)?).then_some(earlier));
+                if !self.work.is_subset(&earlier.set, &lemma.set)? {
+                    kept.push(earlier);
+                }
             }
             kept.push(lemma);
             self.lemmas.insert(operator, kept);
@@ -257,23 +261,23 @@ impl<'m> Solver<'m> {
         Ok(())
     }
 
-    fn next(&mut self, body: FormulaId, existential: bool) -> Result<Lemma, Stopped> {
-        let (target, dead, faulty) =
-            (self.operand(body, existential)?, self.work.dead()?, self.work.faulty()?);
-        let (universe, moves) = (self.universe(), self.work.moves(self.cone));
+    fn next(&mut self, body: FormulaId, existential: bool) -> Result<Lemma, Aborted> {
+        let target = self.operand(body, existential)?;
+        let dead = self.work.dead()?;
+        let faulty = self.work.faulty()?;
+        let universe = self.universe();
+        let moves = self.work.moves(self.cone);
         let sound = moves.manager.minus(&universe, &faulty)?;
-        let (stepping, staying) =
-            (moves.manager.minus(&sound, &dead)?, moves.manager.and(&sound, &dead)?);
+        let stepping = moves.manager.minus(&sound, &dead)?;
+        let staying = moves.manager.and(&sound, &dead)?;
         // No step leaves the universe.
         let missing = if target == universe {
             Bdd::constant(false)
         } else {
             moves.images.without_step(moves.manager, stepping, &target)?
         };
-        let missing = moves
-            .manager
-            .minus(&staying, &target)
-            .and_then(|staying| moves.manager.or(&missing, &staying))?;
+        let staying = moves.manager.minus(&staying, &target)?;
+        let missing = moves.manager.or(&missing, &staying)?;
         Ok(Lemma {
             set: if existential { moves.manager.minus(&sound, &missing)? } else { missing },
             reason: Reason::Itself,
@@ -298,8 +302,8 @@ impl<'m> Solver<'m> {
     pub fn grow(
         &mut self,
         position: usize,
-        is_enough: impl Fn(&mut Self, &Bdd) -> Result<bool, Stopped>,
-    ) -> Result<(&mut Closure, bool), Stopped> {
+        is_enough: impl Fn(&mut Self, &Bdd) -> Result<bool, Aborted>,
+    ) -> Result<(&mut Closure, bool), Aborted> {
         loop {
             let reached = self.closures[position].1.reached().clone();
             let is_complete = reached == self.work.universe;
@@ -317,8 +321,10 @@ impl<'m> Solver<'m> {
         left: FormulaId,
         right: FormulaId,
         need: &Need,
-    ) -> Result<(Lemma, bool), Stopped> {
-        let (seed, faulty, cone) = (self.operand(right, true)?, self.work.faulty()?, self.cone);
+    ) -> Result<(Lemma, bool), Aborted> {
+        let seed = self.operand(right, true)?;
+        let faulty = self.work.faulty()?;
+        let cone = self.cone;
         let within = if seed.is_false() {
             seed.clone()
         } else {
@@ -341,12 +347,13 @@ impl<'m> Solver<'m> {
         left: FormulaId,
         right: FormulaId,
         need: &Need,
-    ) -> Result<(Lemma, bool), Stopped> {
-        let (failing, going_on, faulty) =
-            (self.operand(right, false)?, self.operand(left, false)?, self.work.faulty()?);
+    ) -> Result<(Lemma, bool), Aborted> {
+        let failing = self.operand(right, false)?;
+        let going_on = self.operand(left, false)?;
+        let faulty = self.work.faulty()?;
         let manager = self.work.manager();
-        let (stuck, within) =
-            (manager.and(&going_on, &faulty)?, manager.minus(&going_on, &faulty)?);
+        let stuck = manager.and(&going_on, &faulty)?;
+        let within = manager.minus(&going_on, &faulty)?;
         let seed = manager.or(&failing, &stuck)?;
         let position = self.closure(Style::Chained, within, seed, false);
         let (closure, is_whole) =
@@ -367,8 +374,8 @@ impl<'m> Solver<'m> {
     fn shrink(
         &mut self,
         mut fresh: Core,
-        is_enough: impl Fn(&mut Self, &Bdd) -> Result<bool, Stopped>,
-    ) -> Result<(&Core, bool), Stopped> {
+        is_enough: impl Fn(&mut Self, &Bdd) -> Result<bool, Aborted>,
+    ) -> Result<(&Core, bool), Aborted> {
         // No step leaves the universe.
         fresh.is_trimmed = *fresh.left() == self.work.universe;
         let same = |(cone, own): &(ConeId, Core)| {
@@ -376,7 +383,9 @@ impl<'m> Solver<'m> {
                 == (self.cone, fresh.left(), &fresh.exempt, &fresh.constraints)
         };
         let position = self.cores.iter().position(same).unwrap_or(self.cores.len());
-        self.cores.extend((position == self.cores.len()).then_some((self.cone, fresh)));
+        if position == self.cores.len() {
+            self.cores.push((self.cone, fresh));
+        }
         loop {
             let lost = self.work.manager().not(self.cores[position].1.left());
             let is_complete = lost.is_true();
@@ -394,16 +403,19 @@ impl<'m> Solver<'m> {
         body: FormulaId,
         constraints: &[FormulaId],
         need: &Need,
-    ) -> Result<(Lemma, bool), Stopped> {
-        let (hold, dead, faulty, cone) =
-            (self.operand(body, true)?, self.work.dead()?, self.work.faulty()?, self.cone);
+    ) -> Result<(Lemma, bool), Aborted> {
+        let hold = self.operand(body, true)?;
+        let dead = self.work.dead()?;
+        let faulty = self.work.faulty()?;
+        let cone = self.cone;
         let constraints = constraints
             .iter()
             .map(|&constraint| self.operand(constraint, true))
             .collect::<Result<_, _>>()?;
-        let (universe, manager) = (self.universe(), self.work.manager());
-        let exempt =
-            manager.or(&dead, &faulty).and_then(|either| manager.and(&either, &universe))?;
+        let universe = self.universe();
+        let manager = self.work.manager();
+        let either = manager.or(&dead, &faulty)?;
+        let exempt = manager.and(&either, &universe)?;
         let fresh = Core::new(manager.minus(&hold, &faulty)?, exempt, constraints);
         let (core, is_whole) = self.shrink(fresh, |solver, lost| solver.is_lost(need, lost))?;
         let ways = core.ways.iter().flatten().map(|way| way.rings.clone()).collect();
@@ -416,25 +428,28 @@ impl<'m> Solver<'m> {
         body: FormulaId,
         negations: &[FormulaId],
         need: &Need,
-    ) -> Result<(Lemma, bool), Stopped> {
-        let (hold, dead, faulty) =
-            (self.operand(body, false)?, self.work.dead()?, self.work.faulty()?);
-        let (faulty, mut constraints) =
-            (self.work.space.manager.and(&faulty, &self.work.universe)?, Vec::new());
+    ) -> Result<(Lemma, bool), Aborted> {
+        let hold = self.operand(body, false)?;
+        let dead = self.work.dead()?;
+        let faulty = self.work.faulty()?;
+        let faulty = self.work.space.manager.and(&faulty, &self.work.universe)?;
+        let mut constraints = Vec::new();
         for &negation in negations {
             constraints.push(
                 self.operand(negation, false)
                     .and_then(|possible| self.work.manager().or(&possible, &faulty))?,
             );
         }
-        let (universe, manager) = (self.universe(), self.work.manager());
-        let exempt =
-            manager.or(&dead, &faulty).and_then(|either| manager.and(&either, &universe))?;
+        let universe = self.universe();
+        let manager = self.work.manager();
+        let either = manager.or(&dead, &faulty)?;
+        let exempt = manager.and(&either, &universe)?;
         let (core, is_whole) = self
             .shrink(Core::new(hold, exempt, constraints), |solver, lost| {
                 solver.is_met(need, lost)
             })?;
-        let (left, peels) = (core.left().clone(), core.peels.clone());
+        let left = core.left().clone();
+        let peels = core.peels.clone();
         Ok((
             Lemma {
                 set: self.work.space.manager.minus(&self.work.universe, &left)?,

@@ -8,7 +8,7 @@ use foldhash::HashMap;
 use sctl_core::Numbered;
 use sctl_core::formula::{FormulaId, Predicate, Term};
 use sctl_core::model::Model;
-use sctl_sets::bdd::{Bdd, Edge, Manager, Stopped, Variable};
+use sctl_sets::bdd::{Aborted, Bdd, Edge, Manager, Variable};
 use sctl_sets::circuit::{Circuit, Cone};
 use sctl_sets::diagrams::{Columns, Known};
 use sctl_sets::gates::{Gates, Leaf, Slot, Wire};
@@ -49,9 +49,21 @@ pub struct Moves<'w, 'm> {
     pub go_forwards: bool,
 }
 
-/// Why the manager has stopped.
-pub fn reason(meter: &Meter<'_>) -> Stop {
-    meter.spend(0).err().unwrap_or(Stop::Capacity)
+/// The manager does not know which limit it has met, and the meter does.
+pub fn stop_for(meter: &Meter<'_>, why: Aborted) -> Stop {
+    match why {
+        Aborted::Limit => meter.spend(0).err().unwrap_or(Stop::Capacity),
+        Aborted::Internal(what) => Stop::Internal(what),
+    }
+}
+
+impl From<Stop> for Aborted {
+    fn from(stop: Stop) -> Self {
+        match stop {
+            Stop::Internal(what) => Self::Internal(what),
+            _ => Self::Limit,
+        }
+    }
 }
 
 impl Moves<'_, '_> {
@@ -61,16 +73,16 @@ impl Moves<'_, '_> {
         direction: Direction,
         group: Option<usize>,
         set: &Bdd,
-    ) -> Result<Bdd, Stopped> {
+    ) -> Result<Bdd, Aborted> {
         match (direction, group) {
             _ if set.is_false() => Ok(set.clone()),
             (Direction::Forward, None) => {
-                self.images.after(self.manager, set, &Bdd::constant(false))
+                self.images.image(self.manager, set, &Bdd::constant(false))
             }
-            (Direction::Backward, None) => self.images.before(self.manager, set),
-            (Direction::Forward, Some(group)) => self.images.groups[group].after(self.manager, set),
+            (Direction::Backward, None) => self.images.pre_image(self.manager, set),
+            (Direction::Forward, Some(group)) => self.images.groups[group].image(self.manager, set),
             (Direction::Backward, Some(group)) => {
-                self.images.groups[group].before(self.manager, set)
+                self.images.groups[group].pre_image(self.manager, set)
             }
         }
     }
@@ -78,7 +90,7 @@ impl Moves<'_, '_> {
 
 impl<'m> Workspace<'m> {
     pub fn new(translation: &Translation<'m>, circuit: &Circuit, meter: &'m Meter<'m>) -> Self {
-        let (model, (wires, cones, images)) = (translation.model, Default::default());
+        let model = translation.model;
         let arity = model.atoms.iter().map(|atom| atom.arity).max().unwrap_or(0);
         let columns = Columns::new(circuit, model.longest_binding().max(arity.saturating_sub(1)));
 
@@ -95,9 +107,9 @@ impl<'m> Workspace<'m> {
             universe: Bdd::constant(true),
             dead: None,
             deadlock_is_error: translation.deadlock_is_error(),
-            wires,
-            cones,
-            images,
+            wires: Default::default(),
+            cones: Default::default(),
+            images: Default::default(),
         }
     }
 
@@ -105,7 +117,7 @@ impl<'m> Workspace<'m> {
         &mut self.space.manager
     }
 
-    pub fn diagram(&mut self, wire: Wire) -> Result<Bdd, Stopped> {
+    pub fn diagram(&mut self, wire: Wire) -> Result<Bdd, Aborted> {
         if !self.wires.contains_key(&wire) {
             let diagram = self.space.diagram(wire, &mut Known::default())?;
             self.wires.insert(wire, diagram);
@@ -122,7 +134,8 @@ impl<'m> Workspace<'m> {
     }
 
     pub fn wire_in(&self, gates: &mut Gates, set: &Bdd) -> Wire {
-        let (manager, mut wires) = (&self.space.manager, HashMap::from_iter([(0, Wire::FALSE)]));
+        let manager = &self.space.manager;
+        let mut wires = HashMap::from_iter([(0, Wire::FALSE)]);
         let of = |wires: &HashMap<usize, Wire>, edge: Edge| {
             wires[&edge.node()].negated_if(edge.is_negated())
         };
@@ -135,21 +148,24 @@ impl<'m> Workspace<'m> {
         of(&wires, set.edge())
     }
 
-    pub fn initial(&mut self) -> Result<Bdd, Stopped> {
+    pub fn initial(&mut self) -> Result<Bdd, Aborted> {
         self.diagram(self.space.circuit.initial.holds)
     }
 
     /// The deadlocks among the states that matter.
-    pub fn dead(&mut self) -> Result<Bdd, Stopped> {
+    pub fn dead(&mut self) -> Result<Bdd, Aborted> {
         if self.dead.as_ref().is_none_or(|(among, _)| *among != self.universe) {
             self.dead =
                 Some((self.universe.clone(), self.space.dead_among(self.universe.clone())?));
         }
-        self.dead.as_ref().map(|(_, dead)| dead.clone()).ok_or(Stopped)
+        self.dead
+            .as_ref()
+            .map(|(_, dead)| dead.clone())
+            .ok_or(Aborted::Internal("the deadlocks have no diagram"))
     }
 
     /// The states that no rule may take a step from.
-    pub fn faulty(&mut self) -> Result<Bdd, Stopped> {
+    pub fn faulty(&mut self) -> Result<Bdd, Aborted> {
         let Circuit { gates, faulty, dead, .. } = &mut self.space.circuit;
         let wire = gates.or(*faulty, if self.deadlock_is_error { *dead } else { Wire::FALSE });
         self.diagram(wire)
@@ -160,19 +176,26 @@ impl<'m> Workspace<'m> {
         predicate: Predicate,
         positive: bool,
         arguments: &[Term],
-    ) -> Result<Bdd, Stopped> {
+    ) -> Result<Bdd, Aborted> {
         if predicate != Predicate::Deadlock {
-            let wire = self.space.circuit.literal(predicate, positive, arguments).ok_or(Stopped)?;
+            let wire = self
+                .space
+                .circuit
+                .literal(predicate, positive, arguments)
+                .ok_or(Aborted::Internal("an atom reads beyond its binding"))?;
             return self.diagram(wire);
         }
-        let (dead, faulty) = (self.dead()?, self.diagram(self.space.circuit.faulty)?);
+        let dead = self.dead()?;
+        let faulty = self.diagram(self.space.circuit.faulty)?;
         let set = if positive { dead } else { self.space.manager.minus(&self.universe, &dead)? };
-        self.manager().minus(&set, &faulty).and_then(|set| self.instance(&set, arguments[0], &[]))
+        let set = self.manager().minus(&set, &faulty)?;
+        self.instance(&set, arguments[0], &[])
     }
 
     /// A set over the current and the outer states, applied to `at` and `binding`.
-    pub fn instance(&mut self, set: &Bdd, at: Term, binding: &[Term]) -> Result<Bdd, Stopped> {
-        let (Space { manager, columns, circuit, .. }, mut pairs) = (&mut self.space, Vec::new());
+    pub fn instance(&mut self, set: &Bdd, at: Term, binding: &[Term]) -> Result<Bdd, Aborted> {
+        let Space { manager, columns, circuit, .. } = &mut self.space;
+        let mut pairs = Vec::new();
         let own = std::iter::once((Slot::Current, Term::Here))
             .chain((0..).map(|position| (Slot::Outer(position), Term::Outer(position))));
         for ((slot, _), &term) in
@@ -192,11 +215,12 @@ impl<'m> Workspace<'m> {
         if pairs.is_empty() {
             return Ok(set.clone());
         }
-        manager.substitution(pairs).and_then(|substitution| manager.substitute(set, &substitution))
+        let substitution = manager.substitution(pairs)?;
+        manager.substitute(set, &substitution)
     }
 
     /// The set of current states that go with these outer ones.
-    pub fn bound(&mut self, set: &Bdd, outer: &[Code]) -> Result<Bdd, Stopped> {
+    pub fn bound(&mut self, set: &Bdd, outer: &[Code]) -> Result<Bdd, Aborted> {
         let Space { manager, columns, .. } = &mut self.space;
         let bits = outer.iter().enumerate().flat_map(|(position, code)| {
             code.0.iter().enumerate().map(move |(bit, &value)| (position, bit, value))
@@ -206,14 +230,15 @@ impl<'m> Workspace<'m> {
                 (columns.bit(Slot::Outer(position), bit), Bdd::constant(value))
             })
             .collect();
-        manager.substitution(pairs).and_then(|substitution| manager.substitute(set, &substitution))
+        let substitution = manager.substitution(pairs)?;
+        manager.substitute(set, &substitution)
     }
 
     /// The bits that the formulas, and faults, depend on.
     pub fn cone_of(
         &mut self,
         formulas: impl IntoIterator<Item = FormulaId>,
-    ) -> Result<Cone, Stopped> {
+    ) -> Result<Cone, Aborted> {
         let mut roots = wires_in(self.model, &self.space.circuit, formulas);
         let faulty = self.faulty()?;
         for variable in self.space.manager.support(&faulty) {
@@ -222,7 +247,7 @@ impl<'m> Workspace<'m> {
         Ok(self.space.circuit.cone(roots))
     }
 
-    pub fn enter(&mut self, cone: &Cone) -> Result<ConeId, Stopped> {
+    pub fn enter(&mut self, cone: &Cone) -> Result<ConeId, Aborted> {
         if !self.cones.contains(cone) {
             self.images.push(self.space.images(cone)?);
         }
@@ -238,20 +263,19 @@ impl<'m> Workspace<'m> {
     }
 
     /// The set, for some values of the bits outside the cone.
-    pub fn project(&mut self, set: &Bdd, cone: ConeId) -> Result<Bdd, Stopped> {
+    pub fn project(&mut self, set: &Bdd, cone: ConeId) -> Result<Bdd, Aborted> {
         let outside = self.cones[cone.0].0.iter().enumerate().filter(|(_, inside)| !**inside);
         self.without(set, &Vec::from_iter(outside.map(|(bit, _)| bit)))
     }
 
     /// The set, for some values of these bits.
-    pub fn without(&mut self, set: &Bdd, bits: &[usize]) -> Result<Bdd, Stopped> {
+    pub fn without(&mut self, set: &Bdd, bits: &[usize]) -> Result<Bdd, Aborted> {
         let outside = Vec::from_iter(
             bits.iter().map(|&bit| (self.space.columns.bit(Slot::Current, bit), true)),
         );
         let manager = self.manager();
-        manager
-            .cube(&outside)
-            .and_then(|outside| manager.and_exists(set, &Bdd::constant(true), &outside))
+        let outside = manager.cube(&outside)?;
+        manager.and_exists(set, &Bdd::constant(true), &outside)
     }
 
     pub fn is_within(&self, cone: ConeId, bit: usize) -> bool {
@@ -263,7 +287,7 @@ impl<'m> Workspace<'m> {
         Cube(state.cube().0.into_iter().filter(|&(bit, _)| self.is_within(cone, bit)).collect())
     }
 
-    pub fn only(&mut self, cube: &Cube) -> Result<Bdd, Stopped> {
+    pub fn only(&mut self, cube: &Cube) -> Result<Bdd, Aborted> {
         let values: Vec<_> = cube
             .0
             .iter()
@@ -273,7 +297,8 @@ impl<'m> Workspace<'m> {
     }
 
     pub fn contains(&self, set: &Bdd, here: &Code, outer: &[Code]) -> bool {
-        let (manager, mut edge) = (&self.space.manager, set.edge());
+        let manager = &self.space.manager;
+        let mut edge = set.edge();
         while edge.node() > 0 {
             let node = manager.open(edge);
             edge = if self.value(manager.order()[node.level as usize], here, outer) {
@@ -304,7 +329,7 @@ impl<'m> Workspace<'m> {
         {
             match self.space.columns.leaf(variable) {
                 Leaf::Bit(Slot::Outer(position), bit) if position < outer => {
-                    point.outer[position].0[bit] = value
+                    point.outer[position].0[bit] = value;
                 }
                 Leaf::Bit(Slot::Current, bit) => point.here.0[bit] = value,
                 _ => {}
@@ -315,7 +340,8 @@ impl<'m> Workspace<'m> {
 
     /// Whether the set has exactly one state.
     pub fn is_single(&self, set: &Bdd) -> bool {
-        let (manager, mut edge) = (&self.space.manager, set.edge());
+        let manager = &self.space.manager;
+        let mut edge = set.edge();
         let mut bits = 0;
         while edge.node() > 0 {
             match manager.open(edge) {
@@ -328,11 +354,11 @@ impl<'m> Workspace<'m> {
         bits == self.space.circuit.state.bits
     }
 
-    pub fn meets(&mut self, a: &Bdd, b: &Bdd) -> Result<bool, Stopped> {
+    pub fn meets(&mut self, a: &Bdd, b: &Bdd) -> Result<bool, Aborted> {
         Ok(!self.manager().and(a, b)?.is_false())
     }
 
-    pub fn is_subset(&mut self, a: &Bdd, b: &Bdd) -> Result<bool, Stopped> {
+    pub fn is_subset(&mut self, a: &Bdd, b: &Bdd) -> Result<bool, Aborted> {
         Ok(self.manager().minus(a, b)?.is_false())
     }
 

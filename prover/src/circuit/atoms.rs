@@ -11,7 +11,9 @@ pub fn predicates_in(
     model: &Model,
     roots: impl IntoIterator<Item = FormulaId>,
 ) -> Numbered<Predicate> {
-    let (mut formulas, mut found, mut done) = (Numbered::from_iter(roots), Numbered::default(), 0);
+    let mut formulas = Numbered::from_iter(roots);
+    let mut found = Numbered::default();
+    let mut done = 0;
     while let Some(&formula) = formulas.get_index(done) {
         done += 1;
         match model.formulas.get(formula) {

@@ -98,10 +98,8 @@ impl Notebook {
         };
         let mut blocks: Vec<_> = self.blocks.into_iter().filter_map(block).collect();
         blocks.sort_by_key(|block| block.operator);
-        let (gates, order) = (
-            self.gates.into_iter().map(Gate).collect(),
-            self.order.into_iter().map(|column| column as u32).collect(),
-        );
+        let gates = self.gates.into_iter().map(Gate).collect();
+        let order = self.order.into_iter().map(|column| column as u32).collect();
         Sets { bits: self.bits as u32, outer: self.outer as u32, gates, order, method, blocks }
     }
 }

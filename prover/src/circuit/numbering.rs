@@ -85,10 +85,11 @@ impl Trail {
         states: &[State],
         part: &mut Part,
     ) -> Option<Numbered<State>> {
-        let (mut all, mut names) = (Numbered::default(), Vec::new());
+        let mut all = Numbered::default();
+        let mut names = Vec::new();
         match part.given {
             Some(_) => {
-                all.extend(self.initial.iter().map(|state| states[state.0 as usize].clone()))
+                all.extend(self.initial.iter().map(|state| states[state.0 as usize].clone()));
             }
             None => all.extend(system.initial_states().ok()?),
         }
@@ -164,7 +165,7 @@ fn renumber(part: &mut Part, change: &dyn Fn(&mut StateRef)) {
         }
         match &mut block.proof {
             Proof::Ex(steps) | Proof::Eu { r2: steps, .. } => {
-                steps.iter_mut().flat_map(|step| [&mut step.from, &mut step.to]).for_each(change)
+                steps.iter_mut().flat_map(|step| [&mut step.from, &mut step.to]).for_each(change);
             }
             Proof::Eg(lassos) | Proof::FairEg(lassos) => {
                 for lasso in lassos {

@@ -56,13 +56,16 @@ impl Order {
         let mut fields = Fields::new(model, circuit);
         fields.join_lanes();
         let mut classes: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
-        (0..fields.columns.len())
-            .for_each(|field| classes.entry(fields.root(field)).or_default().push(field));
-        let (interactions, bound) = (fields.interactions(), fields.columns.len());
+        for field in 0..fields.columns.len() {
+            classes.entry(fields.root(field)).or_default().push(field);
+        }
+        let interactions = fields.interactions();
+        let bound = fields.columns.len();
         let roots = force(classes.keys().copied().collect(), &interactions, bound, WORTHWHILE);
         let mut roots = force(roots, &private(&interactions, bound), bound, COMPELLING);
         // Control comes before the data that it steers, and the choice of process or of fair rule before all.
-        let (steering, marks) = (fields.steering(), super::marks(model, circuit));
+        let steering = fields.steering();
+        let marks = super::marks(model, circuit);
         roots.sort_by_key(|root| {
             (
                 fields.columns[*root][0] != circuit.state.bits,
@@ -99,7 +102,9 @@ impl Order {
 fn scalars(place: &Place, offset: usize, out: &mut Vec<Block>) {
     match place {
         Place::Parts(_, places) | Place::Set(_, places) => {
-            places.iter().for_each(|place| scalars(place, offset, out))
+            for place in places {
+                scalars(place, offset, out);
+            }
         }
         _ => out.extend(
             Some(place.bits().map(|bit| offset + bit).collect::<Block>())
@@ -110,8 +115,8 @@ fn scalars(place: &Place, offset: usize, out: &mut Vec<Block>) {
 
 impl<'c> Fields<'c> {
     fn new(model: &Model, circuit: &'c Circuit) -> Self {
-        let (mut columns, mut owner) =
-            (Vec::<Block>::new(), vec![0; circuit.state.bits + circuit.inputs.bits]);
+        let mut columns = Vec::<Block>::new();
+        let mut owner = vec![0; circuit.state.bits + circuit.inputs.bits];
         let mut words = HashSet::default();
         for (layout, variables, offset) in [
             (&circuit.inputs, model.inputs(), circuit.state.bits),
@@ -129,17 +134,18 @@ impl<'c> Fields<'c> {
                     && word(position) == word(position - 1);
                 match columns.last_mut() {
                     Some(field) if is_later_limb => {
-                        field.extend(place.bits().map(|bit| offset + bit))
+                        field.extend(place.bits().map(|bit| offset + bit));
                     }
                     _ => scalars(place, offset, &mut columns),
                 }
                 words.extend(word(position).map(|_| columns.len() - 1));
             }
         }
-        columns
-            .iter()
-            .enumerate()
-            .for_each(|(field, bits)| bits.iter().for_each(|&column| owner[column] = field));
+        for (field, bits) in columns.iter().enumerate() {
+            for &column in bits {
+                owner[column] = field;
+            }
+        }
         Self { circuit, parent: (0..columns.len()).collect(), columns, words, owner }
     }
 
@@ -160,13 +166,15 @@ impl<'c> Fields<'c> {
     }
 
     fn lane(&self, column: usize) -> Option<Lane> {
-        let (field, bits) = (self.owner[column], &self.columns[self.owner[column]]);
+        let field = self.owner[column];
+        let bits = &self.columns[self.owner[column]];
         (bits.len() >= WIDE).then(|| Lane { field, power: bits[bits.len() - 1] - column })
     }
 
     fn meet(&mut self, a: Option<Lane>, b: Option<Lane>) -> Option<Lane> {
         if let Some((a, b)) = a.zip(b).filter(|(a, b)| a.power == b.power) {
-            let (a, b) = (self.root(a.field), self.root(b.field));
+            let a = self.root(a.field);
+            let b = self.root(b.field);
             self.parent[a.max(b)] = a.min(b);
         }
         a.or(b)
@@ -213,23 +221,24 @@ impl<'c> Fields<'c> {
 
     /// The classes that decide, for a good part of many moves, whether they are enabled.
     fn steering(&self) -> BTreeSet<usize> {
-        let (Circuit { gates, moves, .. }, mut counts) =
-            (self.circuit, vec![0; self.columns.len()]);
+        let Circuit { gates, moves, .. } = self.circuit;
+        let mut counts = vec![0; self.columns.len()];
         for step in moves.iter().filter(|_| moves.len() > HUB) {
             let bits = gates.conjuncts(&step.guards).into_iter().filter_map(|guard| {
                 if let Gate::Leaf(leaf) = gates.get(guard) { self.column(leaf) } else { None }
             });
-            bits.map(|column| self.root(self.owner[column]))
-                .collect::<BTreeSet<_>>()
-                .into_iter()
-                .for_each(|field| counts[field] += 1);
+            for field in bits.map(|column| self.root(self.owner[column])).collect::<BTreeSet<_>>() {
+                counts[field] += 1;
+            }
         }
         (0..counts.len()).filter(|&field| 4 * counts[field] > moves.len()).collect()
     }
 
     /// Sets of classes that one effect or one guard ties together.
     fn interactions(&self) -> Vec<Vec<usize>> {
-        let (gates, mut visits, mut found) = (&self.circuit.gates, 0, BTreeSet::new());
+        let gates = &self.circuit.gates;
+        let mut visits = 0;
+        let mut found = BTreeSet::new();
         for step in &self.circuit.moves {
             let effects = step
                 .effects
@@ -257,7 +266,9 @@ impl<'c> Fields<'c> {
         }
         let mut degrees = vec![0; self.columns.len()];
         found.retain(|set| (2..=WIDEST_INTERACTION).contains(&set.len()));
-        found.iter().flatten().for_each(|&field| degrees[field] += 1);
+        for &field in found.iter().flatten() {
+            degrees[field] += 1;
+        }
         let without_hubs = |set: &BTreeSet<usize>| {
             set.iter()
                 .copied()
@@ -272,7 +283,9 @@ impl<'c> Fields<'c> {
 /// when that is spread over several arrays, and something such as a count ties each array together too.
 fn private(interactions: &[Vec<usize>], bound: usize) -> Vec<Vec<usize>> {
     let mut degrees = vec![0; bound];
-    interactions.iter().flatten().for_each(|&field| degrees[field] += 1);
+    for &field in interactions.iter().flatten() {
+        degrees[field] += 1;
+    }
     let own = |set: &Vec<usize>| {
         Vec::from_iter(set.iter().copied().filter(|&field| degrees[field] <= HUB))
     };
@@ -290,21 +303,27 @@ fn force(
     bound: usize,
     tenths: usize,
 ) -> Vec<usize> {
-    let (mut order, mut positions, mut best, mut limit) =
-        (declared.clone(), vec![0; bound], declared, None);
+    let mut order = declared.clone();
+    let mut positions = vec![0; bound];
+    let mut best = declared;
+    let mut limit = None;
     for _ in 0..ROUNDS {
-        order.iter().enumerate().for_each(|(position, &member)| positions[member] = position);
-        let (mut span, mut pulls) = (0, vec![(0.0, 0.0); bound]);
+        for (position, &member) in order.iter().enumerate() {
+            positions[member] = position;
+        }
+        let mut span = 0;
+        let mut pulls = vec![(0.0, 0.0); bound];
         for members in interactions {
             let places = || members.iter().map(|&member| positions[member]);
             span += places().max().unwrap_or(0) - places().min().unwrap_or(0);
             let centre = places().sum::<usize>() as f64 / members.len() as f64;
-            members.iter().for_each(|&member| {
-                pulls[member] = (pulls[member].0 + centre, pulls[member].1 + 1.0)
-            });
+            for &member in members {
+                pulls[member] = (pulls[member].0 + centre, pulls[member].1 + 1.0);
+            }
         }
         if span < *limit.get_or_insert(span * tenths / 10) {
-            (best, limit) = (order.clone(), Some(span));
+            best = order.clone();
+            limit = Some(span);
         }
         let goal = |member: usize| {
             if pulls[member].1 > 0.0 {

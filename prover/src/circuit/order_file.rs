@@ -66,7 +66,7 @@ fn items(mut text: &str) -> Vec<Item> {
         match items.last_mut() {
             _ if !is_token => {}
             Some(item) if !is_initial(first) || item.name.ends_with(['.', '[', '#', '(', ',']) => {
-                item.name += &token
+                item.name += &token;
             }
             _ => items.push(Item { name: token, line }),
         }

@@ -34,8 +34,11 @@ impl Relation {
         if *dead != Wire::FALSE && *dead != gates.leaf(Leaf::Dead) {
             moves.push((Step::Stay, Move { guards: vec![*dead], effects: Vec::new() }));
         }
-        let (count, mut steps, mut clauses) = (moves.len(), Vec::new(), Vec::new());
-        let (mut earlier, mut writers) = (Wire::FALSE, vec![Vec::new(); cone.0.len()]);
+        let count = moves.len();
+        let mut steps = Vec::new();
+        let mut clauses = Vec::new();
+        let mut earlier = Wire::FALSE;
+        let mut writers = vec![Vec::new(); cone.0.len()];
         for (position, (step, own)) in moves.into_iter().enumerate() {
             let picked = if count == 1 {
                 Wire::TRUE
@@ -62,7 +65,9 @@ impl Relation {
             {
                 clauses.extend(equal_unless(gates, bit, value, &[!picked]));
             }
-            own.written().into_iter().for_each(|bit| writers[bit].push(picked));
+            for bit in own.written() {
+                writers[bit].push(picked);
+            }
             steps.push((step, picked, own));
         }
         clauses.push(vec![earlier]);
@@ -83,7 +88,9 @@ impl Relation {
 
     /// Makes the state after `time` a successor of the one at it, if all of `unless` are false.
     pub fn impose(&self, solver: &mut Solver<'_>, gates: &Gates, time: Time, unless: &[Literal]) {
-        self.clauses.iter().for_each(|clause| solver.add_wires(gates, time, clause, unless));
+        for clause in &self.clauses {
+            solver.add_wires(gates, time, clause, unless);
+        }
     }
 
     /// The position of the step that a solution takes at `time`.

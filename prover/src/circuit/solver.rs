@@ -118,19 +118,28 @@ impl<'m> Solver<'m> {
                 Gate::False => self.add(&[!out]),
                 Gate::Leaf(_) => {}
                 Gate::And(a, b) => {
-                    let (a, b) = (of(a), of(b));
-                    [&[!out, a][..], &[!out, b], &[out, !a, !b]]
-                        .into_iter()
-                        .for_each(|clause| self.add(clause));
+                    let a = of(a);
+                    let b = of(b);
+                    for clause in [&[!out, a][..], &[!out, b], &[out, !a, !b]] {
+                        self.add(clause);
+                    }
                 }
                 Gate::Mux(test, yes, no) => {
-                    let (test, yes, no) = (of(test), of(yes), of(no));
-                    [[!test, !yes, out], [!test, yes, !out], [test, !no, out], [test, no, !out]]
-                        .iter()
-                        .for_each(|clause| self.add(clause));
+                    let test = of(test);
+                    let yes = of(yes);
+                    let no = of(no);
+                    for clause in &[
+                        [!test, !yes, out],
+                        [!test, yes, !out],
+                        [test, !no, out],
+                        [test, no, !out],
+                    ] {
+                        self.add(clause);
+                    }
                 }
             }
-            (*entry(&mut self.variables, time, wire.gate()), self.owed) = (out.0, self.owed + GATE);
+            *entry(&mut self.variables, time, wire.gate()) = out.0;
+            self.owed += GATE;
         }
         self.literal(gates, time, root)
     }
@@ -140,7 +149,9 @@ impl<'m> Solver<'m> {
     }
 
     pub fn add(&mut self, clause: &[Literal]) {
-        clause.iter().for_each(|literal| self.cadical.add(literal.0));
+        for literal in clause {
+            self.cadical.add(literal.0);
+        }
         self.cadical.add(0);
         self.owed += CLAUSE;
     }
@@ -185,11 +196,14 @@ impl<'m> Solver<'m> {
     ) -> Result<bool, Stop> {
         loop {
             self.meter.spend(std::mem::take(&mut self.owed))?;
-            assumptions.iter().for_each(|literal| self.cadical.assume(literal.0));
-            clause
-                .iter()
-                .flat_map(|clause| clause.iter().map(|literal| literal.0).chain([0]))
-                .for_each(|literal| self.cadical.constrain(literal));
+            for literal in assumptions {
+                self.cadical.assume(literal.0);
+            }
+            for literal in
+                clause.iter().flat_map(|clause| clause.iter().map(|literal| literal.0).chain([0]))
+            {
+                self.cadical.constrain(literal);
+            }
             self.cadical.limit("conflicts", CONFLICTS);
             let status = self.cadical.solve();
             let figure = |name: &str| self.cadical.get_statistic_value(name).unsigned_abs();

@@ -44,8 +44,9 @@ impl Code {
 
 impl<'m> Stepper<'m> {
     pub fn new(circuit: &Circuit, meter: &'m Meter<'m>) -> Self {
-        let (mut circuit, mut solver, bits) =
-            (circuit.clone(), Solver::new(meter), circuit.state.bits);
+        let mut circuit = circuit.clone();
+        let mut solver = Solver::new(meter);
+        let bits = circuit.state.bits;
         let relation = Relation::new(&mut circuit, &Cone(vec![true; bits]));
         relation.impose(&mut solver, &circuit.gates, Time::NOW, &[]);
         let next = (0..bits).map(|bit| circuit.gates.leaf(Leaf::Bit(Slot::Next, bit))).collect();
@@ -62,10 +63,8 @@ impl<'m> Stepper<'m> {
                 .map(|&(bit, value)| solver.bit(time, bit).negated_if(!value))
                 .collect::<Vec<_>>()
         };
-        let (required, mut same) = (
-            [literals(Time::NOW, &from.cube()), literals(Time::NEXT, into)].concat(),
-            literals(Time::NEXT, &from.cube()),
-        );
+        let required = [literals(Time::NOW, &from.cube()), literals(Time::NEXT, into)].concat();
+        let mut same = literals(Time::NEXT, &from.cube());
         let given: foldhash::HashSet<_> =
             required.iter().flat_map(|&literal| [literal, !literal]).collect();
         same.retain(|literal| !given.contains(literal));

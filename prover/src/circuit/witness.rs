@@ -73,7 +73,6 @@ impl<'a> Writer<'a> {
     pub fn new(model: &'a Model, circuit: &'a Circuit, meter: &'a Meter<'a>) -> Self {
         let mut trail = Trail::default();
         let named = circuit.named.iter().map(|bits| trail.add(Code(bits.clone()))).collect();
-        let (claims, blocks, shown, covered) = Default::default();
         Self {
             model,
             circuit,
@@ -81,10 +80,10 @@ impl<'a> Writer<'a> {
             stepper: None,
             trail,
             named,
-            claims,
-            blocks,
-            shown,
-            covered,
+            claims: Default::default(),
+            blocks: Default::default(),
+            shown: Default::default(),
+            covered: Default::default(),
             claims_a_set: false,
         }
     }
@@ -177,7 +176,8 @@ impl<'a> Writer<'a> {
                     Term::Outer(position) => binding[position],
                     Term::Named(position) => self.named[position],
                 };
-                let (binding, start) = (terms.iter().map(state).collect::<Vec<_>>(), state(at));
+                let binding = terms.iter().map(state).collect::<Vec<_>>();
+                let start = state(at);
                 if self.shown.insert((*operator, binding.clone(), start))
                     && !self.path(bounds, *operator, &binding, start)?
                 {
@@ -208,9 +208,10 @@ impl<'a> Writer<'a> {
             return Ok(false);
         };
         let Some((path, merge)) = self.follow(start, &route)? else { return Ok(false) };
-        let (operands, last) = (modality.operands(), path[path.len() - 1]);
-        let (mut steps, mut witnesses) =
-            (path.windows(2).map(|pair| Step { from: pair[0], to: pair[1] }), Vec::new());
+        let operands = modality.operands();
+        let last = path[path.len() - 1];
+        let mut steps = path.windows(2).map(|pair| Step { from: pair[0], to: pair[1] });
+        let mut witnesses = Vec::new();
         for constraint in self.model.constraints_for(modality) {
             let mut positions = merge..path.len() - 1;
             let position = loop {
@@ -234,12 +235,15 @@ impl<'a> Writer<'a> {
             Proof::Eu { r1, r2 } => {
                 r1.0.push(last);
                 r2.extend(steps.rev());
-                path.get(1).into_iter().for_each(|_| self.cover(operands[0]));
+                if path.get(1).is_some() {
+                    self.cover(operands[0]);
+                }
             }
             Proof::Ex(own) => own.extend(steps.next()),
             _ => {}
         }
-        self.show(bounds, operands[operands.len() - 1], binding, last).map(|()| true)
+        self.show(bounds, operands[operands.len() - 1], binding, last)?;
+        Ok(true)
     }
 
     /// The whole states along a route. For a lasso, the last is the one at the position given.
@@ -249,11 +253,13 @@ impl<'a> Writer<'a> {
         route: &Route,
     ) -> Result<Option<(Vec<StateRef>, usize)>, Stop> {
         let stepper = self.stepper.get_or_insert_with(|| Stepper::new(self.circuit, self.meter));
-        let (mut path, mut inputs, mut rounds) =
-            (vec![self.trail.code(start).clone()], Vec::new(), Vec::<usize>::new());
+        let mut path = vec![self.trail.code(start).clone()];
+        let mut inputs = Vec::new();
+        let mut rounds = Vec::<usize>::new();
         let mut cubes = route.stem.iter().chain(route.cycle.iter().cycle());
         let merge = loop {
-            let (position, here) = (path.len() - 1, &path[path.len() - 1]);
+            let position = path.len() - 1;
+            let here = &path[path.len() - 1];
             let into_cycle = position
                 .checked_sub(route.stem.len())
                 .and_then(|steps| steps.checked_rem(route.cycle.len()));
@@ -300,9 +306,13 @@ impl<'a> Writer<'a> {
         method: Method,
         mut warnings: Vec<String>,
     ) -> Result<Evidence<'static>, Error> {
-        let (model, circuit, trail) = (self.model, self.circuit, &self.trail);
+        let model = self.model;
+        let circuit = self.circuit;
+        let trail = &self.trail;
         let mut notebook = Notebook::new(circuit.state.bits, model.longest_binding());
-        self.covered.iter().try_for_each(|&operator| bounds.write(operator, &mut notebook))?;
+        for &operator in &self.covered {
+            bounds.write(operator, &mut notebook)?;
+        }
         let operators = model.operators(self.claims.iter().map(|(_, goal)| *goal));
         let block = |((operator, binding), proof)| {
             Some(Block {
@@ -322,8 +332,8 @@ impl<'a> Writer<'a> {
                 .map(|atom| atom.faults)
                 .chain([circuit.faulty])
                 .any(|faults| faults != Wire::FALSE);
-        let (needs_sets, sets) =
-            (may_fault || !notebook.is_empty(), notebook.finish(&operators, method));
+        let needs_sets = may_fault || !notebook.is_empty();
+        let sets = notebook.finish(&operators, method);
         let claims = self.claims.into_iter().map(|(claim, _)| claim).collect();
         let mut part =
             Part { claims, blocks, sets: needs_sets.then(|| sets.clone()), ..Part::default() };

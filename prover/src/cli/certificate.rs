@@ -47,8 +47,8 @@ pub fn show(arguments: &arguments::Show) -> Result<u8, Failure> {
     let destination =
         arguments.output.as_deref().map(|path| Destination::new(path, inputs)).transpose()?;
     let mut check = sctl_check::Options::default();
-    (check.limits, check.ignore_model_digest) =
-        (arguments.limits.into(), arguments.ignore_model_digest);
+    check.limits = arguments.limits.into();
+    check.ignore_model_digest = arguments.ignore_model_digest;
     let request = Request {
         format: arguments.format,
         specs: &arguments.specs,
@@ -97,8 +97,12 @@ pub fn info(arguments: &arguments::Info) -> Result<u8, Failure> {
             part.blocks.len() + part.sets.as_ref().map_or(0, |sets| sets.blocks.len())
         }),
     };
-    if arguments.json { print_json(&info) } else { print(&sctl_core::text::visible(&info.text())) }
-        .map(|()| 0)
+    (if arguments.json {
+        print_json(&info)
+    } else {
+        print(&sctl_core::text::visible(&info.text()))
+    })?;
+    Ok(0)
 }
 
 impl Info {

@@ -176,9 +176,10 @@ impl Destination {
         let is_standard_output = self.is_standard_output();
         let bytes = bytes.to_vec();
         let writer = std::thread::Builder::new().spawn(move || {
-            let mut out: Box<dyn Write> = match is_standard_output {
-                true => Box::new(io::stdout()),
-                false => Box::new(File::options().append(true).open(path)?),
+            let mut out: Box<dyn Write> = if is_standard_output {
+                Box::new(io::stdout())
+            } else {
+                Box::new(File::options().append(true).open(path)?)
             };
             for piece in bytes.chunks(PIECE) {
                 out.write_all(piece)?;

@@ -13,7 +13,9 @@ pub fn elaborate(arguments: &arguments::Elaborate) -> Result<u8, Failure> {
     let destination =
         arguments.output.as_deref().map(|path| Destination::new(path, inputs)).transpose()?;
     let text = sctl::internal::elaborate(&model)?;
-    model.inner().warnings.iter().for_each(|warning| complain(DOUBTFUL, "warning", warning));
+    for warning in &model.inner().warnings {
+        complain(DOUBTFUL, "warning", warning);
+    }
     match destination {
         Some(destination) => destination.write(text.as_bytes(), &|| false)?,
         None => sctl_check::cli::print(&text)?,

@@ -40,7 +40,7 @@ pub fn stats(arguments: &arguments::Stats) -> Result<u8, Failure> {
     let counted = match prepare(&arguments.exploration, arguments.limits)? {
         Prepared::Ready(mut run) => run
             .oversee(sctl::internal::stats, |_| false)
-            .unwrap_or_else(|reason| Ok(Counted::Unfinished(reason.into())))?,
+            .unwrap_or_else(|reason| Ok(Counted::Unfinished(reason)))?,
         Prepared::Stopped(reason) => Counted::Unfinished(reason),
     };
     match counted {
@@ -78,7 +78,8 @@ pub fn prove(arguments: &arguments::Prove) -> Result<u8, Failure> {
         Prepared::Ready(run) => run,
         Prepared::Stopped(reason) => return unread(&reason, arguments.exploration.json),
     };
-    let (model, options) = (run.model.clone(), &mut run.options);
+    let model = run.model.clone();
+    let options = &mut run.options;
     let inputs = || {
         model
             .inner()
@@ -90,13 +91,13 @@ pub fn prove(arguments: &arguments::Prove) -> Result<u8, Failure> {
     };
     let destination =
         |path: Option<&Path>| path.map(|path| Destination::new(path, inputs())).transpose();
-    let (cert, tree) =
-        (destination(arguments.cert.as_deref())?, destination(arguments.output.as_deref())?);
+    let cert = destination(arguments.cert.as_deref())?;
+    let tree = destination(arguments.output.as_deref())?;
     if cert.as_ref().zip(tree.as_ref()).is_some_and(|(cert, tree)| cert.is_same_as(tree)) {
         return Err("--cert and --output name the same file".into());
     }
-    (options.specs, options.certificate) =
-        (arguments.specs.clone(), cert.is_some() || tree.is_some());
+    options.specs = arguments.specs.clone();
+    options.certificate = cert.is_some() || tree.is_some();
     options.trace_steps = arguments.exploration.json.then_some(JSON_STEPS);
     options.store =
         if let arguments::StateStore::Bdd = arguments.store { Store::Bdd } else { Store::Hash };
@@ -120,17 +121,22 @@ pub fn prove(arguments: &arguments::Prove) -> Result<u8, Failure> {
     let decided = outcome.specs.iter().any(|spec| !matches!(spec.verdict, Verdict::Unknown(_)));
     let cert = cert.filter(|cert| {
         let keep_old = !decided && cert.is_occupied();
-        outcome.warnings.extend(
-            keep_old
-                .then(|| "nothing was decided, so the older certificate is left as it is".into()),
-        );
+        if keep_old {
+            outcome
+                .warnings
+                .push("nothing was decided, so the older certificate is left as it is".into());
+        }
         !keep_old
     });
     let bytes = outcome.certificate.as_deref().unwrap_or_default();
     let written = cert.as_ref().map(|cert| cert.write(bytes, &|| run.is_over())).transpose();
     let cert_path = arguments.cert.as_deref().filter(|_| matches!(written, Ok(Some(()))));
-    outcome.warnings.iter().for_each(|warning| complain(DOUBTFUL, "warning", warning));
-    outcome.faults.iter().for_each(|fault| complain(BAD, "error", &fault.to_string()));
+    for warning in &outcome.warnings {
+        complain(DOUBTFUL, "warning", warning);
+    }
+    for fault in &outcome.faults {
+        complain(BAD, "error", &fault.to_string());
+    }
     // One result goes to standard output: the certificate, the verdicts, or in JSON mode a failed write's error.
     let print =
         if cert.is_some_and(|cert| cert.is_standard_output()) { print_aside } else { print };
@@ -219,18 +225,17 @@ fn verdict(model: &Model, spec: &SpecOutcome, path: &Path, cert: Option<&Path>) 
     {
         text += &visible(&trace);
         let limit = spec.counterexample.as_ref().and_then(Explanation::limit_needed);
-        let (model, name) = (
-            quoted(&path.display().to_string()),
-            quoted(name) + &limit.map_or_else(String::new, |steps| format!(" --limit {steps}")),
-        );
+        let model = quoted(&path.display().to_string());
+        let name =
+            quoted(name) + &limit.map_or_else(String::new, |steps| format!(" --limit {steps}"));
         match cert.filter(|_| cut).map(|cert| quoted(&cert.display().to_string())) {
             Some(cert) => {
-                text += &format!("  For all of it: sctl show {model} {cert} --spec {name}\n")
+                text += &format!("  For all of it: sctl show {model} {cert} --spec {name}\n");
             }
             None if cut => {
                 text += &format!(
                     "  For all of it, add --cert out.cert, then: sctl show {model} out.cert --spec {name}\n"
-                )
+                );
             }
             None => {}
         }

@@ -25,11 +25,13 @@ pub enum Prepared {
 }
 
 pub fn prepare(exploration: &Exploration, limits: LimitFlags) -> Result<Prepared, Failure> {
-    let (path, parameters) = (exploration.model.clone(), exploration.parameters.clone());
+    let path = exploration.model.clone();
+    let parameters = exploration.parameters.clone();
     sctl_check::cli::distinct(&parameters)?;
     let mut options = Options::default();
-    (options.timeout, options.memory, options.threads) =
-        (exploration.timeout, exploration.memory, exploration.threads);
+    options.timeout = exploration.timeout;
+    options.memory = exploration.memory;
+    options.threads = exploration.threads;
     options.order = exploration.order.clone();
     options.engine = match exploration.engine {
         arguments::Engine::Auto => Engine::Auto,
@@ -55,8 +57,9 @@ impl Run {
         &mut self,
         work: fn(&Model, &Options) -> T,
         may_go_on: impl FnOnce(&str) -> bool,
-    ) -> Result<T, &'static str> {
-        let (model, options) = (self.model.clone(), self.options.clone());
+    ) -> Result<T, String> {
+        let model = self.model.clone();
+        let options = self.options.clone();
         self.options.progress.show_during(|| {
             overseen(|| self.overseer.run(move || work(&model, &options), may_go_on))
         })
@@ -69,7 +72,8 @@ impl Run {
 
     /// Only a certificate for decided specs is worth passing a limit for.
     pub fn prove(&mut self) -> Result<Outcome, sctl::Error> {
-        let (bulletin, certifies) = (self.options.bulletin.clone(), self.options.certificate);
+        let bulletin = self.options.bulletin.clone();
+        let certifies = self.options.certificate;
         let may_go_on = |reason: &str| {
             let goes_on = certifies && !bulletin.is_empty();
             if goes_on {
@@ -84,14 +88,15 @@ impl Run {
             goes_on
         };
         self.oversee(sctl::prove, may_go_on)
-            .unwrap_or_else(|reason| abandoned(&self.model, &self.options, reason))
+            .unwrap_or_else(|reason| abandoned(&self.model, &self.options, &reason))
     }
 }
 
 /// The first signal ends the search, and a later one the program. Two that come together count as
 /// one, since tools such as `timeout` signal both a process and its group.
 fn catch_signals(interrupt: &Arc<AtomicBool>) -> std::io::Result<()> {
-    let (interrupted, impatient) = (interrupt.clone(), Arc::<AtomicBool>::default());
+    let interrupted = interrupt.clone();
+    let impatient = Arc::<AtomicBool>::default();
     for signal in [SIGINT, SIGTERM] {
         signal_hook::flag::register_conditional_shutdown(signal, 128 + signal, impatient.clone())?;
         signal_hook::flag::register(signal, interrupt.clone())?;

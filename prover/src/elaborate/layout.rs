@@ -104,7 +104,9 @@ impl Text {
                 let inner = inner.min(DEEPEST_INDENT);
                 // Single words fill their lines.
                 let fills = items.iter().all(|item| matches!(item.shape, Shape::Word(_)));
-                out.extend(has_parentheses.then_some('('));
+                if *has_parentheses {
+                    out.push('(');
+                }
                 column += usize::from(*has_parentheses);
                 for (position, item) in items.iter().enumerate() {
                     let stays =
@@ -118,7 +120,9 @@ impl Text {
                     }
                     column = item.write(inner, column, out);
                 }
-                out.extend(has_parentheses.then_some(')'));
+                if *has_parentheses {
+                    out.push(')');
+                }
                 column + usize::from(*has_parentheses)
             }
         }

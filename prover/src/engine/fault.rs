@@ -84,9 +84,9 @@ pub fn explain<S>(
             let values = states.iter().map(&unpack).collect::<Option<Vec<_>>>();
             let mut fault = values
                 .and_then(|values| system.atom(*atom, &values.iter().collect::<Vec<_>>()).err());
-            fault.iter_mut().for_each(|fault| {
-                _ = fault.function.get_or_insert_with(|| model.atoms[atom.0].name.clone())
-            });
+            if let Some(fault) = &mut fault {
+                fault.function.get_or_insert_with(|| model.atoms[atom.0].name.clone());
+            }
             (fault, states.as_slice())
         }
     };
@@ -117,7 +117,9 @@ pub fn too_wide(model: &Model, is_step: bool, choices: BTreeMap<VariableId, u64>
         .take(NAMED)
         .map(|(variable, count)| format!("`{}` ({count})", variable.name))
         .collect();
-    names.extend((choices.len() > NAMED).then(|| format!("{} more", choices.len() - NAMED)));
+    if choices.len() > NAMED {
+        names.push(format!("{} more", choices.len() - NAMED));
+    }
     let cause = if names.is_empty() {
         String::new()
     } else {

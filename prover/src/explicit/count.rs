@@ -48,7 +48,8 @@ impl Census for Counter<'_> {
     fn count(&mut self) -> Result<Counted, Stop> {
         match self.explore() {
             Ok(()) => {
-                let (states, tally) = (self.space.len() as u64, self.space.tally);
+                let states = self.space.len() as u64;
+                let tally = self.space.tally;
                 Ok(Counted::All(Stats {
                     states: states.into(),
                     transitions: tally.transitions.into(),
@@ -79,7 +80,8 @@ pub fn unfold(model: &Model, count: usize) -> Result<Vec<Unfolded>, Error> {
     let options = Options::default();
     let control = Control::new(&options);
     model.inner.limits.with_stack(|| {
-        let (compiled, meter) = (Compiled::new(&model.inner), Meter::new(&control, None));
+        let compiled = Compiled::new(&model.inner);
+        let meter = Meter::new(&control, None);
         let mut space = Space::new(&compiled, &meter, &options);
         space.list_fully();
         unfold_in(&mut space, count).map_err(|halt| space.explain(halt))
@@ -88,7 +90,8 @@ pub fn unfold(model: &Model, count: usize) -> Result<Vec<Unfolded>, Error> {
 
 fn unfold_in(space: &mut Space<'_>, count: usize) -> Result<Vec<Unfolded>, Halt> {
     space.start_without_named_states()?;
-    let (model, mut found) = (space.compiled.model, Vec::new());
+    let model = space.compiled.model;
+    let mut found = Vec::new();
     while let Some(state) = space.ids(found.len()).next().filter(|_| found.len() < count) {
         let mut successors: Vec<StateId> = Vec::new();
         space.successors(state, &mut successors)?;

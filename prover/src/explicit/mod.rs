@@ -131,7 +131,8 @@ impl<'e> Explicit<'e> {
         };
         let task = self.tasks.entry(goal.id).or_insert_with(fresh);
         search.space.keep_edges = !task.single_pass;
-        let (share, mut open) = ((effort / task.open.len().max(1) as u64).max(1), Vec::new());
+        let share = (effort / task.open.len().max(1) as u64).max(1);
+        let mut open = Vec::new();
         for (position, &here) in task.open.iter().enumerate() {
             // Of a partial list, only a counterexample can come, and that needs depth at one state.
             let share = if position == 0 && !search.space.has_all_initial { effort } else { share };
@@ -155,7 +156,8 @@ impl<'e> Explicit<'e> {
     /// Shortens the path that the proof starts with, if anyone will see it. The verdict stands
     /// whatever happens to that attempt.
     fn conclude<'m>(&mut self, Goal { id, spec, formula, .. }: Goal<'m>) -> Decided<'m> {
-        let (search, depth) = (&mut self.search, self.depth);
+        let search = &mut self.search;
+        let depth = self.depth;
         let initial = search.space.initial.clone();
         let Some(start) = self.tasks.get(&id).and_then(|task| task.fails_at) else {
             if let ([only], Depth::Whole) = (initial.as_slice(), depth) {
@@ -214,7 +216,8 @@ impl Engine for Explicit<'_> {
         let extracted = extract(&mut self.search, &decided, self.depth, self.translation)
             .map_err(|halt| self.search.space.explain(halt))?;
         self.search.drop_results();
-        let (space, states) = (&self.search.space, extracted.states);
+        let space = &self.search.space;
+        let states = extracted.states;
         warnings.extend(
             extracted
                 .deadlock

@@ -15,7 +15,8 @@ pub fn vacuity(search: &mut Search<'_>) -> Option<&'static str> {
     if initial.is_empty() {
         return Some(NO_INITIAL_STATE);
     }
-    let (fair, mut effort) = (search.model.fair?, FIRST_EFFORT);
+    let fair = search.model.fair?;
+    let mut effort = FIRST_EFFORT;
     search.space.keep_edges = true;
     while effort <= VACUITY_EFFORT {
         let mut undecided = false;

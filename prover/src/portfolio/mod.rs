@@ -65,7 +65,8 @@ struct Threads<'scope, 'env, P> {
 impl<P: Send> Players for Threads<'_, '_, P> {
     fn order(&mut self, rank: Rank, order: Order) {
         if !self.players.contains_key(&rank) {
-            let ((orders, received), portfolio) = (channel(), self.portfolio);
+            let (orders, received) = channel();
+            let portfolio = self.portfolio;
             let seat = Seat::new(rank, received, self.reports.clone(), &self.dismissed[rank.0]);
             match std::thread::Builder::new()
                 .stack_size(portfolio.stack_size)
@@ -84,17 +85,16 @@ impl<P: Send> Players for Threads<'_, '_, P> {
                 }
             }
         }
-        self.players
-            .get(&rank)
-            .into_iter()
-            .zip([order])
-            .for_each(|(player, order)| _ = player.orders.send(order));
+        if let Some(player) = self.players.get(&rank) {
+            _ = player.orders.send(order);
+        }
     }
 }
 
 impl<P: Send> Portfolio<'_, P> {
     fn play(&self, rank: Rank, seat: &Seat<'_>) -> Option<(P, Work)> {
-        let (meter, mut proofs) = (seat.meter(self.control), None);
+        let meter = seat.meter(self.control);
+        let mut proofs = None;
         self.entrants[rank.0](&meter, &mut |engine| {
             let won = seat.work(engine, &meter, self.goals, self.announce);
             proofs = won.map(|won| ((self.collect)(engine, &won), meter.spent()));
@@ -104,8 +104,8 @@ impl<P: Send> Portfolio<'_, P> {
 
     pub fn run(&self) -> Result<Results<P>, Error> {
         let dismissed: Vec<_> = self.entrants.iter().map(|_| AtomicBool::new(false)).collect();
-        let (mut rounds, (sender, reports)) =
-            (Rounds::new(self.entrants.len(), self.goals.len(), self.favours_first), channel());
+        let mut rounds = Rounds::new(self.entrants.len(), self.goals.len(), self.favours_first);
+        let (sender, reports) = channel();
         std::thread::scope(|scope| {
             let mut threads = Threads {
                 portfolio: self,
@@ -120,7 +120,9 @@ impl<P: Send> Portfolio<'_, P> {
                 .map(Rank)
                 .filter(|&rank| !rounds.won_by(rank).is_empty())
                 .collect();
-            winners.extend(winners.is_empty().then_some(Rank(0)));
+            if winners.is_empty() {
+                winners.push(Rank(0));
+            }
             threads.players.retain(|rank, _| {
                 dismissed[rank.0].store(!winners.contains(rank), Relaxed);
                 winners.contains(rank)

@@ -91,11 +91,12 @@ impl Rounds {
                 return;
             }
             let ranks: Vec<_> = turns.iter().map(|(rank, _)| *rank).collect();
-            let (mut waiting, mut received, mut settled) = (turns.into_iter(), BTreeMap::new(), 0);
-            waiting
-                .by_ref()
-                .take(if ranks.len() > 1 { *threads } else { 1 })
-                .for_each(|(rank, order)| players.order(rank, order));
+            let mut waiting = turns.into_iter();
+            let mut received = BTreeMap::new();
+            let mut settled = 0;
+            for (rank, order) in waiting.by_ref().take(if ranks.len() > 1 { *threads } else { 1 }) {
+                players.order(rank, order);
+            }
             while ranks[settled..]
                 .iter()
                 .any(|&rank| !self.open.is_empty() || !self.won_by(rank).is_empty())
@@ -109,10 +110,9 @@ impl Rounds {
                 let is_needed = |(rank, _): &(Rank, Order)| {
                     !self.open.is_empty() || !self.won_by(*rank).is_empty()
                 };
-                waiting
-                    .find(is_needed)
-                    .into_iter()
-                    .for_each(|(rank, order)| players.order(rank, order));
+                if let Some((rank, order)) = waiting.find(is_needed) {
+                    players.order(rank, order);
+                }
                 if self.open.is_empty()
                     && ranks[settled..]
                         .iter()
@@ -128,7 +128,8 @@ impl Rounds {
         let mut active: Vec<_> =
             (0..self.players.len()).map(Rank).map(|rank| (rank, self.open_for(rank))).collect();
         active.retain(|(_, open)| !open.is_empty());
-        let (rivals, is_first) = (active.len().saturating_sub(1) as Work, self.elapsed == 0);
+        let rivals = active.len().saturating_sub(1) as Work;
+        let is_first = self.elapsed == 0;
         let length = if is_first { HEAD_START } else { SHORTEST_ROUND.max(self.elapsed / GROWTH) };
         self.elapsed += length;
         active.truncate(if is_first { 1 } else { usize::MAX });
@@ -151,7 +152,8 @@ impl Rounds {
 
     fn settle(&mut self, Report { rank, answers, is_done, stop, expects_success }: Report) {
         self.players[rank.0].expects_success = expects_success;
-        (self.players[rank.0].is_done, self.stop) = (is_done, self.stop.or(stop));
+        self.players[rank.0].is_done = is_done;
+        self.stop = self.stop.or(stop);
         for (id, answer) in answers {
             self.players[rank.0].answered.insert(id);
             if let Answer::GaveUp(_) = answer {

@@ -108,7 +108,8 @@ impl<'a> Seat<'a> {
         goals: &[Goal<'_>],
         announce: &dyn Fn(Goal<'_>, bool),
     ) -> Result<(), Stop> {
-        let (mut scale, mut last) = (1, None);
+        let mut scale = 1;
+        let mut last = None;
         loop {
             let mut desk = self.desk();
             let open = desk
@@ -123,7 +124,8 @@ impl<'a> Seat<'a> {
             let is_sole_subject =
                 open.clone().all(|other| goals[other.0].subject == goals[id.0].subject);
             let budget = Budget { scale, is_sole: open.take(2).count() == 1, is_sole_subject };
-            (desk.current, last) = (Some(id), Some(id));
+            desk.current = Some(id);
+            last = Some(id);
             self.moot.store(false, Relaxed);
             drop(desk);
             match meter.spend(1).and_then(|()| engine.attempt(goals[id.0], budget)) {
@@ -135,7 +137,9 @@ impl<'a> Seat<'a> {
                         _ => meter.poll()?,
                     }
                     let mut desk = self.desk();
-                    desk.open.iter_mut().for_each(|open| _ = open.remove(&id));
+                    if let Some(open) = &mut desk.open {
+                        open.remove(&id);
+                    }
                     desk.answers.push((id, answer));
                 }
                 Err(stop) => return Err(stop),

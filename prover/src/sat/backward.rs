@@ -84,8 +84,8 @@ impl<'m> Backward<'m> {
         layers: &[Piece],
         [hold, target]: [Wire; 2],
     ) -> Work {
-        let ([old_hold, old_target], mut work) =
-            (std::mem::replace(&mut self.operands, [hold, target]), 0);
+        let [old_hold, old_target] = std::mem::replace(&mut self.operands, [hold, target]);
+        let mut work = 0;
         if hold != old_hold || target != old_target {
             self.hold = as_term(system.gates(), &[hold]);
             self.queue.retain(|Reverse((_, source))| *source != Source::Target && hold == old_hold);
@@ -104,7 +104,9 @@ impl<'m> Backward<'m> {
                 continue;
             };
             let mut entries = direct.entries();
-            term.iter().for_each(|&literal| direct.narrow(&mut entries, literal));
+            for &literal in term {
+                direct.narrow(&mut entries, literal);
+            }
             let steps: Vec<_> = entries.steps().collect();
             work += LITERAL * ((4 + steps.len()) * (10 + term.len())) as Work;
             let entry = |step| {
@@ -116,11 +118,9 @@ impl<'m> Backward<'m> {
             self.queue.extend(steps.into_iter().filter_map(entry));
         }
         let new = &layers[std::mem::replace(&mut self.known, layers.len())..];
-        self.stepping
-            .iter_mut()
-            .map(|own| &mut own.solver)
-            .chain([&mut self.plain])
-            .for_each(|solver| exclude(solver, system, new));
+        for solver in self.stepping.iter_mut().map(|own| &mut own.solver).chain([&mut self.plain]) {
+            exclude(solver, system, new);
+        }
         work
     }
 
@@ -158,7 +158,9 @@ impl<'m> Backward<'m> {
             };
             // A set that is plainly everything makes the operators around it trivial.
             let is_whole = found.is_none() && self.incomplete < count && !self.plain.solve(&[])?;
-            self.incomplete = if found.is_none() { count } else { self.incomplete };
+            if found.is_none() {
+                self.incomplete = count;
+            }
             self.queue.pop();
             let Some(piece) = found.or(is_whole.then(|| Piece::joined(Term::new()))) else {
                 continue;
@@ -176,7 +178,8 @@ impl<'m> Backward<'m> {
     }
 
     fn in_target(&mut self, system: &System<'_>, outer: usize) -> Result<Option<Piece>, Stop> {
-        let (solver, [_, target]) = (&mut self.plain, self.operands);
+        let solver = &mut self.plain;
+        let [_, target] = self.operands;
         let inside = solver.literal(system.gates(), Time::NOW, target);
         let point: Option<Point> =
             solver.solve(&[inside])?.then(|| system.point(solver, Time::NOW, outer));
@@ -209,7 +212,9 @@ impl<'m> Backward<'m> {
         outer: usize,
     ) -> Result<Option<Piece>, Stop> {
         let Knowledge { system, facts, safety, widener, .. } = known;
-        let (gates, layers, [hold, _]) = (system.gates(), facts.layers(operator), self.operands);
+        let gates = system.gates();
+        let layers = facts.layers(operator);
+        let [hold, _] = self.operands;
         let StepSolver { solver, stepping } = self.stepping.get_or_insert_with(|| {
             let mut step = system.step_solver();
             exclude(&mut step.solver, system, layers);
@@ -222,8 +227,8 @@ impl<'m> Backward<'m> {
         ]
         .concat();
         while solver.solve(&assumptions)? {
-            let (from, transition) =
-                (system.point(solver, Time::NOW, outer), system.transition(solver, Time::NOW));
+            let from = system.point(solver, Time::NOW, outer);
+            let transition = system.transition(solver, Time::NOW);
             match safety.around(system, &from)? {
                 Risk::Safe(safe) => {
                     let widened = widener.step(

@@ -3,12 +3,12 @@
 
 use super::facts::Facts;
 use super::system::System;
-use crate::bdd::{Lemma, Need, Reason, Solver, Workspace, reason};
+use crate::bdd::{Lemma, Need, Reason, Solver, Workspace, stop_for};
 use crate::circuit::{Point, Translation};
 use crate::control::Stop;
 use sctl_cert_format::Method;
 use sctl_core::formula::OperatorId;
-use sctl_sets::bdd::{Bdd, Stopped};
+use sctl_sets::bdd::{Aborted, Bdd};
 use sctl_sets::diagrams::Known;
 use sctl_sets::gates::Wire;
 use sctl_sets::images::Space;
@@ -39,7 +39,7 @@ impl<'m> Lender<'m> {
         operator: OperatorId,
         point: &Point,
     ) -> Result<(), Stop> {
-        self.try_both(system, facts, operator, point).map_err(|Stopped| reason(system.meter))
+        self.try_both(system, facts, operator, point).map_err(|why| stop_for(system.meter, why))
     }
 
     /// Tells the diagrams what the SAT engine has proved of the operands.
@@ -48,7 +48,7 @@ impl<'m> Lender<'m> {
         system: &System<'_>,
         facts: &Facts,
         operator: OperatorId,
-    ) -> Result<(), Stopped> {
+    ) -> Result<(), Aborted> {
         let model = self.solver.work.model;
         for inner in model
             .operators(model.formulas.modality(operator).operands())
@@ -74,7 +74,7 @@ impl<'m> Lender<'m> {
         facts: &mut Facts,
         operator: OperatorId,
         point: &Point,
-    ) -> Result<(), Stopped> {
+    ) -> Result<(), Aborted> {
         for own in [operator, !operator] {
             self.hear(system, facts, own)?;
             let wanted =
@@ -91,7 +91,7 @@ impl<'m> Lender<'m> {
         system: &mut System<'_>,
         facts: &mut Facts,
         operator: OperatorId,
-    ) -> Result<(), Stopped> {
+    ) -> Result<(), Aborted> {
         let proved = self.solver.proved(operator)?;
         facts.borrow(operator, self.solver.work.wire_in(&mut system.circuit.gates, &proved));
         Ok(())
@@ -100,7 +100,8 @@ impl<'m> Lender<'m> {
     /// How the checker should decide a block about the union of these sets. Its solver goes
     /// through every move for every cube, so with many of both, a diagram is better if there is one.
     pub fn method_for(&mut self, system: &System<'_>, sets: &[Wire]) -> Result<Method, Stop> {
-        let (meter, Self { solver, known }) = (system.meter, self);
+        let meter = system.meter;
+        let Self { solver, known } = self;
         let cubes = sets.len().max(system.gates().conjuncts(sets).len() / sets.len().max(1));
         if system.relation.steps.len() < MANY_MOVES || cubes < MANY_CUBES {
             return Ok(Method::Sat);
@@ -111,8 +112,9 @@ impl<'m> Lender<'m> {
                 .diagram(manager, system.gates(), set, known)
                 .and_then(|own| manager.or(&all, &own))
         };
-        let union =
-            || sets.iter().try_fold(Bdd::constant(false), unite).map_err(|Stopped| reason(meter));
+        let union = || {
+            sets.iter().try_fold(Bdd::constant(false), unite).map_err(|why| stop_for(meter, why))
+        };
         Ok(meter.within(meter.spent(), union)?.map_or(Method::Sat, |_| Method::Backward))
     }
 
@@ -123,6 +125,6 @@ impl<'m> Lender<'m> {
         operators
             .into_iter()
             .try_for_each(|operator| self.pass_on(system, facts, operator))
-            .map_err(|Stopped| reason(system.meter))
+            .map_err(|why| stop_for(system.meter, why))
     }
 }

@@ -87,7 +87,8 @@ impl<'m> Unrolling<'m> {
     ) -> Result<Path, Stop> {
         loop {
             self.length = self.length.max(1);
-            let (mut assumptions, last) = (self.prefix(system, start, hold), self.length - 1);
+            let mut assumptions = self.prefix(system, start, hold);
+            let last = self.length - 1;
             self.extend_loop(system, constraints);
             let closed = self.solver.fresh();
             self.equal_first(system, Time(self.length), &[!closed]);
@@ -109,20 +110,24 @@ impl<'m> Unrolling<'m> {
     fn equal_first(&mut self, system: &System<'_>, time: Time, unless: &[Literal]) {
         for (&bit, &first) in system.bits.iter().zip(&self.cycle.first) {
             let own = self.solver.bit(time, bit);
-            [[!own, first], [own, !first]]
-                .iter()
-                .for_each(|pair| self.solver.add(&[pair, unless].concat()));
+            for pair in &[[!own, first], [own, !first]] {
+                self.solver.add(&[pair, unless].concat());
+            }
         }
     }
 
     fn extend_loop(&mut self, system: &System<'_>, constraints: &[Wire]) {
         self.cycle.first.resize_with(system.bits.len(), || self.solver.fresh());
         if self.cycle.constraints != constraints {
-            (self.cycle.constraints, self.cycle.met) = (constraints.to_vec(), Vec::new());
+            self.cycle.constraints = constraints.to_vec();
+            self.cycle.met = Vec::new();
         }
         while self.cycle.inside.len() < self.length {
-            let (inside, before) = (self.solver.fresh(), self.cycle.inside.last().copied());
-            before.into_iter().for_each(|before| self.solver.add(&[!before, inside]));
+            let inside = self.solver.fresh();
+            let before = self.cycle.inside.last().copied();
+            if let Some(before) = before {
+                self.solver.add(&[!before, inside]);
+            }
             self.equal_first(
                 system,
                 Time(self.cycle.inside.len()),
@@ -132,10 +137,8 @@ impl<'m> Unrolling<'m> {
         }
         for time in self.cycle.met.len()..self.length {
             let meet = |(position, &constraint): (usize, &Wire)| {
-                let (met, holds) = (
-                    self.solver.fresh(),
-                    self.solver.literal(system.gates(), Time(time), constraint),
-                );
+                let met = self.solver.fresh();
+                let holds = self.solver.literal(system.gates(), Time(time), constraint);
                 let before = self.cycle.met.last().map(|met| met[position]);
                 for now in [holds, self.cycle.inside[time]] {
                     self.solver.add(&Vec::from_iter(before.into_iter().chain([!met, now])));

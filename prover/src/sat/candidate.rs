@@ -48,8 +48,10 @@ impl Knowledge<'_> {
     }
 
     pub fn review(&mut self, operator: OperatorId, path: &Path) -> Result<Review, Stop> {
-        let (modality, last) = (self.model.formulas.modality(operator), path.points.len() - 1);
-        let (operands, mut witnesses) = (modality.operands(), Vec::new());
+        let modality = self.model.formulas.modality(operator);
+        let last = path.points.len() - 1;
+        let operands = modality.operands();
+        let mut witnesses = Vec::new();
         let mut needs: Vec<_> = match modality {
             Modality::Ex(body) => vec![(body, last)],
             Modality::Eu(left, right) => {
@@ -121,8 +123,8 @@ impl Knowledge<'_> {
         path: &Path,
         safe: &[Term],
     ) -> Result<(), Stop> {
-        let ([hold, target], last) =
-            (operands.map(|operand| self.lower(operand)), &path.points[path.points.len() - 1]);
+        let [hold, target] = operands.map(|operand| self.lower(operand));
+        let last = &path.points[path.points.len() - 1];
         let mut layer = match self.facts.layer_with(&self.system, operator, last) {
             Some(layer) => layer,
             None => {
@@ -158,7 +160,8 @@ impl Knowledge<'_> {
     ) -> Result<(), Stop> {
         let mut pieces = Vec::new();
         for (pair, transition) in path.points.windows(2).zip(&path.transitions) {
-            let (from, to) = (self.system.only(&pair[0]), self.system.only(&pair[1]));
+            let from = self.system.only(&pair[0]);
+            let to = self.system.only(&pair[1]);
             pieces.push(Piece::stepping(
                 self.widener.step(&self.system, &pair[0], transition, &to, &from, true)?,
                 None,

@@ -34,8 +34,11 @@ impl Consensus {
             }
         }
         let is_control = |leaf: &Wire| matches!(system.gates().get(*leaf), Gate::Leaf(Leaf::Bit(Slot::Current, bit)) if !is_data[bit]);
-        let (known, with) = Default::default();
-        Self { control: system.leaves[0].iter().copied().filter(is_control).collect(), known, with }
+        Self {
+            control: system.leaves[0].iter().copied().filter(is_control).collect(),
+            known: Default::default(),
+            with: Default::default(),
+        }
     }
 
     /// The lighter a cube is, the more it is likely to be worth.
@@ -49,7 +52,8 @@ impl Consensus {
 
     /// Hears of a cube. Gives the cubes that it forms with earlier ones, if they are lighter than either.
     pub fn add(&mut self, term: &Term) -> Vec<Term> {
-        let (weight, mut found) = (self.weight(term), Vec::new());
+        let weight = self.weight(term);
+        let mut found = Vec::new();
         if weight > HEAVIEST || !self.known.insert(term.clone()) {
             return found;
         }

@@ -108,7 +108,8 @@ impl<'m> Descent<'m> {
 
     /// Cubes that include the target and not the start, and that no step enters. `None` if it gives up.
     pub fn search(&mut self, system: &System<'_>, outer: usize) -> Result<Option<Vec<Term>>, Stop> {
-        let ([hold, target], gates) = (self.operands, system.gates());
+        let [hold, target] = self.operands;
+        let gates = system.gates();
         // Any other set for the first operand is taken as all states.
         let hold = as_term(gates, &[hold]).unwrap_or_default();
         while let Some(direct) = system.direct.as_ref().filter(|_| !self.is_hopeless) {
@@ -121,7 +122,9 @@ impl<'m> Descent<'m> {
             }
             let inside = self.solver.literal(gates, Time::NOW, target);
             if !self.solver.solve(&[inside])? {
-                self.lemmas.iter_mut().for_each(|lemma| lemma.sort_unstable());
+                for lemma in &mut self.lemmas {
+                    lemma.sort_unstable();
+                }
                 return Ok(Some(std::mem::take(&mut self.lemmas)));
             }
             let point = system.point(&mut self.solver, Time::NOW, outer);

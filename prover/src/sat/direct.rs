@@ -74,7 +74,8 @@ impl Direct {
             if step.effects.is_empty() { Some(None) } else { Copying::new(gates, step).map(Some) }
         });
         let steps: Vec<_> = each.collect::<Option<_>>()?;
-        let (mut writers, none) = (HashMap::default(), FixedBitSet::with_capacity(steps.len()));
+        let mut writers = HashMap::default();
+        let none = FixedBitSet::with_capacity(steps.len());
         for (position, step) in steps.iter().enumerate() {
             for (&bit, &value) in step.iter().flat_map(|step| &step.values) {
                 for (literal, value) in [(bit, value), (!bit, !value)] {

@@ -104,13 +104,15 @@ fn needed(system: &System<'_>, layers: &[Piece]) -> Result<Vec<usize>, Stop> {
     else {
         return Ok((0..layers.len()).collect());
     };
-    let (mut solver, mut outside) = (system.solver(), Vec::new());
+    let mut solver = system.solver();
+    let mut outside = Vec::new();
     for layer in &layers[..whole] {
         let active = solver.fresh();
         solver.add_wires(system.gates(), Time::NOW, &negation(&layer.term), &[!active]);
         outside.push(active);
     }
-    let (mut pending, mut found) = (BTreeSet::from([whole]), Vec::new());
+    let mut pending = BTreeSet::from([whole]);
+    let mut found = Vec::new();
     while let Some(position) = pending.pop_last() {
         let layer = &layers[position];
         pending.extend(layer.into);
@@ -267,7 +269,9 @@ impl Facts {
             return Ok(None);
         };
         let mut stem = Vec::from_iter(targets.get(layer).map(|term| cube(system, term)));
-        let (mut stepper, mut here, mut walked) = (None, point.clone(), 0);
+        let mut stepper = None;
+        let mut here = point.clone();
+        let mut walked = 0;
         while let Some(next) = pieces[layer].into {
             stem.push(cube(system, &pieces[next].term));
             layer = next;
@@ -277,10 +281,12 @@ impl Facts {
                     stepper.get_or_insert_with(|| Stepper::new(&system.circuit, system.meter));
                 for cube in &mut stem[walked..] {
                     let Some((state, _)) = stepper.step(&here.here, cube)? else { return Ok(None) };
-                    (*cube, here.here) = (state.cube(), state);
+                    *cube = state.cube();
+                    here.here = state;
                 }
                 let Some(first) = self.layer_with(system, operator, &here) else { return Ok(None) };
-                (layer, walked) = (first, stem.len());
+                layer = first;
+                walked = stem.len();
             }
         }
         Ok(Some(stem))
@@ -300,7 +306,8 @@ impl Facts {
     }
 
     fn lasso(&self, system: &System<'_>, operator: OperatorId, point: &Point) -> Option<Route> {
-        let (Reasons { lassos, .. }, only) = (self.reasons.get(&operator)?, system.only(point));
+        let Reasons { lassos, .. } = self.reasons.get(&operator)?;
+        let only = system.only(point);
         let cubes = |pieces: &[Piece]| {
             pieces.iter().map(|piece| cube(system, &piece.term)).collect::<Vec<_>>()
         };

@@ -79,25 +79,26 @@ fn includes(term: &[Wire], part: &[Wire]) -> bool {
 
 impl<'m> Ic3<'m> {
     pub fn new(system: &System<'m>) -> Self {
-        let (frames, start, obligations, queue, activity, widener) = Default::default();
         let sets = Sets { start: Wire::FALSE, hold: Wire::FALSE, target: Wire::FALSE };
         Self {
             step: system.step_solver(),
-            frames,
+            frames: Default::default(),
             sets,
             outer: 0,
-            start,
-            obligations,
-            queue,
+            start: Default::default(),
+            obligations: Default::default(),
+            queue: Default::default(),
             stage: Stage::Target,
-            activity,
-            widener,
+            activity: Default::default(),
+            widener: Default::default(),
         }
     }
 
     /// Turns to another start.
     pub fn reset(&mut self) {
-        self.frames.drain(..).for_each(|frame| self.step.solver.add(&[!frame.active]));
+        for frame in self.frames.drain(..) {
+            self.step.solver.add(&[!frame.active]);
+        }
         self.sets.start = Wire::FALSE;
     }
 
@@ -114,8 +115,11 @@ impl<'m> Ic3<'m> {
             conjuncts.sort_unstable();
             let is_cube =
                 conjuncts.iter().all(|&wire| matches!(system.gates().get(wire), Gate::Leaf(_)));
-            (self.start, self.outer, self.stage, self.obligations, self.queue) =
-                ((conjuncts, is_cube), start.outer, Stage::Target, Vec::new(), BinaryHeap::new());
+            self.start = (conjuncts, is_cube);
+            self.outer = start.outer;
+            self.stage = Stage::Target;
+            self.obligations = Vec::new();
+            self.queue = BinaryHeap::new();
         }
         while self.frames.len() < 2 {
             self.add_frame();
@@ -212,13 +216,14 @@ impl<'m> Ic3<'m> {
         level: usize,
         term: &[Wire],
     ) -> Result<Option<Term>, Stop> {
-        let (mut assumptions, mut order) = (self.frame(system, level - 1), term.to_vec());
+        let mut assumptions = self.frame(system, level - 1);
+        let mut order = term.to_vec();
         order.sort_by_key(|wire| Reverse(self.activity.get(&wire.plain()).copied().unwrap_or(0)));
-        let (gates, StepSolver { solver, stepping }) = (system.gates(), &mut self.step);
-        let (next, outside) = (
-            solver.literals(gates, Time::NEXT, &order),
-            term.iter().map(|&wire| solver.literal(gates, Time::NOW, !wire)).collect::<Vec<_>>(),
-        );
+        let gates = system.gates();
+        let StepSolver { solver, stepping } = &mut self.step;
+        let next = solver.literals(gates, Time::NEXT, &order);
+        let outside =
+            term.iter().map(|&wire| solver.literal(gates, Time::NOW, !wire)).collect::<Vec<_>>();
         assumptions.extend(
             [*stepping, solver.literal(gates, Time::NOW, self.sets.hold)].iter().chain(&next),
         );
@@ -248,7 +253,8 @@ impl<'m> Ic3<'m> {
         level: usize,
         position: usize,
     ) -> Result<Option<Finding>, Stop> {
-        let (term, top) = (self.obligations[position].term.clone(), self.frames.len() - 1);
+        let term = self.obligations[position].term.clone();
+        let top = self.frames.len() - 1;
         if self.meets_start(system, &term)? {
             return self.follow(system, position).map(Some);
         }
@@ -260,10 +266,8 @@ impl<'m> Ic3<'m> {
                 Some(core) => self.learn(system, level, core)?,
                 None => {
                     let solver = &mut self.step.solver;
-                    let (from, transition) = (
-                        system.point(solver, Time::NOW, self.outer),
-                        system.transition(solver, Time::NOW),
-                    );
+                    let from = system.point(solver, Time::NOW, self.outer);
+                    let transition = system.transition(solver, Time::NOW);
                     let into = widen(
                         system,
                         &Point { here: transition.to.clone(), outer: from.outer.clone() },
@@ -281,7 +285,9 @@ impl<'m> Ic3<'m> {
         };
         self.queue.pop();
         // Trying it again in a later frame finds paths that are longer than there are frames.
-        self.queue.extend((cleared < top).then_some((Reverse(cleared + 1), position)));
+        if cleared < top {
+            self.queue.push((Reverse(cleared + 1), position));
+        }
         Ok(None)
     }
 
@@ -292,7 +298,8 @@ impl<'m> Ic3<'m> {
         mut level: usize,
         mut term: Term,
     ) -> Result<usize, Stop> {
-        let (mut order, mut failures) = (term.clone(), 0);
+        let mut order = term.clone();
+        let mut failures = 0;
         order.sort_by_key(|wire| self.activity.get(&wire.plain()).copied().unwrap_or(0));
         for wire in order {
             let smaller: Term = term.iter().copied().filter(|&own| own != wire).collect();
@@ -308,17 +315,20 @@ impl<'m> Ic3<'m> {
         while level + 1 < self.frames.len()
             && let Some(core) = self.blocked(system, level + 1, &term)?
         {
-            (term, level) = (core, level + 1);
+            term = core;
+            level += 1;
         }
-        term.iter().for_each(|wire| *self.activity.entry(wire.plain()).or_default() += 1);
+        for wire in &term {
+            *self.activity.entry(wire.plain()).or_default() += 1;
+        }
         self.file(system, level, term);
         Ok(level)
     }
 
     fn file(&mut self, system: &System<'_>, level: usize, term: Term) {
-        self.frames[..=level]
-            .iter_mut()
-            .for_each(|frame| frame.terms.retain(|own| !includes(own, &term)));
+        for frame in &mut self.frames[..=level] {
+            frame.terms.retain(|own| !includes(own, &term));
+        }
         let clause = negation(&term);
         self.step.solver.add_wires(
             system.gates(),
@@ -346,7 +356,8 @@ impl<'m> Ic3<'m> {
         let meter = system.meter;
         meter.without_deadline(|| {
             self.meets(system, 0, &self.obligations[position].term.clone())?;
-            let (gates, StepSolver { solver, stepping }) = (system.gates(), &mut self.step);
+            let gates = system.gates();
+            let StepSolver { solver, stepping } = &mut self.step;
             let mut path = Path::read(system, solver, 0, self.outer);
             while let Some((transition, next)) = &self.obligations[position].next {
                 let here = [

@@ -70,10 +70,8 @@ impl<'m> Clauses<'m> {
     /// A state in all of these sets.
     fn find(&mut self, sets: &[Wire]) -> Result<Option<Code>, Stop> {
         let Some(refiner) = &self.refiner else { return Ok(None) };
-        let (circuit, solver) = (
-            &refiner.known.system.circuit,
-            self.initial.get_or_insert_with(|| Solver::new(self.meter)),
-        );
+        let circuit = &refiner.known.system.circuit;
+        let solver = self.initial.get_or_insert_with(|| Solver::new(self.meter));
         let bits: Vec<_> = (0..circuit.state.bits).map(|bit| solver.bit(Time::NOW, bit)).collect();
         let assumptions = solver.literals(&circuit.gates, Time::NOW, sets);
         Ok(solver
@@ -84,10 +82,8 @@ impl<'m> Clauses<'m> {
     fn decide(&mut self, goal: Goal<'_>, end: Work) -> Result<Answer, Stop> {
         let mut last = None;
         while let Some(refiner) = self.refiner.as_mut().filter(|_| self.meter.spent() < end) {
-            let (initial, [holds, fails]) = (
-                refiner.known.system.circuit.initial,
-                [goal.formula, !goal.formula].map(|own| refiner.known.lower(own)),
-            );
+            let initial = refiner.known.system.circuit.initial;
+            let [holds, fails] = [goal.formula, !goal.formula].map(|own| refiner.known.lower(own));
             let region = refiner.known.system.circuit.gates.and(initial.holds, !holds);
             if let Some(state) = if last.is_none() { self.find(&[initial.faults])? } else { None } {
                 let unpack = |code: &Code| code.state(&self.translation.circuit().ok()?.state);
@@ -135,7 +131,8 @@ impl<'m> Clauses<'m> {
 
 impl Engine for Clauses<'_> {
     fn attempt(&mut self, goal: Goal<'_>, budget: Budget) -> Result<Answer, Stop> {
-        let (translation, meter) = (self.translation, self.meter);
+        let translation = self.translation;
+        let meter = self.meter;
         if self.refiner.is_none() {
             translation.wait(meter)?;
             let circuit = match translation.circuit() {
@@ -143,18 +140,21 @@ impl Engine for Clauses<'_> {
                 Err(why) => return Ok(Answer::GaveUp(why)),
             };
             meter.spend(0)?;
-            let (system, (facts, safety, widener)) = (
-                System::new(
-                    translation,
-                    circuit,
-                    meter,
-                    self.goals.iter().map(|goal| goal.formula),
-                )?,
-                Default::default(),
-            );
+            let system = System::new(
+                translation,
+                circuit,
+                meter,
+                self.goals.iter().map(|goal| goal.formula),
+            )?;
             self.refiner = Some(Refiner::new(
                 translation,
-                Knowledge { model: translation.model, system, facts, safety, widener },
+                Knowledge {
+                    model: translation.model,
+                    system,
+                    facts: Default::default(),
+                    safety: Default::default(),
+                    widener: Default::default(),
+                },
             ));
         }
         self.decide(goal, meter.spent().saturating_add(FIRST_BUDGET * budget.scale))
@@ -174,20 +174,21 @@ impl Engine for Clauses<'_> {
         let is_only = self.find(&[circuit.initial.holds, !only.unwrap_or(Wire::FALSE)])?.is_none();
         let refiner =
             self.refiner.as_mut().ok_or_else(|| internal("a goal was decided without a search"))?;
-        refiner.lender.iter_mut().try_for_each(|lender| {
-            lender.settle(&mut refiner.known.system, &mut refiner.known.facts)
-        })?;
+        if let Some(lender) = &mut refiner.lender {
+            lender.settle(&mut refiner.known.system, &mut refiner.known.facts)?;
+        }
         let mut writer = Writer::new(self.translation.model, circuit, self.meter);
         for &goal in goals {
-            match self.truths[&goal.id] {
-                true => writer.confirm(
+            if self.truths[&goal.id] {
+                writer.confirm(
                     refiner,
                     goal,
                     example.clone(),
                     is_only,
                     self.translation.options.certificate,
-                )?,
-                false => writer.refute(refiner, goal, self.points[&goal.id].here.clone())?,
+                )?;
+            } else {
+                writer.refute(refiner, goal, self.points[&goal.id].here.clone())?;
             }
         }
         writer.finish(

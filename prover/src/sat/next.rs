@@ -27,9 +27,11 @@ pub fn successor<'m>(
     set: Wire,
 ) -> Result<Successor, Stop> {
     let Risk::Safe(safe) = safety.around(system, from)? else { return Ok(Successor::Fault) };
-    let (gates, StepSolver { solver, stepping }, only) = (system.gates(), step, system.only(from));
-    let (here, into) =
-        (solver.literals(gates, Time::NOW, &only), solver.literal(gates, Time::NEXT, set));
+    let gates = system.gates();
+    let StepSolver { solver, stepping } = step;
+    let only = system.only(from);
+    let here = solver.literals(gates, Time::NOW, &only);
+    let into = solver.literal(gates, Time::NEXT, set);
     if solver.solve(&[&[*stepping, into], here.as_slice()].concat())? {
         return Ok(Successor::Found(Path::read(system, solver, 1, from.outer.len())));
     }

@@ -106,7 +106,8 @@ impl<'m> Refiner<'m> {
         point: &Point,
         region: Option<Wire>,
     ) -> Result<Progress, Stop> {
-        let (model, meter) = (self.known.model, self.known.system.meter);
+        let model = self.known.model;
+        let meter = self.known.system.meter;
         match model.formulas.get(formula) {
             Formula::And(operands) | Formula::Or(operands) => {
                 let open: Vec<_> = operands
@@ -119,7 +120,8 @@ impl<'m> Refiner<'m> {
                 else {
                     return Ok(Progress::Blocked);
                 };
-                let (before, progress) = (meter.spent(), self.refine(operand, point, region));
+                let before = meter.spent();
+                let progress = self.refine(operand, point, region);
                 *self.spent.entry(operand).or_default() += meter.spent() - before + 1;
                 progress
             }
@@ -191,15 +193,16 @@ impl<'m> Refiner<'m> {
         point: &Point,
         region: Option<Wire>,
     ) -> Result<Progress, Stop> {
-        let (modality, meter) =
-            (self.known.model.formulas.modality(operator), self.known.system.meter);
+        let modality = self.known.model.formulas.modality(operator);
+        let meter = self.known.system.meter;
         let region = region.filter(|_| !matches!(modality, Modality::Ex(_)));
         let position = self.searches(table, operator, region.is_none().then_some(point));
         let mut methods = match modality {
             _ if table.searches[position].candidate.is_some() => vec![Method::Review],
             Modality::Eu(left, right) => {
                 let operands = [left, right].map(|operand| self.known.upper(operand));
-                let (system, descent) = (&self.known.system, &mut table.searches[position].descent);
+                let system = &self.known.system;
+                let descent = &mut table.searches[position].descent;
                 descent.take_if(|own| !own.is_for(system, point, operands));
                 let may_descend =
                     system.direct.is_some() && !descent.as_ref().is_some_and(Descent::is_hopeless);
@@ -211,9 +214,9 @@ impl<'m> Refiner<'m> {
             }
             _ => vec![Method::Bounded],
         };
-        methods.extend(
-            self.has_backward_work(table.backward.as_ref(), operator).then_some(Method::Backward),
-        );
+        if self.has_backward_work(table.backward.as_ref(), operator) {
+            methods.push(Method::Backward);
+        }
         for inner in self
             .known
             .model
@@ -223,10 +226,9 @@ impl<'m> Refiner<'m> {
             .map(|inner| existential(self.known.model, inner))
         {
             let inner_table = self.tables.remove(&inner).unwrap_or_default();
-            methods.extend(
-                self.has_backward_work(inner_table.backward.as_ref(), inner)
-                    .then_some(Method::Ahead(inner)),
-            );
+            if self.has_backward_work(inner_table.backward.as_ref(), inner) {
+                methods.push(Method::Ahead(inner));
+            }
             self.tables.insert(inner, inner_table);
         }
         methods.push(Method::Diagrams);
@@ -235,7 +237,8 @@ impl<'m> Refiner<'m> {
             .into_iter()
             .min_by_key(|method| (spent(method) + SLICE) * method.weight())
             .unwrap_or(Method::Diagrams);
-        let (before, slice) = (meter.spent(), SLICE.max(spent(&method) / GROWTH));
+        let before = meter.spent();
+        let slice = SLICE.max(spent(&method) / GROWTH);
         let progress = match method {
             Method::Review => self.review(operator, &mut table.searches[position]),
             _ => meter
@@ -252,10 +255,8 @@ impl<'m> Refiner<'m> {
         let Modality::Eu(left, right) = self.known.model.formulas.modality(operator) else {
             return false;
         };
-        let (operands, layers) = (
-            [left, right].map(|operand| self.known.lower(operand)),
-            self.known.facts.layers(operator).len(),
-        );
+        let operands = [left, right].map(|operand| self.known.lower(operand));
+        let layers = self.known.facts.layers(operator).len();
         operands[1] != Wire::FALSE
             && backward.is_none_or(|backward| !backward.is_exhausted(operands, layers))
     }
@@ -285,7 +286,8 @@ impl<'m> Refiner<'m> {
         point: &Point,
         region: Option<Wire>,
     ) -> Result<Progress, Stop> {
-        let (known, searches) = (&mut self.known, &mut table.searches[position]);
+        let known = &mut self.known;
+        let searches = &mut table.searches[position];
         let modality = known.model.formulas.modality(operator);
         let only = known.system.only(point);
         let set = region.unwrap_or_else(|| known.system.circuit.gates.all(&only));
@@ -304,7 +306,7 @@ impl<'m> Refiner<'m> {
             }
             (Method::Backward, _) => go_backward(known, &mut table.backward, operator)?,
             (Method::Ahead(inner), _) => {
-                go_backward(known, &mut self.tables.entry(inner).or_default().backward, inner)?
+                go_backward(known, &mut self.tables.entry(inner).or_default().backward, inner)?;
             }
             (Method::Descent, Modality::Eu(left, right)) => {
                 let operands = [left, right].map(|operand| known.upper(operand));
@@ -345,7 +347,8 @@ impl<'m> Refiner<'m> {
         body: FormulaId,
         point: &Point,
     ) -> Result<Progress, Stop> {
-        let (possible, known) = (self.known.upper(body), &mut self.known);
+        let possible = self.known.upper(body);
+        let known = &mut self.known;
         let step = table.step.get_or_insert_with(|| known.system.step_solver());
         let refuted = match successor(&known.system, step, &mut known.safety, point, possible)? {
             Successor::Fault => return Ok(Progress::Blocked),

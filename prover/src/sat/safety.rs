@@ -21,12 +21,11 @@ impl<'m> Safety<'m> {
         if system.risk == Wire::FALSE {
             return Ok(Risk::Safe(Term::new()));
         }
-        let (solver, gates, only) =
-            (self.0.get_or_insert_with(|| system.solver()), system.gates(), system.only(point));
-        let (risk, literals) = (
-            solver.literal(gates, Time::NOW, system.risk),
-            solver.literals(gates, Time::NOW, &only),
-        );
+        let solver = self.0.get_or_insert_with(|| system.solver());
+        let gates = system.gates();
+        let only = system.only(point);
+        let risk = solver.literal(gates, Time::NOW, system.risk);
+        let literals = solver.literals(gates, Time::NOW, &only);
         if solver.solve(&[&[risk], literals.as_slice()].concat())? {
             return faulty_around(system, solver, point, &[]).map(Risk::Faulty);
         }

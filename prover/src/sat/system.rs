@@ -48,14 +48,12 @@ impl<'m> System<'m> {
         goals: impl IntoIterator<Item = FormulaId>,
     ) -> Result<Self, Stop> {
         let mut circuit = circuit.clone();
-        let (mut roots, risk) = (
-            wires_in(translation.model, &circuit, goals),
-            risk(&mut circuit, meter, translation.deadlock_is_error())?,
-        );
+        let mut roots = wires_in(translation.model, &circuit, goals);
+        let risk = risk(&mut circuit, meter, translation.deadlock_is_error())?;
         roots.push(risk);
         // A variable is valid or not as a whole, so the cone takes it whole.
-        let (valid, mut cone) =
-            (circuit.gates.conjuncts(&[circuit.valid]), circuit.cone(roots.iter().copied()));
+        let valid = circuit.gates.conjuncts(&[circuit.valid]);
+        let mut cone = circuit.cone(roots.iter().copied());
         let touches = |gates: &Gates, cone: &Cone, wire: Wire| {
             gates
                 .leaves([wire])
@@ -73,10 +71,8 @@ impl<'m> System<'m> {
                 break circuit.gates.all(&within);
             }
         };
-        let (relation, bits) = (
-            Relation::new(&mut circuit, &cone),
-            (0..cone.0.len()).filter(|&bit| cone.0[bit]).collect::<Vec<_>>(),
-        );
+        let relation = Relation::new(&mut circuit, &cone);
+        let bits = (0..cone.0.len()).filter(|&bit| cone.0[bit]).collect::<Vec<_>>();
         let slots: Vec<_> = std::iter::once(Slot::Current)
             .chain((0..translation.model.longest_binding()).map(Slot::Outer))
             .collect();
@@ -101,10 +97,9 @@ impl<'m> System<'m> {
     /// A solver in which the first state is a valid code.
     pub fn solver(&self) -> Solver<'m> {
         let mut solver = Solver::new(self.meter);
-        self.gates()
-            .conjuncts(&self.valid)
-            .into_iter()
-            .for_each(|wire| solver.add_wires(self.gates(), Time::NOW, &[wire], &[]));
+        for wire in self.gates().conjuncts(&self.valid) {
+            solver.add_wires(self.gates(), Time::NOW, &[wire], &[]);
+        }
         solver
     }
 
@@ -131,10 +126,9 @@ impl<'m> System<'m> {
     pub fn point(&self, solver: &mut Solver<'_>, time: Time, outer: usize) -> Point {
         let mut states = self.leaves[..=outer].iter().map(|leaves| {
             let mut code = vec![false; self.cone.0.len()];
-            self.bits
-                .iter()
-                .zip(leaves)
-                .for_each(|(&bit, &leaf)| code[bit] = solver.value(self.gates(), time, leaf));
+            for (&bit, &leaf) in self.bits.iter().zip(leaves) {
+                code[bit] = solver.value(self.gates(), time, leaf);
+            }
             Code(code)
         });
         Point { here: states.next().unwrap_or(Code(Vec::new())), outer: states.collect() }
@@ -175,10 +169,11 @@ pub fn value_at(point: &Point, leaf: Leaf) -> bool {
 /// The hazards that some valid state meets. Their inputs and next states become inputs that no move reads.
 fn risk(circuit: &mut Circuit, meter: &Meter<'_>, deadlock_is_error: bool) -> Result<Wire, Stop> {
     let Circuit { gates, hazards, valid, inputs, moves, state, dead, .. } = circuit;
-    let (mut possible, first) =
-        (vec![if deadlock_is_error { *dead } else { Wire::FALSE }], inputs.bits + moves.len() + 1);
+    let mut possible = vec![if deadlock_is_error { *dead } else { Wire::FALSE }];
+    let first = inputs.bits + moves.len() + 1;
     for hazard in hazards {
-        let (mut solver, mut met) = (Solver::new(meter), Vec::new());
+        let mut solver = Solver::new(meter);
+        let mut met = Vec::new();
         solver.add_wires(gates, Time::NOW, &[*valid], &[]);
         for &trigger in &hazard.triggers {
             let mut step = hazard.context.clone();
@@ -191,7 +186,9 @@ fn risk(circuit: &mut Circuit, meter: &Meter<'_>, deadlock_is_error: bool) -> Re
                 .chain(step.effects.iter().flat_map(|effect| effect.conjuncts(gates)))
                 .collect();
             let assumptions = solver.literals(gates, Time::NOW, &wires);
-            met.extend(solver.solve(&assumptions)?.then(|| gates.all(&wires)));
+            if solver.solve(&assumptions)? {
+                met.push(gates.all(&wires));
+            }
         }
         possible.extend(gates.substitute(&met, |gates, leaf| match leaf {
             Leaf::Bit(Slot::Next, bit) => Some(gates.leaf(Leaf::Input(first + bit))),

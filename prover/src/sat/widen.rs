@@ -100,7 +100,8 @@ pub fn widen(
         .filter(|(leaf, _)| matches!(leaf, Leaf::Bit(..)));
     let mut term: Term = leaves.map(|(_, wire)| wire).collect();
     term.sort_unstable();
-    system.meter.spend(justifier.work()).map(|()| term)
+    system.meter.spend(justifier.work())?;
+    Ok(term)
 }
 
 impl Reads {
@@ -126,10 +127,8 @@ impl Reads {
 
     /// The effects that the guards or these bits depend on. The checker asks for the same ones.
     fn needed(&self, bits: impl Iterator<Item = usize>) -> Vec<usize> {
-        let (mut pending, mut found) = (
-            Vec::from_iter(bits.chain(self.guards.iter().copied())),
-            sctl_core::Numbered::default(),
-        );
+        let mut pending = Vec::from_iter(bits.chain(self.guards.iter().copied()));
+        let mut found = sctl_core::Numbered::default();
         while let Some(bit) = pending.pop() {
             if let Some(&(effect, _)) =
                 self.writers.get(&bit).filter(|(effect, _)| found.insert(*effect))
@@ -153,19 +152,21 @@ impl Widener {
         keep: &[Wire],
         whole: bool,
     ) -> Result<Widened, Stop> {
-        let (gates, (step, _, own)) = (system.gates(), &system.relation.steps[transition.step]);
+        let gates = system.gates();
+        let (step, _, own) = &system.relation.steps[transition.step];
         let reads = self.0.entry(transition.step).or_insert_with(|| Reads::new(gates, own));
         let value = |leaf| match leaf {
             Leaf::Bit(Slot::Next, bit) => transition.to.0[bit],
             Leaf::Input(bit) => transition.inputs.get(bit) == Some(&true),
             _ => value_at(from, leaf),
         };
-        let (mut justifier, mut choices, mut written) =
-            (Justifier::new(gates, value, &own.guards), Vec::new(), Vec::new());
+        let mut justifier = Justifier::new(gates, value, &own.guards);
+        let mut choices = Vec::new();
+        let mut written = Vec::new();
         for &wire in target {
             match gates.get(wire) {
                 Gate::Leaf(Leaf::Bit(Slot::Current, bit)) if reads.writers.contains_key(&bit) => {
-                    written.push(bit)
+                    written.push(bit);
                 }
                 _ => justifier.pending.push(wire),
             }
@@ -203,6 +204,7 @@ impl Widener {
         term.sort_unstable();
         choices.sort_unstable();
         choices.dedup();
-        system.meter.spend(justifier.work()).map(|()| Widened { term, step: *step, choices })
+        system.meter.spend(justifier.work())?;
+        Ok(Widened { term, step: *step, choices })
     }
 }

@@ -62,7 +62,8 @@ impl<'c> Applications<'c> {
             .places
             .get(self.places.partition_point(|place| place.0 < state))
             .filter(|place| place.0 == state)?;
-        let (list, position) = (list as usize, position as usize);
+        let list = list as usize;
+        let position = position as usize;
         Some(match (self.proof, list) {
             (Proof::Ex(steps), _) => Application::Ex(steps[position].to),
             (Proof::Ax(_), _) => Application::Ax,

@@ -115,9 +115,16 @@ impl Derivation {
         steps: Option<usize>,
     ) -> Result<Self, Error> {
         let goals = reading.goals(claim, limit.saturating_add(1))?;
-        let (numbers, queue, contexts, states, transitions, result) = Default::default();
-        let mut builder =
-            Builder { reading, numbers, queue, count: 0, contexts, states, transitions, result };
+        let mut builder = Builder {
+            reading,
+            numbers: Default::default(),
+            queue: Default::default(),
+            count: 0,
+            contexts: Default::default(),
+            states: Default::default(),
+            transitions: Default::default(),
+            result: Default::default(),
+        };
         builder.result.roots =
             match builder.reading.is_about_a_set(claim) {
                 true if limit > 0 => vec![builder.enqueue(
@@ -185,7 +192,8 @@ impl<'c> Builder<'_, 'c> {
         }
         let mut key = sequent.clone();
         if *self.reading.model.formulas.get(sequent.formula) == Formula::True {
-            (key.binding, key.here) = (Vec::new(), StateRef(0));
+            key.binding = Vec::new();
+            key.here = StateRef(0);
         }
         Ok(self.enqueue(Some(Key::Plain(key)), Pending::Plain(sequent.clone())))
     }
@@ -198,7 +206,8 @@ impl<'c> Builder<'_, 'c> {
     }
 
     fn applied(&mut self, modal: &Modal, state: StateRef, application: Application<'c>) -> usize {
-        let (block, mut modal) = (modal.instance.block, modal.clone());
+        let block = modal.instance.block;
+        let mut modal = modal.clone();
         let place = if let Application::Eg(lasso, position) = application {
             Some((lasso.path.0[0], position))
         } else {
@@ -233,7 +242,8 @@ impl<'c> Builder<'_, 'c> {
     }
 
     fn line(&mut self, pending: Pending<'c>) -> Result<Line, Error> {
-        let (model, id) = (self.reading.model, self.result.sequents.len());
+        let model = self.reading.model;
+        let id = self.result.sequents.len();
         let (modal, state, (rule, note, premises)) = match pending {
             Pending::Plain(sequent) => {
                 let (rule, premises) = self.connective(&sequent)?;
@@ -318,7 +328,8 @@ impl<'c> Builder<'_, 'c> {
     }
 
     fn initial(&mut self, goal: FormulaId, named: &[Sequent]) -> Result<Line, Error> {
-        let (model, id) = (self.reading.model, self.result.sequents.len());
+        let model = self.reading.model;
+        let id = self.result.sequents.len();
         let mut premises = self.sets(
             self.reading
                 .sets
@@ -372,13 +383,12 @@ impl<'c> Builder<'_, 'c> {
         state: StateRef,
         application: Application<'c>,
     ) -> Result<(&'static str, Option<String>, Vec<usize>), Error> {
-        let (model, instance) = (self.reading.model, &modal.instance);
+        let model = self.reading.model;
+        let instance = &modal.instance;
         let modality = model.formulas.modality(instance.operator);
         let operands = modality.operands();
-        let (left, right) = (
-            instance.operand(operands[0], state),
-            instance.operand(operands[operands.len() - 1], state),
-        );
+        let left = instance.operand(operands[0], state);
+        let right = instance.operand(operands[operands.len() - 1], state);
         let targets = match application {
             Application::Ex(next) | Application::EuR2(next) => vec![next],
             Application::Ax | Application::ArR1 | Application::AfR2 | Application::Rank(..) => {
@@ -415,16 +425,16 @@ impl<'c> Builder<'_, 'c> {
             let seen = self.numbers.contains_key(&Key::Modal(instance.block, target, None));
             match modality {
                 Modality::Ex(body) | Modality::Ax(body) => {
-                    premises.push(self.premise(&instance.operand(body, target))?)
+                    premises.push(self.premise(&instance.operand(body, target))?);
                 }
                 Modality::Ar(..) if seen => {
                     premises.push(self.enqueue(
                         None,
                         Pending::Merge(modal.clone(), target, "AR-merge", Vec::new()),
-                    ))
+                    ));
                 }
                 _ if same_rank && seen => {
-                    note = note.map(|note| format!("{note}, as is {}", name(target)))
+                    note = note.map(|note| format!("{note}, as is {}", name(target)));
                 }
                 _ => premises.push(self.at(modal, target)?),
             }
@@ -448,10 +458,8 @@ impl<'c> Builder<'_, 'c> {
                     } else {
                         "EG-merge"
                     };
-                    let (target, witnesses) = (
-                        path[*position as usize],
-                        model.fairness.iter().zip(witnesses).map(witness).collect(),
-                    );
+                    let target = path[*position as usize];
+                    let witnesses = model.fairness.iter().zip(witnesses).map(witness).collect();
                     (
                         target,
                         self.enqueue(None, Pending::Merge(modal.clone(), target, rule, witnesses)),

@@ -42,7 +42,9 @@ fn cluster(index: usize, Shown { name, verdict, outline, proof, sets, .. }: &Sho
             .take(ROWS)
             .map(|(name, value)| format!("{name} = {value}"))
             .collect();
-        rows.extend((state.values.0.len() > ROWS).then(|| "...".into()));
+        if state.values.0.len() > ROWS {
+            rows.push("...".into());
+        }
         rows.extend(
             atoms
                 .get(state.name.as_str())

@@ -134,7 +134,7 @@ impl Printer<'_> {
             Formula::And(_) | Formula::Or(_)
                 if self.style == Style::Brief && as_written(self.model, id) != id =>
             {
-                self.formula(as_written(self.model, id), names, depth, bracket)
+                self.formula(as_written(self.model, id), names, depth, bracket);
             }
             formula @ (Formula::And(operands) | Formula::Or(operands)) => {
                 let connective = if matches!(formula, Formula::And(_)) { " /\\ " } else { " \\/ " };
@@ -192,9 +192,10 @@ impl Printer<'_> {
         };
         let variables: Vec<_> = (0..operands.len()).map(variable).collect();
         let prefix_form = implicit && operands.len() == 1;
-        self.text += &match implicit {
-            true => format!("{name}{}", if prefix_form { " " } else { "(" }),
-            false => format!("{name}({}, ", variables.join(", ")),
+        self.text += &if implicit {
+            format!("{name}{}", if prefix_form { " " } else { "(" })
+        } else {
+            format!("{name}({}, ", variables.join(", "))
         };
         for (index, (&operand, here)) in operands.iter().zip(&variables).enumerate() {
             self.text += if index > 0 { ", " } else { "" };

@@ -9,10 +9,9 @@ const COMPARED: usize = 1000;
 
 /// The parts between the outermost brackets.
 fn parts(text: &str, [open, separator, close]: [char; 3]) -> Option<Vec<&str>> {
-    let (inside, mut depth) = (
-        text.strip_prefix(open)?.strip_suffix(close).filter(|inside| !inside.starts_with('|'))?,
-        0,
-    );
+    let inside =
+        text.strip_prefix(open)?.strip_suffix(close).filter(|inside| !inside.starts_with('|'))?;
+    let mut depth = 0;
     let is_separator = |character| {
         depth += i32::from("([{".contains(character)) - i32::from(")]}".contains(character));
         depth == 0 && character == separator
@@ -44,13 +43,15 @@ pub fn abridge(old: &str, new: &str) -> String {
         .zip(after[head..].iter().rev())
         .take_while(|(a, b)| a == b)
         .count();
-    let (before, after) = (&before[head..before.len() - tail], &after[head..after.len() - tail]);
-    let middle = match before.len().max(after.len()) <= COMPARED {
-        true => capture_diff_slices(Algorithm::Myers, before, after)
+    let before = &before[head..before.len() - tail];
+    let after = &after[head..after.len() - tail];
+    let middle = if before.len().max(after.len()) <= COMPARED {
+        capture_diff_slices(Algorithm::Myers, before, after)
             .iter()
             .map(|step| step.as_tag_tuple())
-            .collect(),
-        false => vec![(DiffTag::Replace, 0..before.len(), 0..after.len())],
+            .collect()
+    } else {
+        vec![(DiffTag::Replace, 0..before.len(), 0..after.len())]
     };
     let kept = |count: usize| (count > 0).then(|| format!("... {count} as before"));
     let middle = middle.into_iter().map(|(tag, old, new)| match tag {

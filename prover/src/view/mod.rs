@@ -123,7 +123,7 @@ pub fn counterexamples(
 pub fn show(path: &Path, bytes: &[u8], request: &Request<'_>) -> Result<String, Error> {
     let mut parts = Vec::new();
     let report = sctl_check::check_and_inspect(path, bytes, request.check, &mut |checked| {
-        parts.push(show_part(&checked, request))
+        parts.push(show_part(&checked, request));
     });
     render(path, report.map_err(|error| Error::new(error.to_string()))?, parts, request)
 }
@@ -219,9 +219,11 @@ fn show_part(
     let mut summariser = reading.sets.as_ref().zip(circuit).map(|(sets, circuit)| {
         Summariser::new(model, circuit.clone(), sets, Room::for_sets(request))
     });
-    let (sizes, count) = (Sizes::new(&reading), claims.len());
+    let sizes = Sizes::new(&reading);
+    let count = claims.len();
     let shown = claims.into_iter().map(|(index, claim)| {
-        let ((spec, goal), mut sets) = (reading.claims[index], Vec::new());
+        let (spec, goal) = reading.claims[index];
+        let mut sets = Vec::new();
         if let Some((own, summariser)) = reading.sets.as_ref().zip(summariser.as_mut()) {
             sets.extend(
                 model

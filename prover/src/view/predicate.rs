@@ -5,7 +5,7 @@ use sctl_core::model::{Dynamics, Model};
 use sctl_core::relation::word::{WordType, limbs};
 use sctl_core::types::Type;
 use sctl_core::value::Tag;
-use sctl_sets::bdd::{Bdd, Manager, Stopped, Variable};
+use sctl_sets::bdd::{Aborted, Bdd, Manager, Variable};
 use sctl_sets::diagrams::Columns;
 use sctl_sets::gates::Slot;
 use sctl_sets::layout::{Layout, Place, element};
@@ -41,7 +41,8 @@ impl<'a> Speller<'a> {
         for (slot, prefix) in std::iter::once((Slot::Current, String::new())).chain(outer) {
             let mut places = layout.places.iter();
             for group in model.variables.chunk_by(|a, b| a.word.is_some() && a.name == b.name) {
-                let (name, word) = (format!("{prefix}{}", group[0].name), group[0].word);
+                let name = format!("{prefix}{}", group[0].name);
+                let word = group[0].word;
                 for (bits, place) in limbs(word.map_or(1, |word| word.width)).zip(places.by_ref()) {
                     let (name, word) = match group.len() {
                         1 => (name.clone(), word),
@@ -51,7 +52,9 @@ impl<'a> Speller<'a> {
                         ),
                     };
                     speller.add(name, place, &group[0].ty, &|bit| columns.bit(slot, bit));
-                    speller.fields.last_mut().into_iter().for_each(|field| field.word = word);
+                    if let Some(field) = speller.fields.last_mut() {
+                        field.word = word;
+                    }
                 }
             }
         }
@@ -68,14 +71,14 @@ impl<'a> Speller<'a> {
         let program = &self.model.program;
         match place {
             Place::Parts(Tag::Array, parts) => {
-                parts.iter().enumerate().for_each(|(index, part)| {
+                for (index, part) in parts.iter().enumerate() {
                     self.add(
                         indexed(program, &name, ty, index),
                         part,
                         part_type(program, ty, index),
                         variable,
-                    )
-                })
+                    );
+                }
             }
             Place::Set(members, flags) => {
                 for (key, flag) in members.iter().zip(flags) {
@@ -88,16 +91,16 @@ impl<'a> Speller<'a> {
                 }
             }
             Place::Parts(Tag::Record(shape), parts) => {
-                program.shapes[shape.0].iter().zip(parts).enumerate().for_each(
-                    |(position, (field, part))| {
-                        self.add(
-                            format!("{name}.{}", program.fields[field.0]),
-                            part,
-                            part_type(program, ty, position),
-                            variable,
-                        )
-                    },
-                );
+                for (position, (field, part)) in
+                    program.shapes[shape.0].iter().zip(parts).enumerate()
+                {
+                    self.add(
+                        format!("{name}.{}", program.fields[field.0]),
+                        part,
+                        part_type(program, ty, position),
+                        variable,
+                    );
+                }
             }
             _ => self.fields.push(Field {
                 name,
@@ -123,11 +126,12 @@ impl<'a> Speller<'a> {
         manager: &mut Manager<'_>,
         set: &Bdd,
         valid: &Bdd,
-    ) -> Result<Option<String>, Stopped> {
+    ) -> Result<Option<String>, Aborted> {
         if manager.size(set) > NODES {
             return Ok(None);
         }
-        let (support, rest) = (manager.support(set), manager.not(set));
+        let support = manager.support(set);
+        let rest = manager.not(set);
         self.fields
             .retain(|field| field.variables.iter().any(|variable| support.contains(variable)));
         let negated = self
@@ -142,10 +146,12 @@ impl<'a> Speller<'a> {
         manager: &mut Manager<'_>,
         set: &Bdd,
         valid: &Bdd,
-    ) -> Result<Option<String>, Stopped> {
-        let (mut left, outside, [and, or, _]) =
-            (manager.and(set, valid)?, manager.minus(valid, set)?, self.connectives());
-        let (mut terms, mut count) = (Vec::new(), 0);
+    ) -> Result<Option<String>, Aborted> {
+        let mut left = manager.and(set, valid)?;
+        let outside = manager.minus(valid, set)?;
+        let [and, or, _] = self.connectives();
+        let mut terms = Vec::new();
+        let mut count = 0;
         while let Some(member) = manager.pick(&left, |_| false) {
             let only = |field: &Field<'_>| {
                 field
@@ -191,14 +197,14 @@ impl<'a> Speller<'a> {
         field: &Field<'_>,
         own: Bdd,
         danger: &Bdd,
-    ) -> Result<Option<(Bdd, String)>, Stopped> {
-        let (name, width, mut code) = (&field.name, field.variables.len(), vec![false; self.bits]);
+    ) -> Result<Option<(Bdd, String)>, Aborted> {
+        let name = &field.name;
+        let width = field.variables.len();
+        let mut code = vec![false; self.bits];
         let mut decode = |bits: &[(Variable, bool)]| {
-            field
-                .place
-                .bits()
-                .zip(&field.variables)
-                .for_each(|(bit, &variable)| code[bit] = bits.contains(&(variable, true)));
+            for (bit, &variable) in field.place.bits().zip(&field.variables) {
+                code[bit] = bits.contains(&(variable, true));
+            }
             field.place.decode(&code).map(|value| {
                 field.word.map_or_else(
                     || show(self.model, &value),
@@ -212,7 +218,8 @@ impl<'a> Speller<'a> {
                 .and_then(|bits| decode(&bits))
                 .map(|value| (own, format!("{name} = {value}"))));
         }
-        let (mut allowed, mut values) = (Bdd::constant(false), Vec::<(String, bool)>::new());
+        let mut allowed = Bdd::constant(false);
+        let mut values = Vec::<(String, bool)>::new();
         for number in 0..1_usize << width {
             let bits: Vec<_> = field
                 .variables
@@ -228,7 +235,9 @@ impl<'a> Speller<'a> {
             };
             let only = manager.cube(&bits)?;
             let is_safe = manager.and(&only, danger)?.is_false();
-            allowed = if is_safe { manager.or(&allowed, &only)? } else { allowed };
+            if is_safe {
+                allowed = manager.or(&allowed, &only)?;
+            }
             values.push((value, is_safe));
         }
         Ok(self.comparison(field, &values).map(|text| (allowed, text)))

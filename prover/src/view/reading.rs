@@ -111,7 +111,6 @@ impl<'c> Reading<'c> {
                 ))
             })
             .collect();
-        let (applications, roots, states, labeller, last_expanded) = Default::default();
         let sets =
             part.sets.as_ref().map(|sets| SetReading::new(model, sets, &operators)).transpose()?;
         let given = part
@@ -135,11 +134,11 @@ impl<'c> Reading<'c> {
             system: System::new(model),
             claims,
             blocks,
-            applications,
-            roots,
-            states,
-            labeller,
-            last_expanded,
+            applications: Default::default(),
+            roots: Default::default(),
+            states: Default::default(),
+            labeller: Default::default(),
+            last_expanded: Default::default(),
         })
     }
 
@@ -171,7 +170,8 @@ impl<'c> Reading<'c> {
                 .and_then(|bits| layout.decode(&bits))
                 .map_or_else(broken, |values| Ok(inputs_label(self.model, &values)));
         }
-        let (before, after) = (self.state(from)?, self.state(to)?);
+        let before = self.state(from)?;
+        let after = self.state(to)?;
         if let Some(choices) = self.chosen.get(&(from, to)) {
             return Ok(self.labeller.label_choosing(&mut self.system, &before, choices, &after));
         }
@@ -196,7 +196,8 @@ impl<'c> Reading<'c> {
                     (self.evaluated(initial)?, Vec::new())
                 }
             };
-            let (named, mut all) = (self.system.named_states(), Numbered::from_iter(initial));
+            let named = self.system.named_states();
+            let mut all = Numbered::from_iter(initial);
             let initial = all.len();
             let named = self
                 .evaluated(named)?
@@ -241,7 +242,9 @@ impl<'c> Reading<'c> {
             self.states.insert(number, state.clone());
             return Ok(state);
         }
-        let (roots, mut ancestry, mut next) = (self.roots()?.count, Vec::new(), number);
+        let roots = self.roots()?.count;
+        let mut ancestry = Vec::new();
+        let mut next = number;
         while !self.states.contains_key(&next) {
             let Some(name) = self.part.states.get(next.0 as usize - roots) else {
                 return broken();
@@ -295,7 +298,8 @@ impl<'c> Reading<'c> {
         else {
             return Ok(None);
         };
-        let (at, binding) = (self.terms(&[*at], sequent)?[0], self.terms(binding, sequent)?);
+        let at = self.terms(&[*at], sequent)?[0];
+        let binding = self.terms(binding, sequent)?;
         let states = std::iter::once(&at)
             .chain(&binding)
             .map(|&state| self.state(state))
@@ -313,8 +317,8 @@ impl<'c> Reading<'c> {
         else {
             return Ok(None);
         };
-        let (key, at) =
-            ((*operator, self.terms(binding, sequent)?), self.terms(&[*at], sequent)?[0]);
+        let key = (*operator, self.terms(binding, sequent)?);
+        let at = self.terms(&[*at], sequent)?[0];
         let instance = self.blocks.get(&key).map(|&block| Instance {
             operator: *operator,
             binding: key.1.clone(),

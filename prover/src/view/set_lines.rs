@@ -15,8 +15,8 @@ pub struct SetLine {
 
 impl SetLine {
     pub fn new(model: &Model, sets: &SetReading<'_>, block: SetBlockId) -> Self {
-        let (operator, (rule, layers)) =
-            (sets.operators[block.0], rule_and_layers(&sets.block(block).proof));
+        let operator = sets.operators[block.0];
+        let (rule, layers) = rule_and_layers(&sets.block(block).proof);
         let outer = outer_names(model, operator);
         let members =
             if outer.is_empty() { "s".into() } else { format!("(s, {})", outer.join(", ")) };
@@ -41,13 +41,15 @@ pub fn premises_of(
     sets: &SetReading<'_>,
     roots: impl IntoIterator<Item = FormulaId>,
 ) -> Vec<SetBlockId> {
-    let (mut formulas, mut blocks, mut done) = (Numbered::from_iter(roots), Numbered::default(), 0);
+    let mut formulas = Numbered::from_iter(roots);
+    let mut blocks = Numbered::default();
+    let mut done = 0;
     while let Some(&formula) = formulas.get_index(done) {
         done += 1;
         match model.formulas.get(formula) {
             Formula::And(operands) | Formula::Or(operands) => formulas.extend(operands),
             Formula::Modal { operator, .. } => {
-                blocks.extend(sets.blocks_of(*operator).iter().copied())
+                blocks.extend(sets.blocks_of(*operator).iter().copied());
             }
             Formula::True | Formula::False | Formula::Atom { .. } => {}
         }

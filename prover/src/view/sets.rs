@@ -54,7 +54,8 @@ impl<'c> SetReading<'c> {
         sets: &'c Sets,
         numbered: &Numbered<OperatorId>,
     ) -> Result<Self, Error> {
-        let (layout, mut gates) = (layout(model).map_err(Error::new)?, Gates::default());
+        let layout = layout(model).map_err(Error::new)?;
+        let mut gates = Gates::default();
         let signals = sctl_check::import(model, layout.bits, &mut gates, sets)
             .map_err(|error| Error::new(error.to_string()))?;
         let operators: Vec<_> = sets
@@ -63,9 +64,9 @@ impl<'c> SetReading<'c> {
             .filter_map(|block| numbered.get_index(block.operator.0 as usize).copied())
             .collect();
         let mut by_operator = HashMap::<_, Vec<_>>::default();
-        operators.iter().enumerate().for_each(|(block, &operator)| {
-            by_operator.entry(operator).or_default().push(SetBlockId(block))
-        });
+        for (block, &operator) in operators.iter().enumerate() {
+            by_operator.entry(operator).or_default().push(SetBlockId(block));
+        }
         Ok(Self { sets, layout, gates, signals, operators, by_operator })
     }
 

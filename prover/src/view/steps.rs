@@ -25,7 +25,8 @@ impl Serialize for Values {
 impl Values {
     /// Every visible variable, with records and arrays taken apart.
     pub fn of(model: &Model, state: &State) -> Self {
-        let (mut values, mut found) = (Vec::new(), Self::default());
+        let mut values = Vec::new();
+        let mut found = Self::default();
         state.unpack(&mut values);
         for (variable, limbs) in Variable::visible(&model.variables, &values) {
             if variable.word.is_some() {
@@ -50,14 +51,14 @@ impl Values {
         let program = &model.program;
         match value {
             Value::Compound(array) if array.tag == Tag::Array && !array.items.is_empty() => {
-                array.items.iter().enumerate().for_each(|(index, item)| {
+                for (index, item) in array.items.iter().enumerate() {
                     self.flatten(
                         model,
                         indexed(program, &name, ty, index),
                         item,
                         part_type(program, ty, index),
-                    )
-                });
+                    );
+                }
             }
             Value::Compound(record) if let Tag::Record(shape) = record.tag => {
                 for (position, (field, item)) in

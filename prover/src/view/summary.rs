@@ -6,7 +6,7 @@ use crate::population::population;
 use foldhash::HashMap;
 use sctl_core::Numbered;
 use sctl_core::model::Model;
-use sctl_sets::bdd::{Advice, Bdd, Manager, Stopped, Supervisor};
+use sctl_sets::bdd::{Aborted, Advice, Bdd, Manager, Supervisor};
 use sctl_sets::circuit::Circuit;
 use sctl_sets::diagrams::{Columns, Known};
 use sctl_sets::gates::{Leaf, Slot, Wire};
@@ -89,8 +89,8 @@ impl SetSummary {
 impl<'m> Summariser<'m> {
     /// It takes at most `steps` for all sets.
     pub fn new(model: &'m Model, mut circuit: Circuit, sets: &SetReading<'_>, steps: u64) -> Self {
-        let (columns, left_for_one) =
-            (Columns::new(&circuit, model.longest_binding()), Rc::new(Cell::new(u64::MAX)));
+        let columns = Columns::new(&circuit, model.longest_binding());
+        let left_for_one = Rc::new(Cell::new(u64::MAX));
         let hinted = sets
             .sets
             .order
@@ -106,16 +106,23 @@ impl<'m> Summariser<'m> {
             let wire = circuit.moved(circuit.valid, slot);
             columns.diagram(&mut manager, &circuit.gates, wire, &mut Known::default()).ok()
         });
-        let (valid, (known, done)) = (valid.collect(), Default::default());
-        Self { model, manager, columns, left_for_one, left_for_all: steps, valid, known, done }
+        let valid = valid.collect();
+        Self {
+            model,
+            manager,
+            columns,
+            left_for_one,
+            left_for_all: steps,
+            valid,
+            known: Default::default(),
+            done: Default::default(),
+        }
     }
 
     pub fn block(&mut self, sets: &SetReading<'_>, id: SetBlockId) -> SetSummary {
         if !self.done.contains_key(&id) {
-            let (outer, (_, layers)) = (
-                self.model.formulas.arity(sets.operators[id.0]),
-                rule_and_layers(&sets.block(id).proof),
-            );
+            let outer = self.model.formulas.arity(sets.operators[id.0]);
+            let (_, layers) = rule_and_layers(&sets.block(id).proof);
             let mut summary = self.summarise(sets, id.name(), &sets.conclusion(id), outer);
             let each = layers.iter().zip(1..).take(if layers.len() > 1 { LAYERS } else { 0 });
             summary.layers = each
@@ -162,15 +169,15 @@ impl<'m> Summariser<'m> {
         sets: &SetReading<'_>,
         union: &[Wire],
         summary: &mut SetSummary,
-    ) -> Result<(), Stopped> {
+    ) -> Result<(), Aborted> {
         if self.left_for_one.get() < LEAST_STEPS {
-            return Err(Stopped);
+            return Err(Aborted::Limit);
         }
         let Self { manager, columns, known, .. } = self;
         let valid = self
             .valid
             .get(..=summary.outer)
-            .ok_or(Stopped)?
+            .ok_or(Aborted::Internal("a set reads too many outer states"))?
             .iter()
             .try_fold(Bdd::constant(true), |all, own| manager.and(&all, own))?;
         let set = union.iter().try_fold(Bdd::constant(false), |all, &wire| {

@@ -40,7 +40,7 @@ impl Writer {
             match reason {
                 Reason::Atom { text, .. } | Reason::Fact { text, .. } => self.line(depth, text),
                 Reason::Path(path) if path.steps.is_empty() && path.cycle.is_none() => {
-                    self.reasons(depth, &path.reasons)
+                    self.reasons(depth, &path.reasons);
                 }
                 Reason::Path(path) => self.path(depth, path),
             }
@@ -120,8 +120,9 @@ pub fn path_text(
     length: usize,
     mut state: impl FnMut(usize) -> Option<State>,
 ) -> String {
-    let (mut writer, mut system, mut previous) =
-        (Writer { lines: Vec::new(), brief: true, cut: false }, System::new(model), 0);
+    let mut writer = Writer { lines: Vec::new(), brief: true, cut: false };
+    let mut system = System::new(model);
+    let mut previous = 0;
     if let Some(first) = state(0) {
         writer.step(0, 0, "initial", &Values::of(model, &first));
     }

@@ -34,5 +34,6 @@ pub fn read(
     drop(files);
     let typed = typing::infer(&resolved, limits, warnings)?;
     let model = lower::model(&typed, limits, warnings)?;
-    sctl_core::typing::check(&model).map(|()| model)
+    sctl_core::typing::check(&model)?;
+    Ok(model)
 }

@@ -37,7 +37,9 @@ impl Integers {
 impl Reader<'_> {
     /// `first`, then each operator with its operand, wrapped wherever the result may overflow.
     pub(super) fn arithmetic(&mut self, first: Expr, rest: Vec<(Operator, Expr)>) -> Outcome<Expr> {
-        let (span, mut facts, mut chain) = (first.span, self.facts_of(&first), Vec::new());
+        let span = first.span;
+        let mut facts = self.facts_of(&first);
+        let mut chain = Vec::new();
         for (operator, operand) in rest {
             let place = operand.span;
             facts = facts.apply(operator, self.facts_of(&operand));
@@ -48,7 +50,8 @@ impl Reader<'_> {
                 chain.extend(
                     WRAP.map(|(operator, n)| (operator, Expr::literal(Scalar::Int(n), place))),
                 );
-                (facts.low, facts.high) = (i32::MIN.into(), i32::MAX.into());
+                facts.low = i32::MIN.into();
+                facts.high = i32::MAX.into();
             }
         }
         self.expr(Kind::Chain(first.into(), chain), span)

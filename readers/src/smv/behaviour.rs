@@ -18,7 +18,8 @@ use std::sync::Arc;
 impl<'a> Reader<'a> {
     /// `markers` are the hidden variables, each with the condition on a step that it records.
     pub(super) fn relation(&mut self, markers: Vec<(usize, Expr)>) -> Outcome<Relation> {
-        let (width, span) = (self.width, Span::default());
+        let width = self.width;
+        let span = Span::default();
         let mut relation = Relation { inputs: self.inputs.clone(), ..Relation::default() };
         for name in self.inputs[0].ty.members().into_iter().flatten() {
             let running = Assignment::of(Expr::literal(name, span));
@@ -39,7 +40,8 @@ impl<'a> Reader<'a> {
             }
         }
         for (owner, section) in self.sections(Rule::constraint) {
-            let (kind, node) = (section.get(Rule::constraint_kind)?.text, section.get(Rule::expr)?);
+            let kind = section.get(Rule::constraint_kind)?.text;
+            let node = section.get(Rule::expr)?;
             if ["INIT", "INVAR"].contains(&kind) {
                 let expr = self.typed(node, owner, Moment::Now, Sort::Boolean)?;
                 self.require_current(&expr, node.span)?;
@@ -77,7 +79,8 @@ impl<'a> Reader<'a> {
         indices: &[i64],
         relation: &mut Relation,
     ) -> Outcome<()> {
-        let (name, value) = (node.get(Rule::reference)?, node.get(Rule::expr)?);
+        let name = node.get(Rule::reference)?;
+        let value = node.get(Rule::expr)?;
         let index = match target {
             Entity::Variable(index) => index,
             Entity::Array(first, elements) => {
@@ -104,21 +107,22 @@ impl<'a> Reader<'a> {
         let moment = node.find(Rule::moment).map(|moment| moment.text);
         let values = self.assigned(value, owner, Moment::Now, indices, index)?;
         if moment != Some("next") {
-            values
-                .iter()
-                .flat_map(Choice::exprs)
-                .try_for_each(|expr| self.require_current(expr, value.span))?;
+            for expr in values.iter().flat_map(Choice::exprs) {
+                self.require_current(expr, value.span)?;
+            }
         }
         let later = if moment.is_none() {
             self.assigned(value, owner, Moment::Next, indices, index)?
         } else {
             Vec::new()
         };
-        let (assignment, mut later) =
-            (|values| Arc::new(Assignment { values, span: node.span }), later.into_iter());
-        let (initial, always) = (&mut relation.initial.assignments, &mut relation.step.assignments);
+        let assignment = |values| Arc::new(Assignment { values, span: node.span });
+        let mut later = later.into_iter();
+        let initial = &mut relation.initial.assignments;
+        let always = &mut relation.step.assignments;
         for (index, values) in (index..).zip(values) {
-            let (now, next) = (VariableId(index), VariableId(self.width + index));
+            let now = VariableId(index);
+            let next = VariableId(self.width + index);
             let twice = match (moment, later.next()) {
                 (_, Some(later)) => {
                     initial.insert(now, assignment(values)).is_some()

@@ -72,7 +72,9 @@ impl<'a> Reader<'a> {
             (Rule::disjunction, parts) if is_plain_disjunction(node) => Formula::Or(each(parts)?),
             (Rule::implication, parts) => {
                 let mut operands = each(parts)?;
-                operands.iter_mut().rev().skip(1).for_each(|premise| *premise = !*premise);
+                for premise in operands.iter_mut().rev().skip(1) {
+                    *premise = !*premise;
+                }
                 Formula::Or(operands)
             }
             (Rule::equivalence | Rule::disjunction | Rule::relation, parts) => {
@@ -87,10 +89,12 @@ impl<'a> Reader<'a> {
                     .map(|f| if signs.len() % 2 == 1 { !f } else { f });
             }
             (Rule::until, [quantifier, f, kind, g]) => {
-                let (f, g) = (self.formula(f, owner, paths)?, self.formula(g, owner, paths)?);
-                return match is_bounded(kind) {
-                    true => self.unroll(quantifier.text.contains('A'), [f, g], kind, paths),
-                    false => self.quantify(quantifier, Temporal::Until(f, g), paths),
+                let f = self.formula(f, owner, paths)?;
+                let g = self.formula(g, owner, paths)?;
+                return if is_bounded(kind) {
+                    self.unroll(quantifier.text.contains('A'), [f, g], kind, paths)
+                } else {
+                    self.quantify(quantifier, Temporal::Until(f, g), paths)
                 };
             }
             (Rule::modality, [modalities @ .., operand]) => {
@@ -106,7 +110,8 @@ impl<'a> Reader<'a> {
 
     /// `node` is a prefix operator, after any number of `!`.
     fn modal(&mut self, node: &Node<'_>, f: FormulaId, paths: Paths) -> Outcome<FormulaId> {
-        let (has, is_universal) = (|letters| node.text.contains(letters), node.text.contains('A'));
+        let has = |letters| node.text.contains(letters);
+        let is_universal = node.text.contains('A');
         let formula = match () {
             () if has("BF") => self.unroll(is_universal, [Formulas::TRUE, f], node, paths)?,
             () if has("BG") => !self.unroll(!is_universal, [Formulas::TRUE, !f], node, paths)?,
@@ -137,8 +142,8 @@ impl<'a> Reader<'a> {
         operator: &Node<'_>,
         paths: Paths,
     ) -> Outcome<FormulaId> {
-        let (quantify, (first, last)) =
-            (if is_universal { Formulas::for_all } else { Formulas::exists }, steps(operator)?);
+        let quantify = if is_universal { Formulas::for_all } else { Formulas::exists };
+        let (first, last) = steps(operator)?;
         (0..last).try_rfold(g, |later, step| {
             let formulas = &mut self.model.formulas;
             let next = quantify(formulas, paths, Temporal::Next(later), &[], Term::Here);

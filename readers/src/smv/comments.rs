@@ -30,13 +30,15 @@ pub fn blank(source: &Source, dashes: Dashes) -> Outcome<Blanked> {
         dashes: None,
         inner_returns: Vec::new(),
     };
-    let (mut names_with_dash, mut before_arrows) = (HashSet::default(), Vec::new());
+    let mut names_with_dash = HashSet::default();
+    let mut before_arrows = Vec::new();
     // With no line feed at all, NuSMV reads nothing after the first comment. That takes no verdict
     // from it, unless a spec comes before.
     let ends_at_returns = source.stray_returns().is_empty()
         && !text.split("--").next().unwrap_or_default().contains("SPEC");
     while let Some(next) = text[blanked.text.len()..].chars().next() {
-        let (offset, rest) = (blanked.text.len(), &text[blanked.text.len()..]);
+        let offset = blanked.text.len();
+        let rest = &text[blanked.text.len()..];
         let starts_line = offset == 0 || text[..offset].ends_with('\n');
         let is_directive = starts_line
             && rest.strip_prefix("# ").is_some_and(|n| n.starts_with(|c: char| c.is_ascii_digit()));
@@ -63,11 +65,14 @@ pub fn blank(source: &Source, dashes: Dashes) -> Outcome<Blanked> {
             .filter(|_| next.is_ascii_alphabetic() || next == '_')
         {
             blanked.dashes.get_or_insert(Span(offset));
-            token = if dashes == Dashes::Comment { &token[..position] } else { token };
+            if dashes == Dashes::Comment {
+                token = &token[..position];
+            }
         }
         names_with_dash.extend(token.strip_suffix('-').filter(|name| !name.is_empty()));
-        before_arrows
-            .extend(rest[token.len()..].starts_with("->").then_some((token, Span(offset))));
+        if rest[token.len()..].starts_with("->") {
+            before_arrows.push((token, Span(offset)));
+        }
         blanked.text += token;
     }
     match before_arrows.into_iter().find(|(name, _)| names_with_dash.contains(name)) {
@@ -86,7 +91,9 @@ fn line_length(rest: &str, offset: usize, returns: &[usize], inner: &mut Vec<usi
             return end;
         }
         let after = rest[end + 1..].lines().next().unwrap_or_default().trim_start();
-        inner.extend((!after.is_empty() && !after.starts_with("--")).then_some(offset + end));
+        if !after.is_empty() && !after.starts_with("--") {
+            inner.push(offset + end);
+        }
     }
     rest.len()
 }

@@ -91,7 +91,8 @@ impl<'a> Reader<'a> {
     }
 
     fn settle(&mut self, definition: Definition<'a>, wanted: Wanted) -> Outcome<Found<'a>> {
-        let (Definition { body, owner, name }, all) = (definition, &mut self.definitions);
+        let Definition { body, owner, name } = definition;
+        let all = &mut self.definitions;
         match all.results.get(&key(body, owner, wanted)) {
             Some(Some(result)) => return result.clone(),
             Some(None) => return body.fail(format!("`{name}` is defined in terms of itself")),

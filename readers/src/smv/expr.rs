@@ -218,8 +218,8 @@ impl<'a> Reader<'a> {
     }
 
     pub(super) fn constant(&mut self, node: &'a Node<'a>, owner: InstanceId) -> Outcome<i64> {
-        self.typed(node, owner, Moment::Now, Sort::Integer)
-            .and_then(|expr| self.constant_value(&expr))
+        let expr = self.typed(node, owner, Moment::Now, Sort::Integer)?;
+        self.constant_value(&expr)
     }
 
     pub(super) fn constant_value(&self, expr: &Expr) -> Outcome<i64> {
@@ -236,7 +236,8 @@ impl<'a> Reader<'a> {
         let (Rule::range, [low, _, high]) = (node.rule, node.children.as_slice()) else {
             return node.fail("this must be a range");
         };
-        let (low, high) = (self.constant(low, owner)?, self.constant(high, owner)?);
+        let low = self.constant(low, owner)?;
+        let high = self.constant(high, owner)?;
         if low > high {
             node.fail(format!("the range {low}..{high} is empty"))
         } else {

@@ -64,7 +64,9 @@ impl<'a> Reader<'a> {
         self.inputs[0].hidden = self.processes.len() == 1;
         // A shorter path may declare the instance that a longer one goes through.
         self.dotted.sort_by_key(|dotted| dotted.path.len());
-        std::mem::take(&mut self.dotted).into_iter().try_for_each(|dotted| self.land(dotted))?;
+        for dotted in std::mem::take(&mut self.dotted) {
+            self.land(dotted)?;
+        }
         // What was read so far did not see those declarations.
         self.definitions = Default::default();
         self.warn_of_declarations();
@@ -169,8 +171,9 @@ impl<'a> Reader<'a> {
         parent: Option<InstanceId>,
         is_process: bool,
     ) -> Outcome<Entity<'a>> {
-        let (module, id, mut sections) =
-            (self.module(name)?, InstanceId(self.instances.len()), Vec::new());
+        let module = self.module(name)?;
+        let id = InstanceId(self.instances.len());
+        let mut sections = Vec::new();
         if std::iter::successors(parent, |id| self.instances[id.0].parent)
             .any(|id| self.instances[id.0].module == name.text)
         {
@@ -180,7 +183,9 @@ impl<'a> Reader<'a> {
         let process = parent
             .filter(|_| !is_process)
             .map_or(self.processes.len(), |id| self.instances[id.0].process);
-        self.processes.extend(is_process.then_some(id));
+        if is_process {
+            self.processes.push(id);
+        }
         let members = HashMap::default();
         self.instances.push(Instance {
             prefix,
@@ -212,12 +217,15 @@ impl<'a> Reader<'a> {
         }
         for section in sections {
             if section.rule == Rule::constants {
-                section.children.iter().for_each(|name| _ = self.symbol(name.text));
+                for name in &section.children {
+                    self.symbol(name.text);
+                }
             }
             for variable in section.all(Rule::variable) {
                 let declaration =
                     Declaration { kind: section.get(Rule::variable_kind)?.text, owner: id };
-                let (name, ty) = (variable.get(Rule::reference)?, variable.get(Rule::ty)?);
+                let name = variable.get(Rule::reference)?;
+                let ty = variable.get(Rule::ty)?;
                 let full_name = format!("{}{}", self.instances[id.0].prefix, name.flat_text());
                 let entity = self.variable(&declaration, full_name, &ty.children)?;
                 self.declare(id, &name.children, entity)?;
@@ -233,7 +241,8 @@ impl<'a> Reader<'a> {
         name: String,
         ty: &'a [Node<'a>],
     ) -> Outcome<Entity<'a>> {
-        let (owner, first) = (declaration.owner, &ty[0]);
+        let owner = declaration.owner;
+        let first = &ty[0];
         self.grow(4 + name.len() / 8, first.span)?;
         if ty.len() > 1 {
             let (low, high) = self.index_range(first, owner)?;
@@ -256,7 +265,8 @@ impl<'a> Reader<'a> {
             | (Rule::reference, [module, arguments @ ..])
                 if declaration.kind == "VAR" =>
             {
-                let (prefix, is_process) = (format!("{name}."), first.rule == Rule::process);
+                let prefix = format!("{name}.");
+                let is_process = first.rule == Rule::process;
                 return self.deeper(node.span, |reader| {
                     reader.instantiate(module, arguments, prefix, Some(owner), is_process)
                 });
@@ -301,7 +311,8 @@ impl<'a> Reader<'a> {
             self.inputs.extend(limbs);
             return Ok(Entity::Input(index));
         }
-        let (index, limit) = (self.model.variables.len(), self.model.limits.state_size);
+        let index = self.model.variables.len();
+        let limit = self.model.limits.state_size;
         if index + limbs.len() > limit {
             return Fault::limit(span, "the state is too large", "--max-state-size", limit);
         }

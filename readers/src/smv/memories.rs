@@ -105,7 +105,8 @@ impl<'a> Reader<'a> {
 
     /// What a definition stands for, if [`Self::may_be_array`] holds of its body.
     pub(super) fn computed(&mut self, definition: Definition<'a>) -> Outcome<Entity<'a>> {
-        let (node, owner) = (bare(definition.body), definition.owner);
+        let node = bare(definition.body);
+        let owner = definition.owner;
         if let [array, index] = arguments(node, "READ") {
             self.accessed(array, index, owner)?;
             return self.structure(array, owner).and_then(|array| self.step(array, index, owner));

@@ -143,9 +143,10 @@ fn read_text(
             return name.fail(format!("the module `{}` is declared twice", name.text));
         }
     }
-    (model.name, model.program.connectives) = ("main".into(), Connectives::Symmetric);
-    let (instances, dotted, processes, inputs, frozen, definitions, facts) = Default::default();
-    let (integers, width) = (Integers::of(&file), usize::MAX / 4);
+    model.name = "main".into();
+    model.program.connectives = Connectives::Symmetric;
+    let integers = Integers::of(&file);
+    let width = usize::MAX / 4;
     let mut reader = Reader {
         model: &mut model,
         warnings,
@@ -154,20 +155,20 @@ fn read_text(
         linear,
         compassion: Vec::new(),
         integers,
-        instances,
-        dotted,
+        instances: Default::default(),
+        dotted: Default::default(),
         holders: Holders::default(),
         declared: Vec::new(),
         is_flat: false,
         has_memories: memories::are_declared(&file),
         paths: Numbered::default(),
         can_end: false,
-        processes,
-        inputs,
-        frozen,
+        processes: Default::default(),
+        inputs: Default::default(),
+        frozen: Default::default(),
         width,
-        definitions,
-        facts,
+        definitions: Default::default(),
+        facts: Default::default(),
         size: 0,
         depth: 0,
     };
@@ -190,7 +191,8 @@ fn read_text(
         let mut spec = reader.spec(stated)?;
         if product.is_some() {
             let (formula, shape) = reader.tableau(stated, &mut relation)?;
-            (spec.meaning, spec.shape) = (Meaning::Formula(formula), shape);
+            spec.meaning = Meaning::Formula(formula);
+            spec.shape = shape;
         }
         reader.grow(spec.text.len() / 8, stated.section.span)?;
         reader.model.specs.push(spec);

@@ -44,7 +44,8 @@ pub enum Entity<'a> {
 impl<'a> Reader<'a> {
     /// Resolves a name and the members and indices after it.
     pub(super) fn walk(&mut self, path: &'a [Node<'a>], owner: InstanceId) -> Outcome<Entity<'a>> {
-        let (name, instance) = (&path[0], &self.instances[owner.0]);
+        let name = &path[0];
+        let instance = &self.instances[owner.0];
         let symbol = self.model.program.symbols.get_index_of(name.text);
         let start = match (name.text, instance.members.contains_key(name.text), symbol) {
             ("self", ..) => Entity::Instance(owner),

@@ -89,8 +89,8 @@ impl<'a> Reader<'a> {
 
     /// Operators of one level, between these operands.
     fn chain(&mut self, node: &Node<'_>, operands: Vec<(Expr, Sort)>) -> Outcome<(Kind, Sort)> {
-        let (signs, on_words) =
-            (node.children.iter().skip(1).step_by(2), matches!(operands[0].1, Sort::Word(_)));
+        let signs = node.children.iter().skip(1).step_by(2);
+        let on_words = matches!(operands[0].1, Sort::Word(_));
         let (sort, name) = match node.rule {
             _ if on_words => return self.in_pairs(node, operands),
             Rule::sum | Rule::product => (Sort::Integer, "an integer"),
@@ -126,7 +126,8 @@ impl<'a> Reader<'a> {
 
     /// `->` groups to the right, and the others to the left.
     fn in_pairs(&mut self, node: &Node<'_>, operands: Vec<(Expr, Sort)>) -> Outcome<(Kind, Sort)> {
-        let (signs, mut operands) = (node.children.iter().skip(1).step_by(2), operands.into_iter());
+        let signs = node.children.iter().skip(1).step_by(2);
+        let mut operands = operands.into_iter();
         let result = if node.rule == Rule::implication {
             let last = operands.next_back().map_or_else(|| node.malformed(), Ok)?;
             operands
@@ -166,7 +167,8 @@ impl<'a> Reader<'a> {
         if let Sort::Word(ty) = a {
             return self.on_words(Word { expr: left, ty }, sign, (right, b));
         }
-        let (span, sort) = (left.span, self.compared(a, sign, b)?);
+        let span = left.span;
+        let sort = self.compared(a, sign, b)?;
         let truth = match (sign.text, sort) {
             ("|", Sort::Boolean) => self.expr(Kind::Or(vec![left, right]), span),
             ("=", _) | ("<->" | "xnor", Sort::Boolean) => self.binary(left, Operator::Equal, right),

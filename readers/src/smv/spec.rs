@@ -45,7 +45,8 @@ impl<'a> Reader<'a> {
 
     /// Every spec: those of the instances within a module come before its own.
     pub(super) fn stated(&self) -> Outcome<Vec<Stated<'a>>> {
-        let (mut order, mut open) = (Vec::new(), Vec::new());
+        let mut order = Vec::new();
+        let mut open = Vec::new();
         for (id, instance) in self.instances.iter().enumerate() {
             let parent = open
                 .iter()
@@ -54,7 +55,8 @@ impl<'a> Reader<'a> {
             order.extend(open.drain(parent..).rev());
             open.push(InstanceId(id));
         }
-        let (mut names, mut all) = (Numbered::default(), Vec::new());
+        let mut names = Numbered::default();
+        let mut all = Vec::new();
         for owner in order.into_iter().chain(open.into_iter().rev()) {
             let sections = &self.instances[owner.0].sections;
             let labels: Numbered<_> =
@@ -97,7 +99,8 @@ impl<'a> Reader<'a> {
     }
 
     pub(super) fn spec(&mut self, stated: &Stated<'a>) -> Outcome<Spec> {
-        let (name, kind) = (stated.name.clone(), stated.kind());
+        let name = stated.name.clone();
+        let kind = stated.kind();
         if stated.section.rule == Rule::unchecked {
             let body = remainder(stated.section);
             let meaning = match kind {

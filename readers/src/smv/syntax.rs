@@ -76,7 +76,8 @@ fn group<'t>(mut nodes: Vec<Node<'t>>, whole: &Node<'t>) -> Node<'t> {
         nodes.push(group(operand, whole));
         return Node { rule, text, span, children: nodes };
     }
-    let (mut children, mut operand) = (Vec::new(), Vec::new());
+    let mut children = Vec::new();
+    let mut operand = Vec::new();
     for node in nodes {
         if node.rule != rule {
             operand.push(node);

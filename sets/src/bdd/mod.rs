@@ -46,9 +46,14 @@ pub struct Node {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Bdd(Rc<Cell<Edge>>);
 
-/// The supervisor ended an operation, or the nodes ran out.
+/// Why an operation has no result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Stopped;
+pub enum Aborted {
+    /// The supervisor ended it, or the numbers for nodes ran out.
+    Limit,
+    /// A bug: this was expected to be impossible.
+    Internal(&'static str),
+}
 
 /// What a supervisor wants of the operation under way.
 pub enum Advice {
@@ -152,15 +157,14 @@ fn zero<T: Clone + Default>(table: &mut Vec<T>, length: usize) {
 impl<'s> Manager<'s> {
     /// `order` has each of the variables from 0 up once.
     pub fn new(order: Vec<Variable>, supervisor: Box<dyn Supervisor + 's>) -> Self {
-        let (nodes, unique, cache, handles, levels, variables) = Default::default();
         let supervisor = Some(supervisor);
         let mut manager = Self {
-            nodes,
-            unique,
-            cache,
-            handles,
-            levels,
-            variables,
+            nodes: Default::default(),
+            unique: Default::default(),
+            cache: Default::default(),
+            handles: Default::default(),
+            levels: Default::default(),
+            variables: Default::default(),
             next_collection: 0,
             substitutions: 0,
             generation: 0,
@@ -218,7 +222,7 @@ impl<'s> Manager<'s> {
 
     /// Both cofactors must lie below `level`.
     #[inline]
-    fn node(&mut self, level: Level, low: Edge, high: Edge) -> Result<Edge, Stopped> {
+    fn node(&mut self, level: Level, low: Edge, high: Edge) -> Result<Edge, Aborted> {
         if low == high {
             return Ok(low);
         }
@@ -234,7 +238,7 @@ impl<'s> Manager<'s> {
         let number = u32::try_from(self.nodes.len())
             .ok()
             .filter(|_| self.nodes.len() < MOST_NODES)
-            .ok_or(Stopped)?;
+            .ok_or(Aborted::Limit)?;
         self.unique[position] = number;
         self.nodes.push(node);
         if 2 * self.nodes.len() > self.unique.len() {
@@ -284,25 +288,28 @@ impl<'s> Manager<'s> {
             }
             Edge(2 * copies[edge.node()]).negated_if(edge.is_negated())
         }
-        let (mut copies, mut new) = (vec![0; old.len()], vec![old[0]]);
+        let mut copies = vec![0; old.len()];
+        let mut new = vec![old[0]];
         for handle in self.handles.iter().filter_map(Weak::upgrade) {
             handle.set(copy(handle.get(), old, &mut copies, &mut new));
         }
         self.levels = vec![0; order.len()];
-        order
-            .iter()
-            .zip(0..)
-            .for_each(|(variable, level)| self.levels[variable.0 as usize] = level);
+        for (variable, level) in order.iter().zip(0..) {
+            self.levels[variable.0 as usize] = level;
+        }
         // A collection empties the cache, so they are spaced out more as a run goes on.
         let earned = usize::try_from(self.steps / 8).unwrap_or(usize::MAX).min(MOST_EARNED);
         self.next_collection = FIRST_COLLECTION.max(3 * new.len()).max(new.len() + earned);
-        (self.nodes, self.variables, self.generation) = (new, order, self.generation + 1);
+        self.nodes = new;
+        self.variables = order;
+        self.generation += 1;
         self.cache.fill([0; 4]);
         self.index((2 * self.next_collection).next_power_of_two());
     }
 
     fn collect(&mut self) {
-        let (old, order) = (std::mem::take(&mut self.nodes), std::mem::take(&mut self.variables));
+        let old = std::mem::take(&mut self.nodes);
+        let order = std::mem::take(&mut self.variables);
         self.rebuild(&old, order);
         drop(old);
         if let Some(mut supervisor) = self.supervisor.take() {
@@ -313,30 +320,31 @@ impl<'s> Manager<'s> {
 
     /// Counts one step of an operation.
     #[inline(always)]
-    fn step(&mut self) -> Result<(), Stopped> {
+    fn step(&mut self) -> Result<(), Aborted> {
         self.steps += 1;
         if self.steps.is_multiple_of(REPORT_EVERY) { self.report() } else { Ok(()) }
     }
 
     #[cold]
-    fn report(&mut self) -> Result<(), Stopped> {
+    fn report(&mut self) -> Result<(), Aborted> {
         let Some(mut supervisor) = self.supervisor.take() else { return Ok(()) };
         let advice = supervisor.advise(REPORT_EVERY, self);
-        (self.supervisor, self.restart) = (Some(supervisor), matches!(advice, Advice::Restart));
-        if let Advice::GoOn = advice { Ok(()) } else { Err(Stopped) }
+        self.supervisor = Some(supervisor);
+        self.restart = matches!(advice, Advice::Restart);
+        if let Advice::GoOn = advice { Ok(()) } else { Err(Aborted::Limit) }
     }
 
     /// Runs an operation on edges. It reads its operands from handles, since it may start again.
     fn run(
         &mut self,
-        operation: impl Fn(&mut Self) -> Result<Edge, Stopped>,
-    ) -> Result<Bdd, Stopped> {
+        operation: impl Fn(&mut Self) -> Result<Edge, Aborted>,
+    ) -> Result<Bdd, Aborted> {
         loop {
             if std::mem::take(&mut self.restart) || self.nodes.len() > self.next_collection {
                 self.collect();
             }
             match (0..OVERHEAD).try_for_each(|_| self.step()).and_then(|()| operation(self)) {
-                Err(Stopped) if self.restart => {}
+                Err(Aborted::Limit) if self.restart => {}
                 result => return result.map(|edge| self.handle(edge)),
             }
         }
@@ -344,8 +352,8 @@ impl<'s> Manager<'s> {
 
     /// The nodes of a diagram, each after its cofactors.
     pub fn nodes_of(&self, roots: &[&Bdd]) -> Vec<usize> {
-        let (mut pending, mut seen) =
-            (Vec::from_iter(roots.iter().map(|root| root.edge())), foldhash::HashSet::default());
+        let mut pending = Vec::from_iter(roots.iter().map(|root| root.edge()));
+        let mut seen = foldhash::HashSet::default();
         while let Some(edge) = pending.pop() {
             if edge.node() > 0 && seen.insert(edge.node()) {
                 pending.extend([self.nodes[edge.node()].low, self.nodes[edge.node()].high]);
@@ -373,7 +381,8 @@ impl<'s> Manager<'s> {
         function: &Bdd,
         wanted: impl Fn(Variable) -> bool,
     ) -> Option<Vec<(Variable, bool)>> {
-        let (mut edge, mut values) = (function.edge(), Vec::new());
+        let mut edge = function.edge();
+        let mut values = Vec::new();
         while edge.node() > 0 {
             let Node { level, low, high } = self.open(edge);
             let variable = self.variables[level as usize];

@@ -1,8 +1,8 @@
 //! The operations on diagrams. Each recurses on the topmost variable, and remembers its results.
 
-use super::{Bdd, Edge, Level, Manager, Node, Stopped, Variable, slot};
+use super::{Aborted, Bdd, Edge, Level, Manager, Node, Variable, slot};
 
-type Step = Result<Edge, Stopped>;
+type Step = Result<Edge, Aborted>;
 
 /// Cache keys differ between operations in this bit of their operands. No first operand is 0.
 const MARK: u32 = 1 << 31;
@@ -16,19 +16,22 @@ pub struct Substitution {
 }
 
 impl Manager<'_> {
-    pub fn variable(&mut self, variable: Variable) -> Result<Bdd, Stopped> {
+    pub fn variable(&mut self, variable: Variable) -> Result<Bdd, Aborted> {
         self.run(|this| this.node(this.level(variable), Edge::FALSE, Edge::TRUE))
     }
 
     /// The conjunction of these variables, each negated or not. None may come twice.
-    pub fn cube(&mut self, values: &[(Variable, bool)]) -> Result<Bdd, Stopped> {
+    pub fn cube(&mut self, values: &[(Variable, bool)]) -> Result<Bdd, Aborted> {
         self.run(|this| {
             let mut levels: Vec<_> =
                 values.iter().map(|&(variable, value)| (this.level(variable), value)).collect();
             levels.sort_unstable();
-            levels.into_iter().try_rfold(Edge::TRUE, |rest, (level, value)| match value {
-                true => this.node(level, Edge::FALSE, rest),
-                false => this.node(level, rest, Edge::FALSE),
+            levels.into_iter().try_rfold(Edge::TRUE, |rest, (level, value)| {
+                if value {
+                    this.node(level, Edge::FALSE, rest)
+                } else {
+                    this.node(level, rest, Edge::FALSE)
+                }
             })
         })
     }
@@ -37,38 +40,38 @@ impl Manager<'_> {
         self.handle(!f.edge())
     }
 
-    pub fn and(&mut self, f: &Bdd, g: &Bdd) -> Result<Bdd, Stopped> {
+    pub fn and(&mut self, f: &Bdd, g: &Bdd) -> Result<Bdd, Aborted> {
         self.run(|this| this.conjoin(f.edge(), g.edge()))
     }
 
-    pub fn or(&mut self, f: &Bdd, g: &Bdd) -> Result<Bdd, Stopped> {
+    pub fn or(&mut self, f: &Bdd, g: &Bdd) -> Result<Bdd, Aborted> {
         self.run(|this| Ok(!this.conjoin(!f.edge(), !g.edge())?))
     }
 
     /// `f` and not `g`.
-    pub fn minus(&mut self, f: &Bdd, g: &Bdd) -> Result<Bdd, Stopped> {
+    pub fn minus(&mut self, f: &Bdd, g: &Bdd) -> Result<Bdd, Aborted> {
         self.run(|this| this.conjoin(f.edge(), !g.edge()))
     }
 
-    pub fn mux(&mut self, test: &Bdd, yes: &Bdd, no: &Bdd) -> Result<Bdd, Stopped> {
+    pub fn ite(&mut self, test: &Bdd, yes: &Bdd, no: &Bdd) -> Result<Bdd, Aborted> {
         self.run(|this| this.choose(test.edge(), yes.edge(), no.edge()))
     }
 
     /// `f` and `g`, for some values of `variables`, which is a cube without negations.
-    pub fn and_exists(&mut self, f: &Bdd, g: &Bdd, variables: &Bdd) -> Result<Bdd, Stopped> {
+    pub fn and_exists(&mut self, f: &Bdd, g: &Bdd, variables: &Bdd) -> Result<Bdd, Aborted> {
         self.run(|this| this.product(f.edge(), g.edge(), variables.edge()))
     }
 
     pub fn substitution(
         &mut self,
         mut pairs: Vec<(Variable, Bdd)>,
-    ) -> Result<Substitution, Stopped> {
-        self.substitutions = self.substitutions.checked_add(1).ok_or(Stopped)?;
+    ) -> Result<Substitution, Aborted> {
+        self.substitutions = self.substitutions.checked_add(1).ok_or(Aborted::Limit)?;
         pairs.sort_by_key(|(variable, _)| *variable);
         Ok(Substitution { number: self.substitutions, pairs })
     }
 
-    pub fn substitute(&mut self, f: &Bdd, substitution: &Substitution) -> Result<Bdd, Stopped> {
+    pub fn substitute(&mut self, f: &Bdd, substitution: &Substitution) -> Result<Bdd, Aborted> {
         self.run(|this| {
             let end =
                 substitution.pairs.iter().map(|(variable, _)| this.level(*variable) + 1).max();
@@ -83,7 +86,8 @@ impl Manager<'_> {
             return Ok(Edge(result));
         }
         self.step()?;
-        let (result, length) = (compute(self)?, self.cache.len());
+        let result = compute(self)?;
+        let length = self.cache.len();
         self.cache[slot(key, length)] = [key[0], key[1], key[2], result.0];
         Ok(result)
     }
@@ -109,7 +113,8 @@ impl Manager<'_> {
         }
         self.remembered([f.0, g.0, 0], |this| {
             let (level, low, high) = this.split([f, g]);
-            let (low, high) = (this.conjoin(low[0], low[1])?, this.conjoin(high[0], high[1])?);
+            let low = this.conjoin(low[0], low[1])?;
+            let high = this.conjoin(high[0], high[1])?;
             this.node(level, low, high)
         })
     }
@@ -123,8 +128,8 @@ impl Manager<'_> {
             (_, Edge::FALSE | Edge::TRUE, _) => self.choose(!test, no, yes),
             _ => self.remembered([test.0 | MARK, yes.0, no.0], |this| {
                 let (level, low, high) = this.split([test, yes, no]);
-                let (low, high) =
-                    (this.choose(low[0], low[1], low[2])?, this.choose(high[0], high[1], high[2])?);
+                let low = this.choose(low[0], low[1], low[2])?;
+                let high = this.choose(high[0], high[1], high[2])?;
                 this.node(level, low, high)
             }),
         }
@@ -175,8 +180,8 @@ impl Manager<'_> {
                     end,
                 );
             }
-            let (low, high) =
-                (this.compose(low, substitution, end)?, this.compose(high, substitution, end)?);
+            let low = this.compose(low, substitution, end)?;
+            let high = this.compose(high, substitution, end)?;
             // One variable above both cofactors makes a node at once.
             let test = test
                 .map_or(Node { level, low: Edge::FALSE, high: Edge::TRUE }, |test| this.open(test));

@@ -1,7 +1,7 @@
 //! Moves that write the same bits, as one relation.
 
 use super::schedule::{Schedule, clusters};
-use crate::bdd::{Bdd, Manager, Stopped, Substitution, Variable};
+use crate::bdd::{Aborted, Bdd, Manager, Substitution, Variable};
 use crate::circuit::Move;
 use crate::diagrams::{Columns, Known};
 use crate::gates::{Gates, Leaf, Slot};
@@ -30,7 +30,7 @@ impl Group {
         gates: &mut Gates,
         moves: &[Move],
         known: &mut Known,
-    ) -> Result<Self, Stopped> {
+    ) -> Result<Self, Aborted> {
         let written = Vec::from_iter(moves.first().map(Move::written).unwrap_or_default());
         let mut each = Vec::new();
         for step in moves {
@@ -80,7 +80,7 @@ impl Group {
         gates: &mut Gates,
         step: &Move,
         known: &mut Known,
-    ) -> Result<Option<(Bdd, Substitution)>, Stopped> {
+    ) -> Result<Option<(Bdd, Substitution)>, Aborted> {
         let conditions = step.conditions();
         let leaves = gates.leaves(
             step.guards
@@ -119,9 +119,10 @@ impl Group {
         manager: &mut Manager<'_>,
         [from, to]: [Slot; 2],
         bound: Slot,
-    ) -> Result<(Substitution, Schedule), Stopped> {
+    ) -> Result<(Substitution, Schedule), Aborted> {
         if !self.clustered {
-            (self.conjuncts, self.clustered) = (clusters(manager, self.conjuncts.clone())?, true);
+            self.conjuncts = clusters(manager, self.conjuncts.clone())?;
+            self.clustered = true;
         }
         let columns = self.columns;
         let inputs = self
@@ -140,7 +141,7 @@ impl Group {
     }
 
     /// The states with a step into `target`.
-    pub fn before(&mut self, manager: &mut Manager<'_>, target: &Bdd) -> Result<Bdd, Stopped> {
+    pub fn pre_image(&mut self, manager: &mut Manager<'_>, target: &Bdd) -> Result<Bdd, Aborted> {
         if let Some((guard, values)) = &self.function {
             return manager
                 .substitute(target, values)
@@ -150,18 +151,22 @@ impl Group {
             self.backward =
                 Some(self.direction(manager, [Slot::Current, Slot::Next], Slot::Next)?);
         }
-        let (renaming, schedule) = self.backward.as_ref().ok_or(Stopped)?;
-        manager.substitute(target, renaming).and_then(|next| schedule.apply(manager, &next))
+        let (renaming, schedule) =
+            self.backward.as_ref().ok_or(Aborted::Internal("no schedule for the pre-image"))?;
+        let next = manager.substitute(target, renaming)?;
+        schedule.apply(manager, &next)
     }
 
     /// The states that a step from `source` leads to.
-    pub fn after(&mut self, manager: &mut Manager<'_>, source: &Bdd) -> Result<Bdd, Stopped> {
+    pub fn image(&mut self, manager: &mut Manager<'_>, source: &Bdd) -> Result<Bdd, Aborted> {
         if self.forward.is_none() {
             self.forward =
                 Some(self.direction(manager, [Slot::Next, Slot::Current], Slot::Current)?);
         }
-        let (renaming, schedule) = self.forward.as_ref().ok_or(Stopped)?;
-        schedule.apply(manager, source).and_then(|next| manager.substitute(&next, renaming))
+        let (renaming, schedule) =
+            self.forward.as_ref().ok_or(Aborted::Internal("no schedule for the image"))?;
+        let next = schedule.apply(manager, source)?;
+        manager.substitute(&next, renaming)
     }
 
     /// The relation, as a conjunction over the current state, the inputs and the written bits of the next.

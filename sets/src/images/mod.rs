@@ -9,7 +9,7 @@ mod schedule;
 pub use group::Group;
 pub use schedule::Schedule;
 
-use crate::bdd::{Bdd, Manager, Stopped};
+use crate::bdd::{Aborted, Bdd, Manager};
 use crate::circuit::{Circuit, Cone, Move};
 use crate::diagrams::{Columns, Known};
 use crate::gates::{Gate, Leaf, Slot, Wire};
@@ -41,12 +41,13 @@ impl<'s> Space<'s> {
     }
 
     /// The diagram of a wire. `known` has those of gates met before, and gains more.
-    pub fn diagram(&mut self, wire: Wire, known: &mut Known) -> Result<Bdd, Stopped> {
+    pub fn diagram(&mut self, wire: Wire, known: &mut Known) -> Result<Bdd, Aborted> {
         let cone = self.circuit.gates.cone([wire], |wire| known.contains_key(&wire));
         let find = |leaf| {
             cone.iter().copied().find(|&gate| self.circuit.gates.get(gate) == Gate::Leaf(leaf))
         };
-        let (dead, faulty) = (find(Leaf::Dead), find(Leaf::Faulty));
+        let dead = find(Leaf::Dead);
+        let faulty = find(Leaf::Faulty);
         if let Some(faulty) = faulty {
             known.insert(faulty, self.faulty()?);
         }
@@ -59,36 +60,36 @@ impl<'s> Space<'s> {
                 [0]
         });
         let matters = !self.circuit.gates.same(if_live, if_dead);
-        let (matters, if_dead, if_live) = (
-            self.diagram(matters, known)?,
-            self.diagram(if_dead, known)?,
-            self.diagram(if_live, known)?,
-        );
-        self.dead_among(matters).and_then(|dead| self.manager.mux(&dead, &if_dead, &if_live))
+        let matters = self.diagram(matters, known)?;
+        let if_dead = self.diagram(if_dead, known)?;
+        let if_live = self.diagram(if_live, known)?;
+        let dead = self.dead_among(matters)?;
+        self.manager.ite(&dead, &if_dead, &if_live)
     }
 
     /// The states of `set` that have no successor.
-    pub fn dead_among(&mut self, set: Bdd) -> Result<Bdd, Stopped> {
+    pub fn dead_among(&mut self, set: Bdd) -> Result<Bdd, Aborted> {
         if self.circuit.dead == Wire::FALSE || set.is_false() {
             return Ok(Bdd::constant(false));
         }
         if self.enabling.is_none() {
             self.enabling = Some(self.enabling(&self.circuit.moves.clone())?);
         }
-        self.enabling.as_mut().ok_or(Stopped)?.without_step(
-            &mut self.manager,
-            set,
-            &Bdd::constant(true),
-        )
+        self.enabling
+            .as_mut()
+            .ok_or(Aborted::Internal("the guards have no diagrams"))?
+            .without_step(&mut self.manager, set, &Bdd::constant(true))
     }
 
-    pub fn images(&mut self, cone: &Cone) -> Result<Images, Stopped> {
+    pub fn images(&mut self, cone: &Cone) -> Result<Images, Aborted> {
         self.group(self.circuit.moves.iter().map(|step| step.within(cone)).collect())
     }
 
     /// Any moves, in groups that write the same bits.
-    pub fn group(&mut self, moves: Vec<Move>) -> Result<Images, Stopped> {
-        let (mut keys, mut members, mut group_of) = (Numbered::default(), Vec::new(), Vec::new());
+    pub fn group(&mut self, moves: Vec<Move>) -> Result<Images, Aborted> {
+        let mut keys = Numbered::default();
+        let mut members = Vec::new();
+        let mut group_of = Vec::new();
         for (position, step) in moves.into_iter().enumerate() {
             let written = step.written();
             let (group, _) =
@@ -110,14 +111,16 @@ impl<'s> Space<'s> {
     }
 
     /// As much of these moves as decides whether a state can take them.
-    fn enabling(&mut self, moves: &[Move]) -> Result<Images, Stopped> {
+    fn enabling(&mut self, moves: &[Move]) -> Result<Images, Aborted> {
         self.group(moves.iter().map(|step| step.enabling(&self.circuit.gates)).collect())
     }
 
-    fn faulty(&mut self) -> Result<Bdd, Stopped> {
+    fn faulty(&mut self) -> Result<Bdd, Aborted> {
         if self.faulty.is_none() {
             // Most triggers are true only at invalid codes, such as a `case` that lists every value.
-            let (valid, mut moves, mut known) = (self.circuit.valid, Vec::new(), Known::default());
+            let valid = self.circuit.valid;
+            let mut moves = Vec::new();
+            let mut known = Known::default();
             let valid = [valid, self.circuit.moved(valid, Slot::Next), self.circuit.valid_inputs];
             let valid = self.circuit.gates.conjuncts(&valid);
             let leaves: Vec<_> =
@@ -137,24 +140,23 @@ impl<'s> Space<'s> {
                             .and_then(|part| self.manager.and(&possible, &part))?;
                     }
                     let guards = [hazard.context.guards.as_slice(), &[trigger]].concat();
-                    moves.extend(
-                        (!possible.is_false())
-                            .then(|| Move { guards, effects: hazard.context.effects.clone() }),
-                    );
+                    if !possible.is_false() {
+                        moves.push(Move { guards, effects: hazard.context.effects.clone() });
+                    }
                 }
             }
             drop(known);
             self.faulty =
-                Some(self.enabling(&moves)?.before(&mut self.manager, &Bdd::constant(true))?);
+                Some(self.enabling(&moves)?.pre_image(&mut self.manager, &Bdd::constant(true))?);
         }
-        self.faulty.clone().ok_or(Stopped)
+        self.faulty.clone().ok_or(Aborted::Internal("the faults have no diagram"))
     }
 }
 
 impl Images {
     /// The states with a step into `target`.
-    pub fn before(&mut self, manager: &mut Manager<'_>, target: &Bdd) -> Result<Bdd, Stopped> {
-        self.union(manager, |group, manager| group.before(manager, target))
+    pub fn pre_image(&mut self, manager: &mut Manager<'_>, target: &Bdd) -> Result<Bdd, Aborted> {
+        self.union(manager, |group, manager| group.pre_image(manager, target))
     }
 
     /// The states of `set` with no step into `target`.
@@ -163,34 +165,35 @@ impl Images {
         manager: &mut Manager<'_>,
         mut set: Bdd,
         target: &Bdd,
-    ) -> Result<Bdd, Stopped> {
+    ) -> Result<Bdd, Aborted> {
         for group in &mut self.groups {
             if set.is_false() || target.is_false() {
                 break;
             }
-            set =
-                group.before(manager, target).and_then(|leading| manager.minus(&set, &leading))?;
+            set = group
+                .pre_image(manager, target)
+                .and_then(|leading| manager.minus(&set, &leading))?;
         }
         Ok(set)
     }
 
     /// The states outside `known` that a step from `source` leads to, as far as the cone goes.
-    pub fn after(
+    pub fn image(
         &mut self,
         manager: &mut Manager<'_>,
         source: &Bdd,
         known: &Bdd,
-    ) -> Result<Bdd, Stopped> {
+    ) -> Result<Bdd, Aborted> {
         self.union(manager, |group, manager| {
-            group.after(manager, source).and_then(|after| manager.minus(&after, known))
+            group.image(manager, source).and_then(|after| manager.minus(&after, known))
         })
     }
 
     fn union(
         &mut self,
         manager: &mut Manager<'_>,
-        image: impl Fn(&mut Group, &mut Manager<'_>) -> Result<Bdd, Stopped>,
-    ) -> Result<Bdd, Stopped> {
+        image: impl Fn(&mut Group, &mut Manager<'_>) -> Result<Bdd, Aborted>,
+    ) -> Result<Bdd, Aborted> {
         self.groups.iter_mut().try_fold(Bdd::constant(false), |all, group| {
             image(group, manager).and_then(|own| manager.or(&all, &own))
         })

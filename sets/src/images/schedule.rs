@@ -1,6 +1,6 @@
 //! A conjunction of diagrams that is never built: each variable is quantified as early as it can be.
 
-use crate::bdd::{Bdd, Manager, Stopped, Variable};
+use crate::bdd::{Aborted, Bdd, Manager, Variable};
 use foldhash::HashMap;
 use std::collections::BTreeSet;
 
@@ -11,7 +11,7 @@ const CLUSTER: usize = 2500;
 pub struct Schedule(Vec<(Bdd, Bdd)>);
 
 /// Joins neighbours while their conjunction stays small.
-pub fn clusters(manager: &mut Manager<'_>, conjuncts: Vec<Bdd>) -> Result<Vec<Bdd>, Stopped> {
+pub fn clusters(manager: &mut Manager<'_>, conjuncts: Vec<Bdd>) -> Result<Vec<Bdd>, Aborted> {
     let mut clusters: Vec<(Bdd, usize)> = Vec::new();
     for conjunct in conjuncts.into_iter().filter(|conjunct| !conjunct.is_true()) {
         let size = manager.size(&conjunct);
@@ -34,20 +34,23 @@ impl Schedule {
         manager: &mut Manager<'_>,
         clusters: &[Bdd],
         bound: &BTreeSet<Variable>,
-    ) -> Result<Self, Stopped> {
+    ) -> Result<Self, Aborted> {
         let mut left: Vec<_> =
             clusters.iter().map(|cluster| (cluster.clone(), manager.support(cluster))).collect();
         let mut uses: HashMap<Variable, usize> = HashMap::default();
-        left.iter()
-            .flat_map(|(_, support)| support)
-            .for_each(|variable| *uses.entry(*variable).or_default() += 1);
+        for variable in left.iter().flat_map(|(_, support)| support) {
+            *uses.entry(*variable).or_default() += 1;
+        }
         let mut going: Vec<_> = bound
             .iter()
             .filter(|variable| !uses.contains_key(variable))
             .map(|&variable| (variable, true))
             .collect();
-        let (mut present, mut stages) = (bound.clone(), Vec::new());
-        left.extend(left.is_empty().then(|| (Bdd::constant(true), BTreeSet::new())));
+        let mut present = bound.clone();
+        let mut stages = Vec::new();
+        if left.is_empty() {
+            left.push((Bdd::constant(true), BTreeSet::new()));
+        }
         loop {
             let growth = |support: &BTreeSet<Variable>| -> isize {
                 let gone = |variable| isize::from(bound.contains(variable) && uses[variable] == 1);
@@ -64,14 +67,16 @@ impl Schedule {
             for variable in support {
                 present.insert(variable);
                 let uses = uses.entry(variable).and_modify(|uses| *uses -= 1).or_default();
-                going.extend((*uses == 0 && bound.contains(&variable)).then_some((variable, true)));
+                if *uses == 0 && bound.contains(&variable) {
+                    going.push((variable, true));
+                }
             }
             stages.push((cluster, manager.cube(&std::mem::take(&mut going))?));
         }
     }
 
     /// `set` and all clusters, for some values of the bound variables.
-    pub fn apply(&self, manager: &mut Manager<'_>, set: &Bdd) -> Result<Bdd, Stopped> {
+    pub fn apply(&self, manager: &mut Manager<'_>, set: &Bdd) -> Result<Bdd, Aborted> {
         self.0.iter().try_fold(set.clone(), |set, (cluster, variables)| {
             manager.and_exists(&set, cluster, variables)
         })

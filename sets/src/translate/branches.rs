@@ -139,6 +139,7 @@ impl Translator<'_> {
         let holds = self.gates.all(&not_false);
         let any_fault = self.gates.any(&faults);
         let faults = self.gates.and(holds, any_fault);
-        self.fault_if(faults).map(|()| holds)
+        self.fault_if(faults)?;
+        Ok(holds)
     }
 }

@@ -68,13 +68,14 @@ impl Translator<'_> {
                 })?
             }
             Kind::Let(pattern, subject) => {
-                let matches =
-                    self.value(subject).and_then(|subject| self.bind(pattern, &subject))?;
+                let subject = self.value(subject)?;
+                let matches = self.bind(pattern, &subject)?;
                 self.fault_if(!matches).map(|()| Symbolic::unit())?
             }
             Kind::Set(local, path, new) => {
                 let new = self.value(new)?;
-                let changed = self.local(*local).and_then(|old| self.replace(&old, path, &new))?;
+                let old = self.local(*local)?;
+                let changed = self.replace(&old, path, &new)?;
                 self.bind_local(*local, changed);
                 self.writes += 1;
                 Symbolic::unit()
@@ -148,7 +149,8 @@ impl Translator<'_> {
                 Ok(Symbolic::Parts(tag, items.into()))
             }
             (Some(Selector::Index(index)), Symbolic::Parts(_, items)) => {
-                let (candidates, mut items) = (self.locate_elements(old, index)?, items.to_vec());
+                let candidates = self.locate_elements(old, index)?;
+                let mut items = items.to_vec();
                 self.spend(items.len() / 8)?;
                 // The rest of the path is evaluated once, for the one element that is picked.
                 let (_, _, last) = candidates.last().ok_or(Stop::Faults)?;

@@ -227,7 +227,8 @@ impl<'m> Translator<'m> {
     }
 
     pub(super) fn integer(&mut self, expr: &Expr) -> Step<Number> {
-        self.value(expr).and_then(|value| self.number(&value))
+        let value = self.value(expr)?;
+        self.number(&value)
     }
 
     pub(super) fn number(&mut self, value: &Symbolic) -> Step<Number> {
@@ -240,7 +241,8 @@ impl<'m> Translator<'m> {
     /// A result beyond 64 bits is a fault.
     pub(super) fn checked(&mut self, number: &Number) -> Step {
         let (fits, number) = number.within(&mut self.gates, i64::MIN.into(), i64::MAX.into());
-        self.fault_if(!fits).map(|()| Symbolic::Number(number))
+        self.fault_if(!fits)?;
+        Ok(Symbolic::Number(number))
     }
 
     pub(super) fn operate(
@@ -254,7 +256,8 @@ impl<'m> Translator<'m> {
                 left.equal(&mut self.gates, right)?.negated_if(operator == Operator::NotEqual),
             ));
         }
-        let (a, b) = (self.number(left)?, self.number(right)?);
+        let a = self.number(left)?;
+        let b = self.number(right)?;
         let gates = &mut self.gates;
         let result = match operator {
             Operator::Less => return Ok(Symbolic::Bool(a.less(gates, &b))),
@@ -265,8 +268,8 @@ impl<'m> Translator<'m> {
             Operator::Subtract => b.negate(gates).add(gates, &a),
             Operator::Multiply => a.multiply(gates, &b),
             Operator::Divide | Operator::Modulo => {
-                let ([quotient, remainder], by_zero) =
-                    (a.divide(gates, &b), b.equal(gates, &Number::constant(0)));
+                let [quotient, remainder] = a.divide(gates, &b);
+                let by_zero = b.equal(gates, &Number::constant(0));
                 self.fault_if(by_zero)?;
                 if operator == Operator::Divide { quotient } else { remainder }
             }
@@ -286,7 +289,8 @@ impl<'m> Translator<'m> {
     }
 
     fn count(&mut self, counter: Local, [first, last, body]: &[Expr; 3]) -> Step {
-        let (first, last) = (self.integer(first)?, self.integer(last)?);
+        let first = self.integer(first)?;
+        let last = self.integer(last)?;
         if first.low != first.high || last.low != last.high {
             return Err(Stop::Unsupported("the length of a loop depends on the state"));
         }
@@ -299,7 +303,8 @@ impl<'m> Translator<'m> {
     }
 
     pub fn call(&mut self, id: FunctionId, arguments: &[Expr]) -> Step {
-        let (model, function) = (self.model, &self.model.program.functions[id.0]);
+        let model = self.model;
+        let function = &self.model.program.functions[id.0];
         let key = (id, (function.role == Role::Define).then_some(self.view));
         let (value, faults) = match self.known.get(&key) {
             Some(known) => known.clone(),

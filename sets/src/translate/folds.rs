@@ -152,7 +152,8 @@ impl Translator<'_> {
             best = Number::mux(gates, is_taken, &own, &best);
             has_best = gates.or(has_best, *present);
         }
-        self.fault_if(!has_best).map(|()| Symbolic::Number(best))
+        self.fault_if(!has_best)?;
+        Ok(Symbolic::Number(best))
     }
 
     fn union(&mut self, results: &Sequence) -> Step {

@@ -138,8 +138,8 @@ impl Translator<'_> {
         };
         let atoms =
             model.atoms.iter().map(|atom| self.condition(&atom.body)).collect::<Result<_, _>>()?;
-        let (named, gates) =
-            (encode(System::new(model).named_states().ok())?, std::mem::take(&mut self.gates));
+        let named = encode(System::new(model).named_states().ok())?;
+        let gates = std::mem::take(&mut self.gates);
         Ok(Circuit {
             gates,
             state,

@@ -47,10 +47,12 @@ pub fn multiply_bits(gates: &mut Gates, a: &[Wire], b: &[Wire], sum: Vec<Wire>) 
 
 /// The quotient and the remainder, by long division. The divisor must not be 0.
 pub fn divide_bits(gates: &mut Gates, a: &[Wire], b: &[Wire]) -> [Vec<Wire>; 2] {
-    let (mut quotient, mut rest) = (Vec::new(), Vec::new());
+    let mut quotient = Vec::new();
+    let mut rest = Vec::new();
     for &bit in a.iter().rev() {
         rest.insert(0, bit);
-        let (fits, reduced) = (!less_bits(gates, &rest, b), subtract(gates, &rest, b, rest.len()));
+        let fits = !less_bits(gates, &rest, b);
+        let reduced = subtract(gates, &rest, b, rest.len());
         rest = mux_bits(gates, fits, &reduced, &rest);
         rest.truncate(b.len());
         quotient.insert(0, fits);
@@ -96,7 +98,8 @@ impl Number {
 
     /// Both numbers from one base, with the bounds of their union.
     fn aligned(&self, gates: &mut Gates, other: &Self) -> [Self; 2] {
-        let (low, high) = (self.low.min(other.low), self.high.max(other.high));
+        let low = self.low.min(other.low);
+        let high = self.high.max(other.high);
         [self, other].map(|number| Self {
             low,
             high,
@@ -133,8 +136,8 @@ impl Number {
 
     /// Whether it lies within these bounds, and the same number for the case that it does.
     pub fn within(&self, gates: &mut Gates, low: i128, high: i128) -> (Wire, Self) {
-        let (below, above) =
-            (self.less(gates, &Self::constant(low)), Self::constant(high).less(gates, self));
+        let below = self.less(gates, &Self::constant(low));
+        let above = Self::constant(high).less(gates, self);
         let (low, high) = (self.low.clamp(low, high), self.high.clamp(low, high));
         (
             gates.and(!below, !above),
@@ -143,7 +146,8 @@ impl Number {
     }
 
     pub fn add(&self, gates: &mut Gates, other: &Self) -> Self {
-        let (low, high) = (self.low + other.low, self.high + other.high);
+        let low = self.low + other.low;
+        let high = self.high + other.high;
         Self {
             low,
             high,
@@ -169,19 +173,19 @@ impl Number {
             self.high * other.high,
         ];
         ends.sort_unstable();
-        let (low, high) = (ends[0], ends[3]);
+        let low = ends[0];
+        let high = ends[3];
         let width = width(high.abs_diff(low));
-        let (a, b) = (self.minus(gates, 0, width), other.minus(gates, 0, width));
+        let a = self.minus(gates, 0, width);
+        let b = other.minus(gates, 0, width);
         Self { low, high, bits: multiply_bits(gates, &a, &b, constant_bits(-low, width)) }
     }
 
     /// Whether it is negative, a bound on its absolute value, and the bits of that.
     fn magnitude(&self, gates: &mut Gates) -> (Wire, i128, Vec<Wire>) {
-        let (negative, largest, negated) = (
-            self.less(gates, &Self::constant(0)),
-            self.low.abs().max(self.high.abs()),
-            self.negate(gates),
-        );
+        let negative = self.less(gates, &Self::constant(0));
+        let largest = self.low.abs().max(self.high.abs());
+        let negated = self.negate(gates);
         (
             negative,
             largest,
@@ -195,8 +199,8 @@ impl Number {
 
     /// The quotient towards zero, and the remainder. The divisor must not be 0.
     pub fn divide(&self, gates: &mut Gates, divisor: &Self) -> [Self; 2] {
-        let ((a_negative, a_largest, a), (b_negative, b_largest, b)) =
-            (self.magnitude(gates), divisor.magnitude(gates));
+        let (a_negative, a_largest, a) = self.magnitude(gates);
+        let (b_negative, b_largest, b) = divisor.magnitude(gates);
         let [quotient, rest] = divide_bits(gates, &a, &b);
         let signs = [!gates.same(a_negative, b_negative), a_negative];
         let sizes = [

@@ -43,7 +43,9 @@ impl Translator<'_> {
         let targets: Vec<_> = (0..width)
             .map(|i| Target { place: &state.places[i], value: &next[i], valid: valid[i] })
             .collect();
-        let (mut moves, mut hazards, mut can_end) = (Vec::new(), Vec::new(), false);
+        let mut moves = Vec::new();
+        let mut hazards = Vec::new();
+        let mut can_end = false;
         for (process, name) in relation.inputs[0].ty.members().into_iter().flatten().enumerate() {
             let running = Symbolic::scalar(name)?;
             let guards =
@@ -65,10 +67,9 @@ impl Translator<'_> {
             can_end |= parts.step.guards.len() > start.guards.len();
             moves.extend(split(self, parts.step, &valid)?);
             parts.triggers.retain(|&trigger| trigger != Wire::FALSE);
-            hazards.extend(
-                (!parts.triggers.is_empty())
-                    .then_some(Hazard { triggers: parts.triggers, context: parts.context }),
-            );
+            if !parts.triggers.is_empty() {
+                hazards.push(Hazard { triggers: parts.triggers, context: parts.context });
+            }
         }
         let mut conjuncts = relation
             .initial
@@ -85,7 +86,8 @@ impl Translator<'_> {
         }
         let (not_false, faults): (Vec<_>, Vec<_>) =
             conjuncts.iter().map(|own| (self.gates.or(own.holds, own.faults), own.faults)).unzip();
-        let (holds, faults) = (self.gates.all(&not_false), self.gates.any(&faults));
+        let holds = self.gates.all(&not_false);
+        let faults = self.gates.any(&faults);
         let initial = Condition { holds, faults: self.gates.and(holds, faults) };
         let dead = if can_end { self.gates.leaf(Leaf::Dead) } else { Wire::FALSE };
         let faulty = if hazards.is_empty() { Wire::FALSE } else { self.gates.leaf(Leaf::Faulty) };
@@ -117,32 +119,33 @@ impl Translator<'_> {
                 values: None,
                 condition: target.valid,
             };
-            let (mut effect, mut tolerant) = (free.clone(), free);
+            let mut effect = free.clone();
+            let mut tolerant = free;
             match assignments.get(&slot).map(|assignment| &assignment.values) {
                 None => {}
                 // It may have no solution, so it is no effect.
                 Some(values) if cyclic.contains(&slot) => {
-                    guards.push(self.obeys(values, target.place, target.value)?)
+                    guards.push(self.obeys(values, target.place, target.value)?);
                 }
                 Some(values) => {
                     let Condition { holds, faults } =
                         self.obeys(values, target.place, target.value)?;
-                    let (met, not_false) =
-                        (self.gates.and(holds, !faults), self.gates.or(holds, faults));
-                    (effect.condition, tolerant.condition) = (
-                        self.gates.and(target.valid, met),
-                        self.gates.and(target.valid, not_false),
-                    );
+                    let met = self.gates.and(holds, !faults);
+                    let not_false = self.gates.or(holds, faults);
+                    effect.condition = self.gates.and(target.valid, met);
+                    tolerant.condition = self.gates.and(target.valid, not_false);
                     if let Choice::One(expr) = values
                         && let (Some(value), _) = self.top(|this| this.value(expr))?
                     {
                         let mut bits = Vec::new();
                         value.store(&mut self.gates, target.place, &mut bits)?;
                         bits.sort_unstable();
-                        (effect.values, effect.condition) =
-                            (Some(bits.into_iter().map(|(_, wire)| wire).collect()), !faults);
+                        effect.values = Some(bits.into_iter().map(|(_, wire)| wire).collect());
+                        effect.condition = !faults;
                     }
-                    tolerant = if faults == Wire::FALSE { effect.clone() } else { tolerant };
+                    if faults == Wire::FALSE {
+                        tolerant = effect.clone();
+                    }
                     parts.triggers.push(faults);
                 }
             }

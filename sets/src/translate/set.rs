@@ -19,7 +19,9 @@ pub fn set(gates: &mut Gates, mut entries: Entries) -> Symbolic {
     entries.sort_by(|a, b| a.1.cmp(&b.1));
     entries.dedup_by(|later, earlier| {
         let is_same = later.1 == earlier.1;
-        earlier.0 = if is_same { gates.or(earlier.0, later.0) } else { earlier.0 };
+        if is_same {
+            earlier.0 = gates.or(earlier.0, later.0);
+        }
         is_same
     });
     Symbolic::Set(entries.into())
@@ -116,7 +118,8 @@ impl Translator<'_> {
     pub(super) fn set_of(&mut self, items: &[Expr]) -> Step {
         let mut entries = Vec::new();
         for item in items {
-            let own = self.value(item).and_then(|item| Ok(cases(&mut self.gates, &item)?))?;
+            let item = self.value(item)?;
+            let own = cases(&mut self.gates, &item)?;
             self.spend(own.len())?;
             entries.extend(own);
         }

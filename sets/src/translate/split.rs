@@ -65,7 +65,8 @@ fn without_kept_bits(
 ) -> Move {
     let guards = gates.conjuncts(guards);
     let by_guards: HashSet<_> = guards.iter().filter_map(|&guard| kept_by(gates, guard)).collect();
-    let (mut kept, mut step) = (HashSet::default(), Move::default());
+    let mut kept = HashSet::default();
+    let mut step = Move::default();
     for effect in effects {
         let is_current = |(&bit, &value): (&usize, &Wire)| {
             !value.is_negated() && gates.get(value) == Gate::Leaf(Leaf::Bit(Slot::Current, bit))
@@ -102,7 +103,9 @@ fn without_kept_bits(
                 _ => None,
             },
         );
-        wires.iter_mut().zip(new).for_each(|(wire, new)| **wire = new);
+        for (wire, new) in wires.iter_mut().zip(new) {
+            **wire = new;
+        }
     }
     step
 }

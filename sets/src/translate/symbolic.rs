@@ -61,7 +61,9 @@ impl Choice {
     fn recode(&self, gates: &mut Gates, members: &[Scalar]) -> (Wire, Vec<Wire>) {
         let mut code = vec![Wire::FALSE; width(members.len().saturating_sub(1) as u128)];
         if members.starts_with(&self.members) {
-            code.iter_mut().zip(&self.code).for_each(|(bit, own)| *bit = *own);
+            for (bit, own) in code.iter_mut().zip(&self.code) {
+                *bit = *own;
+            }
             return (Wire::TRUE, code);
         }
         let mut inside = Wire::TRUE;
@@ -85,8 +87,8 @@ impl Choice {
         let mut all = vec![inside, equal_bits(gates, &code, &many.code)];
         for (id, own) in &self.payloads {
             if let Some(theirs) = other.payload(*id) {
-                let (chosen, same) =
-                    (self.is(gates, Scalar::Constant(*id)), own.equal(gates, theirs)?);
+                let chosen = self.is(gates, Scalar::Constant(*id));
+                let same = own.equal(gates, theirs)?;
                 all.push(gates.or(!chosen, same));
             }
         }
@@ -171,7 +173,8 @@ impl Symbolic {
         match place {
             Place::Bool(bit) => Self::Bool(gates.leaf(leaf(*bit))),
             Place::Range { bits, low, high } => {
-                let (low, high) = (i128::from(*low), i128::from(*high));
+                let low = i128::from(*low);
+                let high = i128::from(*high);
                 Self::Number(Number { low, high, bits: code(bits, high - low) })
             }
             Place::Choice { bits, members, payloads } => {
@@ -182,8 +185,8 @@ impl Symbolic {
                 };
                 for (id, place) in payloads {
                     let zeros: Vec<_> = place.bits().map(|bit| !gates.leaf(leaf(bit))).collect();
-                    let (chosen, unused) =
-                        (choice.is(gates, Scalar::Constant(*id)), gates.all(&zeros));
+                    let chosen = choice.is(gates, Scalar::Constant(*id));
+                    let unused = gates.all(&zeros);
                     valid.push(gates.or(chosen, unused));
                     choice.payloads.push((*id, Self::load(gates, place, leaf, valid)));
                 }
@@ -230,20 +233,24 @@ impl Symbolic {
                 let (mut fits, code) = choice.recode(gates, members);
                 out.extend(bits.clone().rev().zip(code));
                 for (id, place) in payloads {
-                    let (first, chosen) = (out.len(), choice.is(gates, Scalar::Constant(*id)));
+                    let first = out.len();
+                    let chosen = choice.is(gates, Scalar::Constant(*id));
                     let Some(payload) = choice.payload(*id) else {
                         out.extend(place.bits().map(|bit| (bit, Wire::FALSE)));
                         continue;
                     };
                     let inner = payload.store(gates, place, out)?;
-                    out[first..].iter_mut().for_each(|(_, wire)| *wire = gates.and(*wire, chosen));
+                    for (_, wire) in &mut out[first..] {
+                        *wire = gates.and(*wire, chosen);
+                    }
                     let met = gates.or(!chosen, inner);
                     fits = gates.and(fits, met);
                 }
                 Ok(fits)
             }
             (Place::Set(members, flags), Self::Set(entries)) => {
-                let (first, mut outside) = (out.len(), Vec::new());
+                let first = out.len();
+                let mut outside = Vec::new();
                 out.extend(flags.iter().map(|flag| (flag.bits().start, Wire::FALSE)));
                 for (present, value) in entries.iter() {
                     match members.get_index_of(&key(value)) {
@@ -290,7 +297,8 @@ impl Symbolic {
             Self::Choice(choice) => choice,
             _ => return Err(MISMATCH),
         };
-        let (mut is_integer, mut result) = (Wire::TRUE, None);
+        let mut is_integer = Wire::TRUE;
+        let mut result = None;
         for (position, member) in choice.members.iter().enumerate() {
             let chosen = choice.is_at(gates, position);
             match *member {
@@ -317,10 +325,8 @@ impl Symbolic {
                 let mut any = Vec::new();
                 for (position, member) in choice.members.iter().enumerate() {
                     if let Scalar::Int(own) = *member {
-                        let (chosen, same) = (
-                            choice.is_at(gates, position),
-                            number.equal(gates, &Number::constant(own.into())),
-                        );
+                        let chosen = choice.is_at(gates, position);
+                        let same = number.equal(gates, &Number::constant(own.into()));
                         any.push(gates.and(chosen, same));
                     }
                 }

@@ -13,12 +13,13 @@ use sctl_core::value::Tag;
 fn shift(gates: &mut Gates, bits: Vec<Wire>, places: &[Wire], is_left: bool) -> Vec<Wire> {
     let mut distance = 1;
     places.iter().fold(bits, |bits, &taken| {
-        let moved: Vec<_> = match is_left {
-            true => std::iter::repeat_n(Wire::FALSE, distance)
+        let moved: Vec<_> = if is_left {
+            std::iter::repeat_n(Wire::FALSE, distance)
                 .chain(bits.iter().copied())
                 .take(bits.len())
-                .collect(),
-            false => bits.iter().copied().skip(distance).collect(),
+                .collect()
+        } else {
+            bits.iter().copied().skip(distance).collect()
         };
         distance = (2 * distance).min(bits.len());
         mux_bits(gates, taken, &moved, &bits)
@@ -46,8 +47,10 @@ impl Translator<'_> {
         Operation { primitive, width, .. }: Operation,
         [a, b]: &[Expr; 2],
     ) -> Step {
-        let (a, b) = (self.value(a)?, self.value(b)?);
-        let (a, b) = (self.natural(&a)?, self.natural(&b)?);
+        let a = self.value(a)?;
+        let b = self.value(b)?;
+        let a = self.natural(&a)?;
+        let b = self.natural(&b)?;
         self.spend((width + a.len()) / 8)?;
         let gates = &mut self.gates;
         let mut bitwise = |gate: fn(&mut Gates, Wire, Wire) -> Wire| {
@@ -63,7 +66,8 @@ impl Translator<'_> {
             Primitive::ShiftLeft => shift(gates, padded(&a).take(width).collect(), &b, true),
             Primitive::ShiftRight => shift(gates, a, &b, false),
             Primitive::Divide | Primitive::Modulo => {
-                let ([quotient, remainder], by_zero) = (divide_bits(gates, &a, &b), !gates.any(&b));
+                let [quotient, remainder] = divide_bits(gates, &a, &b);
+                let by_zero = !gates.any(&b);
                 self.fault_if(by_zero)?;
                 if primitive == Primitive::Divide { quotient } else { remainder }
             }

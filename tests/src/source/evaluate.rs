@@ -205,11 +205,9 @@ impl<'p> Evaluation<'p> {
         arguments: Vec<Binding<'p>>,
     ) -> Evaluated {
         let callers = self.names.split_off(seen);
-        routine
-            .parameters
-            .iter()
-            .zip(arguments)
-            .for_each(|(name, argument)| self.bind(name, argument));
+        for (name, argument) in routine.parameters.iter().zip(arguments) {
+            self.bind(name, argument);
+        }
         let result = self.value(&routine.body);
         self.names.truncate(seen);
         self.names.extend(callers);
@@ -278,7 +276,9 @@ impl<'p> Evaluation<'p> {
                 arms.iter().find_map(arm).ok_or(Fault)??
             }
             Expr::Sequence(statements, result) => self.scoped(|this| {
-                statements.iter().try_for_each(|statement| this.carry_out(statement))?;
+                for statement in statements {
+                    this.carry_out(statement)?;
+                }
                 this.value(result)
             })?,
             Expr::Quantified(quantifier, index, body) => {
@@ -437,7 +437,10 @@ impl<'p> Evaluation<'p> {
         values: Vec<Value>,
         body: &'p [Statement],
     ) -> Evaluated<()> {
-        values.into_iter().try_for_each(|value| self.with(name, value, |this| this.block(body)))
+        for value in values {
+            self.with(name, value, |this| this.block(body))?;
+        }
+        Ok(())
     }
 
     fn carry_out(&mut self, statement: &'p Statement) -> Evaluated<()> {

@@ -497,8 +497,12 @@ impl Printer<'_> {
     fn file(&self) -> String {
         let program = self.program;
         let mut declarations = Vec::new();
-        declarations.extend(self.has(Change::UnusedImport).then(|| "import Unused\n".into()));
-        declarations.extend(self.has(Change::UnusedDeclarations).then(|| UNUSED.into()));
+        if self.has(Change::UnusedImport) {
+            declarations.push("import Unused\n".into());
+        }
+        if self.has(Change::UnusedDeclarations) {
+            declarations.push(UNUSED.into());
+        }
         declarations.push("datatype option = None | Some (0 .. 2)\n".into());
         declarations.push("datatype pair = ((0 .. 2), Bool)\n".into());
         for routine in &program.routines {

@@ -149,7 +149,7 @@ fn outcomes(instance: &Instance<'_>, next: &State) -> Result<BTreeSet<State>, St
         match &instance.rule.effect {
             Effect::Statements(statements) => scope.block(statements)?,
             Effect::State(expr) => {
-                scope.next[0] = Some(scope.value(expr)?).filter(Value::is_in_range).ok_or(Fault)?
+                scope.next[0] = Some(scope.value(expr)?).filter(Value::is_in_range).ok_or(Fault)?;
             }
         }
         found.insert(scope.next);
@@ -205,7 +205,9 @@ impl Graph {
         for (next, taken) in partial {
             let number =
                 self.states.iter().position(|own| *own == next).unwrap_or(self.states.len());
-            self.states.extend((number == self.states.len()).then_some(next));
+            if number == self.states.len() {
+                self.states.push(next);
+            }
             steps.entry(number).or_default().extend(taken);
         }
         self.steps.push(steps);

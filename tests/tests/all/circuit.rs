@@ -148,7 +148,7 @@ fn engines_agree(text: &str) {
                     !error.to_string().contains("internal")
                         && !error.to_string().contains("stored"),
                     "{error}\n{text}"
-                )
+                );
             })
             .ok()?;
         let (certificate, _) = sctl_cert_format::decode(outcome.certificate.as_ref()?).unwrap();
@@ -175,7 +175,8 @@ fn on_random_codes(text: &str, codes: &[u32]) {
     let model = load(text);
     let mut comparison =
         Comparison::new(model.inner()).unwrap_or_else(|why| panic!("{why}\n{text}"));
-    let (bits, mut last) = (comparison.bits(), vec![false; comparison.bits()]);
+    let bits = comparison.bits();
+    let mut last = vec![false; comparison.bits()];
     println!("{text}");
     comparison.initial_states();
     for code in

@@ -98,7 +98,8 @@ fn deadlocks_loop_or_are_errors() {
 
 #[test]
 fn colour_only_where_it_is_wanted() {
-    let (sandbox, green) = (Sandbox::default(), "\u{1b}[32m");
+    let sandbox = Sandbox::default();
+    let green = "\u{1b}[32m";
     let output = |settings| {
         sandbox.run(&format!("unset NO_COLOR; {settings} sctl prove examples/diamond.model")).out
     };

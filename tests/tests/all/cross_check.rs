@@ -8,7 +8,8 @@ use sctl_tests::unfolding::Unfolder;
 use sctl_tests::{literal, seeded};
 
 fn agrees(problem: &Problem, options: &sctl::Options) {
-    let (text, expected) = (problem.text(), problem.verdicts());
+    let text = problem.text();
+    let expected = problem.verdicts();
     let proved = certify(&load(&text), options);
     assert_eq!(proved.verdicts, expected, "{text}");
     assert!(

@@ -47,7 +47,7 @@ proptest! {
                 0 => (manager.and(&f, &g), table(|row| ft[row] && gt[row])),
                 1 => (manager.or(&f, &g), table(|row| ft[row] || gt[row])),
                 2 => (manager.minus(&f, &g), table(|row| ft[row] && !gt[row])),
-                3 => (manager.mux(&f, &g, &h), table(|row| if ft[row] { gt[row] } else { ht[row] })),
+                3 => (manager.ite(&f, &g, &h), table(|row| if ft[row] { gt[row] } else { ht[row] })),
                 4 => {
                     let both = |row| ft[row] && gt[row];
                     let cube = manager.cube(&[(first, true), (second, true)]).unwrap();
@@ -57,7 +57,7 @@ proptest! {
                     let substitution = manager.substitution(vec![(first, g), (second, h)]).unwrap();
                     (manager.substitute(&f, &substitution), table(|row| ft[with(row, gt[row], ht[row])]))
                 }
-                _ => (manager.mux(&f, &not_g, &g), table(|row| ft[row] != gt[row])),
+                _ => (manager.ite(&f, &not_g, &g), table(|row| ft[row] != gt[row])),
             };
             let result = result.unwrap();
             prop_assert_eq!(&table_of(&manager, &result), &expected);

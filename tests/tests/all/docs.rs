@@ -36,7 +36,8 @@ fn the_verilog_example_runs_as_shown() {
 fn run_examples(pages: impl IntoIterator<Item = std::path::PathBuf>) -> usize {
     let mut commands = 0;
     for path in pages {
-        let (sandbox, page) = (Sandbox::default(), std::fs::read_to_string(&path).unwrap());
+        let sandbox = Sandbox::default();
+        let page = std::fs::read_to_string(&path).unwrap();
         for (kind, block) in
             page.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n'))
         {

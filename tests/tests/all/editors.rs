@@ -42,8 +42,8 @@ fn tokens_get_their_scopes() {
 
 #[test]
 fn every_word_of_the_language_is_coloured() {
-    let (parser, quoted) =
-        (read("readers/src/native/parse/grammar.pest"), Regex::new(r#""([A-Za-z]{2,})""#).unwrap());
+    let parser = read("readers/src/native/parse/grammar.pest");
+    let quoted = Regex::new(r#""([A-Za-z]{2,})""#).unwrap();
     let words = Vec::from_iter(quoted.captures_iter(&parser).map(|found| found[1].to_owned()));
     assert!(words.len() > 40);
     for word in words {

@@ -68,7 +68,8 @@ fn bytes_do_not_depend_on_threads() {
         digits("a := AG small; b := AG EF home; c := EF far; d := AG AF home;"),
         mirrored("INVARSPEC agree\nSPEC AG !(a3 & b7)\nSPEC AG EF a9"),
     ] {
-        let (model, mut options) = (load(&text), with_engine(Engine::Auto));
+        let model = load(&text);
+        let mut options = with_engine(Engine::Auto);
         let expected = certify(&model, &options).outcome.certificate;
         for threads in [1, 1, 2, 3, 8] {
             options.threads = NonZeroUsize::new(threads);
@@ -274,17 +275,17 @@ fn obligations_are_written_for_other_solvers() {
         "{files:?}"
     );
     for file in files {
-        let (text, mut solver) =
-            (std::fs::read_to_string(&file).unwrap(), cadical_sys::CaDiCal::new());
+        let text = std::fs::read_to_string(&file).unwrap();
+        let mut solver = cadical_sys::CaDiCal::new();
         let mut lines = text.lines().filter(|line| !line.starts_with('c'));
         let header: Vec<_> = lines.next().unwrap().split(' ').collect();
         assert_eq!(
             (&header[..2], header[3].parse().ok()),
             (["p", "cnf"].as_slice(), Some(lines.clone().count()))
         );
-        lines
-            .flat_map(str::split_whitespace)
-            .for_each(|literal| solver.add(literal.parse().unwrap()));
+        for literal in lines.flat_map(str::split_whitespace) {
+            solver.add(literal.parse().unwrap());
+        }
         assert!(solver.solve() == cadical_sys::Status::UNSATISFIABLE, "{}", file.display());
     }
 }
@@ -292,12 +293,14 @@ fn obligations_are_written_for_other_solvers() {
 /// Processes that each run round a few assignments to shared bits. Their moves touch few variables
 /// each, which is where saturation, joined cubes and the backward refutation of targets come in.
 fn copying(dice: &mut Dice<'_>) -> String {
-    let (processes, length) = (2 + dice.roll(3), 2 + dice.roll(3));
+    let processes = 2 + dice.roll(3);
+    let length = 2 + dice.roll(3);
     let mut bit =
         |negations: usize| format!("{}v[{}]", "!".repeat(dice.roll(negations)), dice.roll(7));
     let rules: String = (0..processes * length)
         .map(|rule| {
-            let (own, line) = (rule / length, rule % length);
+            let own = rule / length;
+            let line = rule % length;
             format!(
                 "at[{own}] = {line} : {{ {} := {}; at[{own}] := {}; }};\n",
                 bit(1),
@@ -319,9 +322,12 @@ fn meeting(dice: &mut Dice<'_>) -> String {
     const PROCESSES: usize = 6;
     let mut step = |number: usize| {
         let movers = [number % PROCESSES, dice.roll(PROCESSES)];
-        let part = |own: usize| match movers.contains(&own) {
-            true => format!("p{own} = {} & next(p{own}) = {}", dice.roll(4), dice.roll(4)),
-            false => format!("next(p{own}) = p{own}"),
+        let part = |own: usize| {
+            if movers.contains(&own) {
+                format!("p{own} = {} & next(p{own}) = {}", dice.roll(4), dice.roll(4))
+            } else {
+                format!("next(p{own}) = p{own}")
+            }
         };
         Vec::from_iter((0..PROCESSES).map(part)).join(" & ")
     };

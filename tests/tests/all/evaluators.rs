@@ -16,7 +16,8 @@ use sctl_tests::smv_models::SmvModel;
 type Unfolded = Vec<(State, Vec<State>, Vec<bool>)>;
 
 fn plainly(model: &Model, count: usize) -> Outcome<Unfolded> {
-    let (model, mut found) = (model.inner(), Vec::new());
+    let model = model.inner();
+    let mut found = Vec::new();
     let mut system = System::new(model);
     let mut states: Numbered<_> = system.initial_states()?.into_iter().collect();
     while let Some(state) = states.get_index(found.len()).filter(|_| found.len() < count).cloned() {

@@ -16,7 +16,8 @@ use std::collections::{BTreeMap, BTreeSet};
 /// The problem's model, with more initial states if `spread` is not 0 and its constraints allow that.
 /// With `fault`, a guard or an atom faults at one state.
 fn model(problem: &Problem, spread: usize, fault: Option<[usize; 2]>) -> Model {
-    let (mut text, count) = (problem.text(), problem.edges.len());
+    let mut text = problem.text();
+    let count = problem.edges.len();
     if let Some([kind, vertex]) = fault {
         let test = format!("1 / (n - {}) > 1", vertex % count);
         text = match kind % 4 {
@@ -48,11 +49,11 @@ fn both_checkers_accept_the_same_certificates() {
             for (round, (edits, alterations)) in
                 edits.chunks(3).zip(alterations.chunks(3)).enumerate()
             {
-                let (mut problem, mut certificate) = (problem.clone(), original.clone());
-                edits[..edits[0][4] % 3]
-                    .iter()
-                    .filter(|_| round > 4)
-                    .for_each(|&change| edit(&mut problem, change));
+                let mut problem = problem.clone();
+                let mut certificate = original.clone();
+                for &change in edits[..edits[0][4] % 3].iter().filter(|_| round > 4) {
+                    edit(&mut problem, change);
+                }
                 let model = model(
                     &problem,
                     spread + usize::from(round == 3),
@@ -64,10 +65,8 @@ fn both_checkers_accept_the_same_certificates() {
                         tables.by_value(part, 1 + edits[1][0] % 3).unwrap_or_else(|| part.clone());
                 }
                 for (changed, &alteration) in alterations.iter().enumerate() {
-                    let (own, proved) = (
-                        check(&model, &certificate, true),
-                        extracted.accepts(&tables, &certificate),
-                    );
+                    let own = check(&model, &certificate, true);
+                    let proved = extracted.accepts(&tables, &certificate);
                     let kind = match (&own, proved) {
                         (Ok(_), true) if round == 0 && changed == 0 => "honest and accepted",
                         (Ok(_), true) if certificate == original && round < 3 => {
@@ -101,8 +100,10 @@ fn both_checkers_accept_the_same_certificates() {
 /// A formula as the Coq development writes it, and what the product makes of it.
 fn written(dice: &mut Dice<'_>, formulas: &mut Formulas, depth: usize) -> (String, FormulaId) {
     let mut term = || [Term::Here, Term::Outer(0), Term::Outer(1), Term::Named(0)][dice.roll(4)];
-    let (all, at) = ([term(), term()], term());
-    let (binding, kind) = (&all[..dice.roll(3)], dice.roll(if depth == 0 { 2 } else { 10 }));
+    let all = [term(), term()];
+    let at = term();
+    let binding = &all[..dice.roll(3)];
+    let kind = dice.roll(if depth == 0 { 2 } else { 10 });
     if kind == 0 {
         return ("0".into(), Formulas::TRUE);
     }
@@ -126,7 +127,8 @@ fn written(dice: &mut Dice<'_>, formulas: &mut Formulas, depth: usize) -> (Strin
         8 => (6, format!("0 {first} {second}"), Temporal::Until(f, g)),
         _ => (6, format!("1 {first} {second}"), Temporal::Release(f, g)),
     };
-    let (quantifier, paths) = (dice.roll(2), dice.roll(2));
+    let quantifier = dice.roll(2);
+    let paths = dice.roll(2);
     let formula = [Formulas::exists, Formulas::for_all][quantifier](
         formulas,
         [Paths::All, Paths::Fair][paths],

@@ -6,7 +6,8 @@ use std::path::Path;
 
 /// Runs both programs. The checker's run is empty unless the prover wrote a certificate.
 fn both(path: &Path) -> (Ran, Ran) {
-    let (sandbox, path) = (Sandbox::default(), path.display());
+    let sandbox = Sandbox::default();
+    let path = path.display();
     (
         sandbox.run(&format!("sctl prove '{path}' --cert c")),
         sandbox.run(&format!("test -f c && sctl-check '{path}' c")),
@@ -105,8 +106,8 @@ fn smv_files_get_the_answer_of_nusmv_or_a_warning() {
     paths.retain(|path| path.file_name().unwrap().as_encoded_bytes()[1].is_ascii_digit());
     assert_eq!(paths.len(), 41);
     for path in paths {
-        let (name, text) =
-            (path.file_name().unwrap().to_str().unwrap(), std::fs::read_to_string(&path).unwrap());
+        let name = path.file_name().unwrap().to_str().unwrap();
+        let text = std::fs::read_to_string(&path).unwrap();
         let (proved, checked) = both(&path);
         assert!(
             checked.status == 0 && checked.out.contains("certified"),

@@ -22,10 +22,11 @@ proptest! {
 
     #[test]
     fn whatever_it_derives_follows(axioms in vec(clause().prop_filter("not empty", |clause| !clause.is_empty()), 1..7), tries in vec((clause(), vec(0..10_usize, 0..5)), 200)) {
-        let mut kernel = Kernel::with_axioms(&axioms);
+        let mut kernel = Kernel::default();
+for axiom in &axioms { kernel.axiom(axiom); }
         let models: Vec<_> = (0..1 << VARIABLES).filter(|&row| axioms.iter().all(|axiom| satisfies(row, axiom))).collect();
         for (clause, steps) in tries {
-            if kernel.derive(&clause, &steps.into_iter().map(ClauseId).collect::<Vec<_>>()).is_some() {
+            if kernel.deriver().derive(&clause, &steps.into_iter().map(ClauseId).collect::<Vec<_>>()).is_some() {
                 prop_assert!(models.iter().all(|&row| satisfies(row, &clause)));
             }
         }

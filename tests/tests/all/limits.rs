@@ -37,10 +37,12 @@ fn nested(depth: usize) -> Vec<String> {
 
 #[test]
 fn nesting_is_fine_up_to_the_limit_and_refused_beyond() {
-    nested(950).iter().for_each(|text| assert_eq!(verdicts(text), [true], "{}", &text[..150]));
-    nested(30_000)
-        .iter()
-        .for_each(|text| assert!(error(text).contains("--max-nesting"), "{}", &text[..150]));
+    for text in &nested(950) {
+        assert_eq!(verdicts(text), [true], "{}", &text[..150]);
+    }
+    for text in &nested(30_000) {
+        assert!(error(text).contains("--max-nesting"), "{}", &text[..150]);
+    }
 }
 
 /// Text that a parser could read twice at each level, or whose nesting a count could miss.

@@ -19,7 +19,8 @@ fn path_of(trace: &Value) -> (Lasso, bool) {
     }) else {
         panic!("{trace}")
     };
-    let (mut here, mut steps) = (vertex(&trace["initial"]).unwrap(), Vec::new());
+    let mut here = vertex(&trace["initial"]).unwrap();
+    let mut steps = Vec::new();
     for step in path["steps"].as_array().unwrap() {
         let to = vertex(&step["changes"]).unwrap_or(here);
         steps.push((std::mem::replace(&mut here, to), step["rule"] == "i = TRUE", to));
@@ -85,8 +86,8 @@ fn simple_specs_stay_in_the_model_and_others_get_a_part_each() {
             .contains("spec5 needs a part of its own")
     );
     let mut swapped = proved.certificate;
-    (swapped.parts[1].claims[0].spec, swapped.parts[2].claims[0].spec) =
-        ("spec6".into(), "spec5".into());
+    swapped.parts[1].claims[0].spec = "spec6".into();
+    swapped.parts[2].claims[0].spec = "spec5".into();
     assert_eq!(check(&model, &swapped, false).unwrap_err().kind(), sctl_check::ErrorKind::Rejected);
 }
 

@@ -78,8 +78,8 @@ fn a_distant_target_is_found_by_its_distance() {
 
 #[test]
 fn a_fair_loop_is_found_without_exploring_its_component() {
-    let (atoms, constraints) =
-        (each(60, "", |i| format!("ran{i} := last = {i};")), each(60, ";", |i| format!("ran{i}")));
+    let atoms = each(60, "", |i| format!("ran{i} := last = {i};"));
+    let constraints = each(60, ";", |i| format!("ran{i}"));
     let proved = certify(
         &load(&switches(&format!(
             "Atomic {{ {atoms} }} Fairness {{ {constraints} }} Spec {{ a := EG TRUE; }}"

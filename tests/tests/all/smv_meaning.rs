@@ -147,15 +147,18 @@ fn names_bounds_and_cycles_are_those_of_nusmv() {
 
 /// Without `NUSMV` in the environment, this only has the engines agree, with certificates.
 fn compare_with_nusmv(cases: u32, first: Engine, generate: fn(&mut Dice<'_>) -> String) {
-    let (mut runner, binary, mut compared) =
-        (TestRunner::new(seeded(cases)), std::env::var("NUSMV"), 0);
+    let mut runner = TestRunner::new(seeded(cases));
+    let binary = std::env::var("NUSMV");
+    let mut compared = 0;
     for _ in 0..runner.config().cases {
         let text = generate(&mut Dice(choices().new_tree(&mut runner).unwrap().current().iter()));
         println!("{text}");
         let model = load(&text);
         let [proved, others @ ..] =
             [first, Engine::Bdd, Engine::Sat].map(|engine| certify(&model, &with_engine(engine)));
-        others.iter().for_each(|other| assert_eq!(other.verdicts, proved.verdicts, "{text}"));
+        for other in &others {
+            assert_eq!(other.verdicts, proved.verdicts, "{text}");
+        }
         check_against_core(&model, &proved.certificate);
         let verdicts = proved
             .outcome

@@ -96,8 +96,8 @@ fn one_endless_list_is_cut_short() {
         // The compiled evaluator hands a fault to the plain one.
         "MODULE main VAR d : array 0..5 of 0..999; INIT 1 / d[0] = 0 & d[1] + d[2] + d[3] + d[4] + d[5] < 0 SPEC FALSE",
     ] {
-        let (model, mut options) =
-            (load_within(text, usize::MAX / 8).unwrap(), with_engine(Engine::Explicit));
+        let model = load_within(text, usize::MAX / 8).unwrap();
+        let mut options = with_engine(Engine::Explicit);
         options.timeout = Some(Duration::from_millis(300));
         assert_eq!(
             sctl::prove(&model, &options).unwrap().specs[0].verdict,
@@ -112,7 +112,8 @@ fn one_endless_list_is_cut_short() {
 
 #[test]
 fn work_that_does_not_poll_is_left_behind_with_its_verdicts() {
-    let (model, mut options) = (load(ENDLESS), Options::default());
+    let model = load(ENDLESS);
+    let mut options = Options::default();
     options.timeout = Some(Duration::ZERO);
     let mut overseer = Overseer::new(&options);
     let (release, stuck) = std::sync::mpsc::channel::<()>();
@@ -121,7 +122,8 @@ fn work_that_does_not_poll_is_left_behind_with_its_verdicts() {
     assert_eq!(overseer.run(move || stuck.recv(), |_| release_other.send(7).is_ok()), Ok(Ok(7)));
     drop(release);
 
-    (options.timeout, options.specs) = (None, vec!["quick".into()]);
+    options.timeout = None;
+    options.specs = vec!["quick".into()];
     sctl::prove(&model, &options).unwrap();
     options.specs.clear();
     let verdicts = |options: &Options| {

@@ -58,7 +58,9 @@ fn the_checker_gives_one_record_and_one_rejection() {
         outcome(&certificate).unwrap_err()
     };
     let table = broken(&|part| {
-        part.states.iter_mut().skip(20_000).step_by(50).for_each(|name| name.successor = 99)
+        for name in part.states.iter_mut().skip(20_000).step_by(50) {
+            name.successor = 99;
+        }
     });
     assert!(table.contains("has no successor 99"), "{table}");
     let context = broken(&|part| {
@@ -67,12 +69,11 @@ fn the_checker_gives_one_record_and_one_rejection() {
     });
     assert!(context.contains("block 0: AR-merge fails"), "{context}");
     let blocks = broken(&|part| {
-        part.blocks
-            .iter_mut()
-            .skip(9000)
-            .step_by(30)
-            .flat_map(|block| &mut block.binding)
-            .for_each(|state| *state = StateRef(99_999))
+        for state in
+            part.blocks.iter_mut().skip(9000).step_by(30).flat_map(|block| &mut block.binding)
+        {
+            *state = StateRef(99_999);
+        }
     });
     assert!(blocks.contains("block 9000: there is no state 99999"), "{blocks}");
 }

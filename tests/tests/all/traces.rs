@@ -70,7 +70,9 @@ fn views_of_a_large_proof_open_with_an_outline_and_stay_small() {
             "s is true.\n  formula: AG (p /\\ q)\n  proof: 1 block with 50625 states\n"
         )
     );
-    let (tree, dot, json) = (show("tree").out, show("dot").out, show("json").json());
+    let tree = show("tree").out;
+    let dot = show("dot").out;
+    let json = show("json").json();
     assert!(
         tree.contains(
             "outline: 1 block with 50625 states\n  AG (p /\\ q): 1 block with 50625 states\n"

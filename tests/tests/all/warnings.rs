@@ -125,7 +125,8 @@ fn no_text_from_a_certificate_steers_the_terminal() {
 
 #[test]
 fn no_text_from_a_model_steers_the_terminal() {
-    let (sandbox, name) = (Sandbox::default(), "\"\u{1b}[2K\u{9b}2K\u{202e}\u{2028}\"");
+    let sandbox = Sandbox::default();
+    let name = "\"\u{1b}[2K\u{9b}2K\u{202e}\u{2028}\"";
     let model =
         format!("MODULE main VAR {name} : boolean; FAIRNESS {name} SPEC NAME {name} := AG {name}");
     sandbox

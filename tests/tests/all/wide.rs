@@ -76,8 +76,8 @@ fn a_disjunction_of_moves_is_walked_once() {
             if i == own { format!("next(v{i}) = 1 - v{i}") } else { format!("next(v{i}) = v{i}") }
         })
     };
-    let (variables, start) =
-        (each(10, "", |i| format!("v{i} : 0..15; ")), each(10, " & ", |i| format!("v{i} = 0")));
+    let variables = each(10, "", |i| format!("v{i} : 0..15; "));
+    let start = each(10, " & ", |i| format!("v{i} = 0"));
     let moves = each(10, " | ", |own| format!("(v{own} < 2 & {})", step(own)));
     let text = format!(
         "MODULE main VAR {variables} DEFINE moves := {moves}; INIT {start} TRANS moves SPEC AG v0 < 2"
@@ -91,8 +91,8 @@ fn a_disjunction_of_moves_is_walked_once() {
 /// With so few steps, most lists are cut off. Whatever is then decided is right, and certified.
 #[test]
 fn partial_lists_never_give_a_wrong_verdict() {
-    let (mut runner, by_value) =
-        (proptest::test_runner::TestRunner::new(seeded(150)), std::cell::Cell::new(0));
+    let mut runner = proptest::test_runner::TestRunner::new(seeded(150));
+    let by_value = std::cell::Cell::new(0);
     let inputs = (prop::collection::vec(any::<u8>(), 60..300), 20_usize..400);
     let result = runner.run(&inputs, |(choices, steps)| {
         let text = SmvModel::new(&mut Dice(choices.iter())).text();

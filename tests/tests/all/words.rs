@@ -40,7 +40,9 @@ impl Type {
 
 /// Each expression with what it must give, as text.
 fn expected(ty: Type, a: &BigInt, b: &BigInt, places: usize) -> Vec<(String, String)> {
-    let (width, zero, word) = (ty.width, BigInt::ZERO, |number: BigInt| ty.literal(&number));
+    let width = ty.width;
+    let zero = BigInt::ZERO;
+    let word = |number: BigInt| ty.literal(&number);
     let truth = |truth: bool| truth.to_string().to_uppercase();
     let mut all: Vec<_> = [
         ("a + b", word(a + b)),
@@ -76,7 +78,8 @@ fn expected(ty: Type, a: &BigInt, b: &BigInt, places: usize) -> Vec<(String, Str
     ]
     .map(|(text, result)| (text.to_owned(), result))
     .into();
-    let (low, high) = (width / 3, width - 1 - width / 5);
+    let low = width / 3;
+    let high = width - 1 - width / 5;
     all.push((
         format!("(a xor b)[{high}:{low}]"),
         Type::unsigned(high - low + 1).literal(&((a ^ b) >> low)),
@@ -95,7 +98,9 @@ fn expected(ty: Type, a: &BigInt, b: &BigInt, places: usize) -> Vec<(String, Str
         ));
         all.push(("extend(a, 3)".into(), Type { width: width + 3, ..ty }.literal(a)));
     }
-    all.extend((width < 32).then(|| ("toint(a)".into(), a.to_string())));
+    if width < 32 {
+        all.push(("toint(a)".into(), a.to_string()));
+    }
     all
 }
 
@@ -161,10 +166,8 @@ fn every_operator_in_the_circuit() {
         let model = load(&model(ty, |text| {
             ty.width < 1024 || !["*", "/", "mod"].iter().any(|sign| text.contains(sign))
         }));
-        let (mut comparison, layout) = (
-            Comparison::new(model.inner()).unwrap(),
-            sctl_sets::translate::layout(model.inner()).unwrap(),
-        );
+        let mut comparison = Comparison::new(model.inner()).unwrap();
+        let layout = sctl_sets::translate::layout(model.inner()).unwrap();
         for state in System::new(model.inner()).initial_states().unwrap() {
             let mut code = layout.encode(&state.values()).unwrap();
             assert!(comparison.state(&code, &code));

@@ -1,9 +1,9 @@
 //! Decides conditions with decision diagrams. This method is exact for every question.
 
-use super::{Breach, Budget, Guide, Question};
+use super::{Budget, Question, StepHint, Violation};
 use foldhash::HashMap;
 use sctl_core::Numbered;
-use sctl_sets::bdd::{Bdd, Edge, Stopped};
+use sctl_sets::bdd::{Aborted, Bdd, Edge};
 use sctl_sets::circuit::{Circuit, Cone};
 use sctl_sets::diagrams::{Columns, Known};
 use sctl_sets::gates::{Leaf, Slot, Wire};
@@ -11,7 +11,7 @@ use sctl_sets::images::{Images, Space};
 
 /// Takes a step from a set, with the moves and their manager at hand.
 type Image<'f> =
-    &'f dyn Fn(&mut Images, &mut sctl_sets::bdd::Manager<'_>, &Bdd) -> Result<Bdd, Stopped>;
+    &'f dyn Fn(&mut Images, &mut sctl_sets::bdd::Manager<'_>, &Bdd) -> Result<Bdd, Aborted>;
 
 pub struct Diagrams {
     pub space: Space<'static>,
@@ -34,24 +34,25 @@ impl Diagrams {
         let order = Vec::from_iter(hinted.chain(0..columns.count).collect::<Numbered<_>>());
         let slots = std::iter::once(Slot::Current).chain((0..outer).map(Slot::Outer));
         let valid: Vec<_> = slots.map(|slot| circuit.moved(circuit.valid, slot)).collect();
-        let (valid, (known, focus, cone, images, latest)) =
-            (circuit.gates.conjuncts(&valid), Default::default());
+        let valid = circuit.gates.conjuncts(&valid);
         Self {
             space: Space::new(circuit, columns, columns.manager(&order, Box::new(budget))),
-            known,
+            known: Default::default(),
             valid,
-            focus,
-            cone,
-            images,
-            latest,
+            focus: Default::default(),
+            cone: Default::default(),
+            images: Default::default(),
+            latest: Default::default(),
         }
     }
 
     pub fn focus(&mut self, wires: &[Wire]) {
-        (self.focus, self.cone, self.latest) = (wires.to_vec(), None, None);
+        self.focus = wires.to_vec();
+        self.cone = None;
+        self.latest = None;
     }
 
-    fn diagram(&mut self, wire: Wire) -> Result<Bdd, Stopped> {
+    fn diagram(&mut self, wire: Wire) -> Result<Bdd, Aborted> {
         self.space.diagram(wire, &mut self.known)
     }
 
@@ -59,7 +60,7 @@ impl Diagrams {
         &mut self,
         question: Question<'_>,
         forward: bool,
-    ) -> Result<Option<Breach>, Stopped> {
+    ) -> Result<Option<Violation>, Aborted> {
         let (Question::Inside(set, target)
         | Question::All(set, target)
         | Question::Some(set, target, _)) = question;
@@ -68,18 +69,17 @@ impl Diagrams {
             return self
                 .space
                 .diagram(outside, &mut self.known)
-                .and_then(|outside| self.breach(outside, false));
+                .and_then(|outside| self.violation(outside, false));
         }
         let set = self.diagram(set)?;
         if set.is_false() {
             return Ok(None);
         }
         let target = self.diagram(target)?;
-        let faulty = self
-            .diagram(self.space.circuit.faulty)
-            .and_then(|faulty| self.space.manager.and(&set, &faulty))?;
-        if let Some(breach) = self.breach(faulty, true)? {
-            return Ok(Some(breach));
+        let faulty = self.diagram(self.space.circuit.faulty)?;
+        let faulty = self.space.manager.and(&set, &faulty)?;
+        if let Some(violation) = self.violation(faulty, true)? {
+            return Ok(Some(violation));
         }
         match question {
             Question::Some(.., guide) => self.some(set, &target, guide),
@@ -87,25 +87,29 @@ impl Diagrams {
         }
     }
 
-    fn all(&mut self, set: &Bdd, target: &Bdd, forward: bool) -> Result<Option<Breach>, Stopped> {
-        let stuck = self
-            .space
-            .manager
-            .minus(set, target)
-            .and_then(|outside| self.space.dead_among(outside))?;
-        if let Some(breach) = self.breach(stuck, false)? {
-            return Ok(Some(breach));
+    fn all(
+        &mut self,
+        set: &Bdd,
+        target: &Bdd,
+        forward: bool,
+    ) -> Result<Option<Violation>, Aborted> {
+        let outside = self.space.manager.minus(set, target)?;
+        let stuck = self.space.dead_among(outside)?;
+        if let Some(violation) = self.violation(stuck, false)? {
+            return Ok(Some(violation));
         }
         // Invalid codes in the set can only add to what it reaches, and the step back sorts them out.
-        let forbidden = match forward {
-            true => self.image(set, &|images, manager, set| images.after(manager, set, target))?,
-            false => self.space.manager.not(target),
+        let forbidden = if forward {
+            self.image(set, &|images, manager, set| images.image(manager, set, target))?
+        } else {
+            self.space.manager.not(target)
         };
         let staying = self.without_step(set.clone(), &forbidden)?;
-        self.space.manager.minus(set, &staying).and_then(|leaving| self.breach(leaving, false))
+        let leaving = self.space.manager.minus(set, &staying)?;
+        self.violation(leaving, false)
     }
 
-    fn without_step(&mut self, set: Bdd, target: &Bdd) -> Result<Bdd, Stopped> {
+    fn without_step(&mut self, set: Bdd, target: &Bdd) -> Result<Bdd, Aborted> {
         self.image(&set, &|images, manager, set| images.without_step(manager, set.clone(), target))
     }
 
@@ -113,13 +117,13 @@ impl Diagrams {
         &mut self,
         mut set: Bdd,
         target: &Bdd,
-        guide: Option<&Guide>,
-    ) -> Result<Option<Breach>, Stopped> {
-        if let Some(&Guide { step, .. }) = guide {
+        guide: Option<&StepHint>,
+    ) -> Result<Option<Violation>, Aborted> {
+        if let Some(&StepHint { step, .. }) = guide {
             let leading = self.image(target, &|images, manager, target| {
                 let group =
                     images.group_of.get(step).and_then(|&group| images.groups.get_mut(group));
-                group.map_or(Ok(Bdd::constant(false)), |group| group.before(manager, target))
+                group.map_or(Ok(Bdd::constant(false)), |group| group.pre_image(manager, target))
             })?;
             set = self.space.manager.minus(&set, &leading)?;
         }
@@ -127,24 +131,21 @@ impl Diagrams {
         let mut parts = vec![target.clone()];
         if let Some(earlier) = self.latest.replace(target.clone()).filter(|_| !set.is_false()) {
             let new = self.space.manager.minus(target, &earlier)?;
-            parts.extend(
-                (self.space.manager.size(&new) < self.space.manager.size(target)).then_some(new),
-            );
+            if self.space.manager.size(&new) < self.space.manager.size(target) {
+                parts.push(new);
+            }
         }
         while let Some(part) = parts.pop().filter(|_| !set.is_false()) {
             set = self.without_step(set, &part)?;
         }
-        let looping = self
-            .space
-            .manager
-            .and(&set, target)
-            .and_then(|inside| self.space.dead_among(inside))?;
+        let inside = self.space.manager.and(&set, target)?;
+        let looping = self.space.dead_among(inside)?;
         set = self.space.manager.minus(&set, &looping)?;
-        self.breach(set, false)
+        self.violation(set, false)
     }
 
     /// Applies the moves within the cone of everything in focus.
-    fn image(&mut self, set: &Bdd, image: Image<'_>) -> Result<Bdd, Stopped> {
+    fn image(&mut self, set: &Bdd, image: Image<'_>) -> Result<Bdd, Aborted> {
         if set.is_false() {
             return Ok(set.clone());
         }
@@ -168,14 +169,19 @@ impl Diagrams {
             }
             self.cone = Some(self.space.circuit.cone(roots));
         }
-        let cone = self.cone.as_ref().ok_or(Stopped)?;
+        let cone =
+            self.cone.as_ref().ok_or(Aborted::Internal("a step was taken without a cone"))?;
         if !self.images.contains_key(cone) {
             self.images.insert(cone.clone(), self.space.images(cone)?);
         }
-        image(self.images.get_mut(cone).ok_or(Stopped)?, &mut self.space.manager, set)
+        image(
+            self.images.get_mut(cone).ok_or(Aborted::Internal("a cone has no images"))?,
+            &mut self.space.manager,
+            set,
+        )
     }
 
-    fn valid_part(&mut self, mut set: Bdd) -> Result<Bdd, Stopped> {
+    fn valid_part(&mut self, mut set: Bdd) -> Result<Bdd, Aborted> {
         for condition in self.valid.clone().into_iter().rev() {
             if set.is_false() {
                 break;
@@ -188,21 +194,28 @@ impl Diagrams {
     }
 
     /// A valid state in the set, if it has one.
-    fn breach(&mut self, set: Bdd, faults: bool) -> Result<Option<Breach>, Stopped> {
-        let (set, columns) = (self.valid_part(set)?, self.space.columns);
+    fn violation(&mut self, set: Bdd, faults: bool) -> Result<Option<Violation>, Aborted> {
+        let set = self.valid_part(set)?;
+        let columns = self.space.columns;
         Ok(self.space.manager.pick(&set, |_| false).map(|values| {
             let ones: foldhash::HashSet<_> = values
                 .into_iter()
                 .filter(|(_, value)| *value)
                 .map(|(variable, _)| columns.leaf(variable))
                 .collect();
-            Breach::new(&self.space.circuit, columns.depth - 2, |leaf| ones.contains(&leaf), faults)
+            Violation::new(
+                &self.space.circuit,
+                columns.depth - 2,
+                |leaf| ones.contains(&leaf),
+                faults,
+            )
         }))
     }
 
-    pub fn count_initial_states(&mut self) -> Result<usize, Stopped> {
+    pub fn count_initial_states(&mut self) -> Result<usize, Aborted> {
         let initial = self.diagram(self.space.circuit.initial.holds)?;
-        let (manager, columns) = (&self.space.manager, self.space.columns);
+        let manager = &self.space.manager;
+        let columns = self.space.columns;
         // For each level, how many bits of the current state lie above it.
         let is_bit =
             |variable| usize::from(matches!(columns.leaf(variable), Leaf::Bit(Slot::Current, _)));

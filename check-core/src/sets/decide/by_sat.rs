@@ -2,17 +2,17 @@
 //!
 //! The leaves for an SMV dead end and fault are left free, which can only make that harder.
 
-use super::{Breach, Budget, Guide, Question};
+use super::{Budget, Question, StepHint, Violation};
 use crate::sets::sat::{Encoding, Search};
 use foldhash::HashMap;
-use sctl_sets::bdd::Stopped;
+use sctl_sets::bdd::Aborted;
 use sctl_sets::circuit::{Circuit, Move};
 use sctl_sets::gates::{Gates, Leaf, Slot, Wire};
 use sctl_sets::layout::width;
 
 pub enum Finding {
     Holds,
-    Breach(Breach),
+    Violation(Violation),
     /// It takes a quantifier to tell.
     Open,
 }
@@ -23,7 +23,7 @@ pub type Conjunction = Vec<Wire>;
 /// What it means if a conjunction can be true.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Meaning {
-    Breach,
+    Violation,
     Fault,
     Nothing,
 }
@@ -43,15 +43,18 @@ pub struct Clauses {
 /// The move's guards and effects.
 fn taking(gates: &mut Gates, step: &Move) -> Wire {
     let mut all = step.guards.clone();
-    step.effects.iter().for_each(|effect| all.extend(effect.conjuncts(gates)));
+    for effect in &step.effects {
+        all.extend(effect.conjuncts(gates));
+    }
     gates.all(&all)
 }
 
 /// That some move leads from the current state to the next, for some values of further inputs.
 /// Those spell the move's number. A bit keeps its value unless that move writes it.
 fn stepping(Circuit { gates, moves, state, inputs, .. }: &mut Circuit) -> Wire {
-    let (mut picks, mut all, mut writers) =
-        (vec![Wire::TRUE], Vec::new(), HashMap::<_, Vec<_>>::default());
+    let mut picks = vec![Wire::TRUE];
+    let mut all = Vec::new();
+    let mut writers = HashMap::<_, Vec<_>>::default();
     for position in 0..width(moves.len().saturating_sub(1) as u128) {
         let digit = gates.leaf(Leaf::Input(inputs.bits + position));
         picks = picks
@@ -63,13 +66,15 @@ fn stepping(Circuit { gates, moves, state, inputs, .. }: &mut Circuit) -> Wire {
     for (step, &picked) in moves.iter().zip(&picks) {
         let taken = taking(gates, step);
         all.push(gates.or(!picked, taken));
-        step.written().into_iter().for_each(|bit| writers.entry(bit).or_default().push(picked));
+        for bit in step.written() {
+            writers.entry(bit).or_default().push(picked);
+        }
     }
     all.push(gates.any(&picks));
     for bit in 0..state.bits {
         let [now, next] = [Slot::Current, Slot::Next].map(|slot| gates.leaf(Leaf::Bit(slot, bit)));
-        let (kept, written) =
-            (gates.same(now, next), gates.any(&writers.remove(&bit).unwrap_or_default()));
+        let kept = gates.same(now, next);
+        let written = gates.any(&writers.remove(&bit).unwrap_or_default());
         all.push(gates.or(kept, written));
     }
     gates.all(&all)
@@ -97,7 +102,7 @@ impl Clauses {
         &mut self,
         circuit: &mut Circuit,
         question: Question<'_>,
-    ) -> Result<(Finding, Vec<Conjunction>), Stopped> {
+    ) -> Result<(Finding, Vec<Conjunction>), Aborted> {
         let outer = self.outer;
         let valid = *self.valid.get_or_insert_with(|| {
             let own = circuit.valid;
@@ -107,10 +112,11 @@ impl Clauses {
                 .collect();
             circuit.gates.all(&each)
         });
-        let (mut conjunctions, mut refuted) = (Vec::new(), Vec::new());
+        let mut conjunctions = Vec::new();
+        let mut refuted = Vec::new();
         let set = match question {
             Question::Inside(set, cover) => {
-                conjunctions.push((Meaning::Breach, vec![set, !cover]));
+                conjunctions.push((Meaning::Violation, vec![set, !cover]));
                 Wire::FALSE
             }
             Question::All(set, target) => {
@@ -141,17 +147,19 @@ impl Clauses {
             wires.insert(0, valid);
             // A layer's own step needs few clauses, and those of all earlier layers would only slow it.
             let is_narrow = meaning == Meaning::Nothing
-                && matches!(question, Question::Some(_, _, Some(Guide { narrow: Some(_), .. })));
+                && matches!(question, Question::Some(_, _, Some(StepHint { narrow: Some(_), .. })));
             let shared = is_narrow.then(|| std::mem::take(&mut self.encoding));
             let found = self.satisfy(&circuit.gates, &wires)?;
-            shared.into_iter().for_each(|shared| self.encoding = shared);
+            if let Some(shared) = shared {
+                self.encoding = shared;
+            }
             if let Some(values) = found {
                 let is_exact = !circuit
                     .gates
                     .leaves(wires)
                     .iter()
                     .any(|leaf| matches!(leaf, Leaf::Dead | Leaf::Faulty));
-                let breach = Breach::new(
+                let violation = Violation::new(
                     circuit,
                     outer,
                     |leaf| values.get(&leaf) == Some(&true),
@@ -159,7 +167,7 @@ impl Clauses {
                 );
                 return Ok((
                     if is_exact && meaning != Meaning::Nothing {
-                        Finding::Breach(breach)
+                        Finding::Violation(violation)
                     } else {
                         Finding::Open
                     },
@@ -175,7 +183,7 @@ impl Clauses {
         &mut self,
         gates: &Gates,
         wires: &[Wire],
-    ) -> Result<Option<HashMap<Leaf, bool>>, Stopped> {
+    ) -> Result<Option<HashMap<Leaf, bool>>, Aborted> {
         self.encoding
             .satisfy(gates, wires, &mut |Search { work, bytes }| self.budget.spend(work, bytes))
     }
@@ -187,7 +195,7 @@ impl Clauses {
         valid: Wire,
         set: Wire,
         refuted: &mut Vec<Conjunction>,
-    ) -> Result<Vec<(Meaning, Conjunction)>, Stopped> {
+    ) -> Result<Vec<(Meaning, Conjunction)>, Aborted> {
         if set == Wire::FALSE {
             return Ok(Vec::new());
         }
@@ -227,7 +235,7 @@ impl Clauses {
         set: Wire,
         target: Wire,
     ) -> Vec<(Meaning, Conjunction)> {
-        let mut all = vec![(Meaning::Breach, vec![set, circuit.dead, !target])];
+        let mut all = vec![(Meaning::Violation, vec![set, circuit.dead, !target])];
         let step = *self.step.get_or_insert_with(|| stepping(circuit));
         match after(circuit, target, |gates, bit| gates.leaf(Leaf::Bit(Slot::Next, bit))) {
             // One conjunct at a time is much easier than all at once.
@@ -236,7 +244,7 @@ impl Clauses {
                     .gates
                     .conjuncts(&[next])
                     .into_iter()
-                    .map(|part| (Meaning::Breach, vec![set, step, !part])),
+                    .map(|part| (Meaning::Violation, vec![set, step, !part])),
             ),
             None => all.push((Meaning::Nothing, vec![set])),
         }
@@ -259,8 +267,9 @@ fn after(
 }
 
 /// That the guided move, with its choices, is no step into the target.
-fn missing(circuit: &mut Circuit, target: Wire, guide: &Guide) -> Option<Conjunction> {
-    let (step, bits) = (circuit.moves.get(guide.step)?.clone(), circuit.state.bits);
+fn missing(circuit: &mut Circuit, target: Wire, guide: &StepHint) -> Option<Conjunction> {
+    let step = circuit.moves.get(guide.step)?.clone();
+    let bits = circuit.state.bits;
     let (choices, written): (HashMap<_, _>, _) =
         (guide.choices.iter().copied().collect(), step.written());
     let next = after(circuit, target, |gates, bit| {

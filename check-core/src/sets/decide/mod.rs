@@ -12,14 +12,14 @@ use by_diagrams::Diagrams;
 use by_sat::{Clauses, Finding};
 use obligations::Obligations;
 use sctl_cert_format::Method;
-use sctl_sets::bdd::{Advice, Manager, Stopped, Supervisor};
+use sctl_sets::bdd::{Aborted, Advice, Manager, Supervisor};
 use sctl_sets::circuit::Circuit;
 use sctl_sets::gates::{Leaf, Slot, Wire};
 use std::cell::Cell;
 use std::rc::Rc;
 
 /// The work that is spent on a figure for the report which no verdict depends on.
-const COURTESY: u64 = 1 << 21;
+const OPTIONAL_WORK: u64 = 1 << 21;
 
 /// A condition on all valid states and outer states.
 #[derive(Clone, Copy)]
@@ -29,11 +29,11 @@ pub enum Question<'g> {
     /// `set ⊆ all(target)`
     All(Wire, Wire),
     /// `set ⊆ some(target)`
-    Some(Wire, Wire, Option<&'g Guide>),
+    Some(Wire, Wire, Option<&'g StepHint>),
 }
 
 /// A hint, as wires.
-pub struct Guide {
+pub struct StepHint {
     pub step: usize,
     pub choices: Vec<(usize, Wire)>,
     /// A superset of the set, and a subset of the target, that are simpler and will do as well.
@@ -41,14 +41,14 @@ pub struct Guide {
 }
 
 /// A state that breaks a condition.
-pub struct Breach {
+pub struct Violation {
     /// Its bits, then those of the outer states.
     pub states: Vec<Vec<bool>>,
     /// It does so because its successors fault.
     pub faults: bool,
 }
 
-impl Breach {
+impl Violation {
     /// The current state and `outer` more, from the values of their bits.
     fn new(circuit: &Circuit, outer: usize, value: impl Fn(Leaf) -> bool, faults: bool) -> Self {
         let state = |slot| (0..circuit.state.bits).map(|bit| value(Leaf::Bit(slot, bit))).collect();
@@ -70,9 +70,9 @@ pub struct Budget {
 }
 
 impl Budget {
-    pub fn spend(&self, work: u64, bytes: usize) -> Result<(), Stopped> {
+    pub fn spend(&self, work: u64, bytes: usize) -> Result<(), Aborted> {
         self.work.set(self.work.get().saturating_sub(work));
-        if self.work.get() > 0 && bytes <= self.memory { Ok(()) } else { Err(Stopped) }
+        if self.work.get() > 0 && bytes <= self.memory { Ok(()) } else { Err(Aborted::Limit) }
     }
 }
 
@@ -101,10 +101,8 @@ impl<'a> Decider<'a> {
         part: usize,
     ) -> Self {
         let budget = Budget { work: Rc::new(Cell::new(options.work)), memory: options.memory };
-        let (diagrams, clauses) = (
-            Diagrams::new(circuit, outer, order, budget.clone()),
-            Clauses::new(budget.clone(), outer),
-        );
+        let diagrams = Diagrams::new(circuit, outer, order, budget.clone());
+        let clauses = Clauses::new(budget.clone(), outer);
         Self {
             options,
             budget,
@@ -125,7 +123,8 @@ impl<'a> Decider<'a> {
 
     /// Starts on a block or a claim.
     pub fn begin(&mut self, method: Method, name: &str) {
-        (self.method, self.obligations.name) = (method, name.into());
+        self.method = method;
+        self.obligations.name = name.into();
         self.clauses.forget();
     }
 
@@ -135,45 +134,57 @@ impl<'a> Decider<'a> {
     }
 
     /// A state that breaks the condition, if there is one.
-    pub fn decide(&mut self, rule: &str, question: Question<'_>) -> Result<Option<Breach>, Error> {
+    pub fn decide(
+        &mut self,
+        rule: &str,
+        question: Question<'_>,
+    ) -> Result<Option<Violation>, Error> {
         if self.method == Method::Sat {
             let circuit = &mut self.diagrams.space.circuit;
             let (finding, refuted) =
-                self.clauses.decide(circuit, question).map_err(|Stopped| self.limit())?;
+                self.clauses.decide(circuit, question).map_err(|why| self.error(why))?;
             self.obligations.write(&self.diagrams.space.circuit.gates, rule, &refuted)?;
             match finding {
                 Finding::Holds => return Ok(None),
-                Finding::Breach(breach) => return Ok(Some(breach)),
+                Finding::Violation(violation) => return Ok(Some(violation)),
                 Finding::Open => {}
             }
         }
         self.diagrams
             .decide(question, self.method == Method::Forward)
-            .map_err(|Stopped| self.limit())
+            .map_err(|why| self.error(why))
     }
 
     /// A deadlock in the set. SAT looks for one only where saying so takes no quantifier.
-    pub fn deadlock_in(&mut self, set: Wire) -> Result<Option<Breach>, Error> {
+    pub fn deadlock_in(&mut self, set: Wire) -> Result<Option<Violation>, Error> {
         let circuit = &mut self.diagrams.space.circuit;
         let question = Question::Inside(set, !circuit.dead);
         let found = match self.method {
             _ if circuit.dead == Wire::FALSE => Ok(None),
             Method::Sat if circuit.gates.leaves([circuit.dead]) == [Leaf::Dead] => Ok(None),
             Method::Sat => self.clauses.decide(circuit, question).map(|(finding, _)| {
-                if let Finding::Breach(breach) = finding { Some(breach) } else { None }
+                if let Finding::Violation(violation) = finding { Some(violation) } else { None }
             }),
             _ => self.diagrams.decide(question, false),
         };
-        found.map_err(|Stopped| self.limit())
+        found.map_err(|why| self.error(why))
     }
 
     /// At most `usize::MAX`. If `briefly`, it gives up soon.
     pub fn count_initial_states(&mut self, briefly: bool) -> Result<usize, Error> {
-        self.budget.work.set(self.budget.work.get().min(if briefly { COURTESY } else { u64::MAX }));
-        self.diagrams.count_initial_states().map_err(|Stopped| self.limit())
+        self.budget.work.set(self.budget.work.get().min(if briefly {
+            OPTIONAL_WORK
+        } else {
+            u64::MAX
+        }));
+        self.diagrams.count_initial_states().map_err(|why| self.error(why))
     }
 
-    fn limit(&self) -> Error {
+    fn error(&self, why: Aborted) -> Error {
+        if let Aborted::Internal(what) = why {
+            let message = format!("internal error, please report it: {what}");
+            return Error::new(ErrorKind::Input, message);
+        }
         if self.budget.work.get() > 0 {
             return Error::limit(
                 "the sets take too much memory",

@@ -31,7 +31,8 @@ impl Obligations {
             self.count += 1;
             let path = folder
                 .join(format!("part{}-{:06}-{}-{rule}.cnf", self.part, self.count, self.name));
-            let (temporary, text) = (path.with_extension("part"), dimacs(gates, wires));
+            let temporary = path.with_extension("part");
+            let text = dimacs(gates, wires);
             let written = std::fs::create_dir_all(folder)
                 .and_then(|()| std::fs::write(&temporary, text))
                 .and_then(|()| std::fs::rename(&temporary, &path));

@@ -42,25 +42,14 @@ pub struct Kernel {
 }
 
 impl Kernel {
-    /// Takes a clause on trust. Only the encoding of gates may call this.
-    pub(super) fn axiom(&mut self, clause: &[Literal]) -> ClauseId {
+    /// Takes a clause on trust. The solver cannot: it gets only a [`Deriver`].
+    pub fn axiom(&mut self, clause: &[Literal]) -> ClauseId {
         self.clauses.push(Some(clause.into()));
         ClauseId(self.clauses.len() - 1)
     }
 
-    pub fn with_axioms(clauses: &[Vec<Literal>]) -> Self {
-        let mut kernel = Self::default();
-        clauses.iter().for_each(|clause| _ = kernel.axiom(clause));
-        kernel
-    }
-
-    /// Adds a clause, if it follows by these steps.
-    pub fn derive(&mut self, clause: &[Literal], steps: &[ClauseId]) -> Option<ClauseId> {
-        self.follows(clause, steps).then(|| self.axiom(clause))
-    }
-
-    pub fn drop_clause(&mut self, id: ClauseId) {
-        self.clauses.get_mut(id.0).map(Option::take);
+    pub fn deriver(&mut self) -> Deriver<'_> {
+        Deriver(self)
     }
 
     fn is_true(&self, literal: Literal) -> bool {
@@ -69,7 +58,9 @@ impl Kernel {
 
     fn make_true(&mut self, literal: Literal) {
         self.marks.resize(self.marks.len().max(literal.index() + 1), 0);
-        self.marks.get_mut(literal.index()).into_iter().for_each(|mark| *mark = self.derivation);
+        if let Some(mark) = self.marks.get_mut(literal.index()) {
+            *mark = self.derivation;
+        }
     }
 
     /// Whether every assignment that satisfies the axioms satisfies the clause, as the steps show.
@@ -92,5 +83,21 @@ impl Kernel {
             self.make_true(forced);
         }
         false
+    }
+}
+
+/// All that untrusted code may do with a kernel. Its field is private to this file.
+pub struct Deriver<'k>(&'k mut Kernel);
+
+impl Deriver<'_> {
+    /// Adds a clause, if it follows by these steps.
+    pub fn derive(&mut self, clause: &[Literal], steps: &[ClauseId]) -> Option<ClauseId> {
+        self.0.follows(clause, steps).then(|| self.0.axiom(clause))
+    }
+
+    pub fn drop_clause(&mut self, id: ClauseId) {
+        if let Some(clause) = self.0.clauses.get_mut(id.0) {
+            *clause = None;
+        }
     }
 }

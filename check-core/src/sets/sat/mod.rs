@@ -1,18 +1,18 @@
-//! Shows that wires cannot all be true. An untrusted [`solver`] proposes, and the [`kernel`] checks
+//! Shows that wires cannot all be true. An untrusted [`cdcl`] proposes, and the [`kernel`] checks
 //! every clause that it derives.
 #![allow(missing_docs, reason = "public for the tests only")]
 
+mod cdcl;
 pub mod kernel;
-mod order;
-mod solver;
+mod vsids;
 
-pub use solver::Search;
+pub use cdcl::Search;
 
+use cdcl::{Answer, Cdcl};
 use foldhash::HashMap;
 use kernel::{Kernel, Literal};
-use sctl_sets::bdd::Stopped;
+use sctl_sets::bdd::Aborted;
 use sctl_sets::gates::{Gate, Gates, Leaf, Wire};
-use solver::{Answer, Solver};
 
 /// The clauses that tie a gate's output to its operands.
 pub fn clauses_of(gates: &Gates, out: Wire) -> Vec<Vec<Wire>> {
@@ -34,15 +34,15 @@ pub fn clauses_of(gates: &Gates, out: Wire) -> Vec<Vec<Wire>> {
 pub struct Encoding {
     literals: HashMap<Wire, Literal>,
     kernel: Kernel,
-    solver: Solver,
+    solver: Cdcl,
 }
 
 impl Encoding {
-    fn literal(&self, wire: Wire) -> Result<Literal, Stopped> {
+    fn literal(&self, wire: Wire) -> Result<Literal, Aborted> {
         self.literals
             .get(&wire.plain())
             .map(|&literal| if wire.is_negated() { !literal } else { literal })
-            .ok_or(Stopped)
+            .ok_or(Aborted::Internal("a gate has no literal"))
     }
 
     /// Values of leaves that make all the wires true. `None` only if the kernel has confirmed that
@@ -51,10 +51,10 @@ impl Encoding {
         &mut self,
         gates: &Gates,
         wires: &[Wire],
-        spend: &mut dyn FnMut(Search) -> Result<(), Stopped>,
-    ) -> Result<Option<HashMap<Leaf, bool>>, Stopped> {
+        spend: &mut dyn FnMut(Search) -> Result<(), Aborted>,
+    ) -> Result<Option<HashMap<Leaf, bool>>, Aborted> {
         for gate in gates.cone(wires.iter().copied(), |wire| self.literals.contains_key(&wire)) {
-            self.literals.insert(gate, Literal::new(self.literals.len()).ok_or(Stopped)?);
+            self.literals.insert(gate, Literal::new(self.literals.len()).ok_or(Aborted::Limit)?);
             for clause in clauses_of(gates, gate) {
                 let clause = clause
                     .into_iter()
@@ -66,10 +66,13 @@ impl Encoding {
         }
         let assumptions =
             wires.iter().map(|&wire| self.literal(wire)).collect::<Result<Vec<_>, _>>()?;
-        match self.solver.solve(&mut self.kernel, &assumptions, spend)? {
+        match self.solver.solve(&mut self.kernel.deriver(), &assumptions, spend)? {
             Answer::Refuted(steps) => {
                 let denial: Vec<_> = assumptions.iter().map(|&assumption| !assumption).collect();
-                self.kernel.follows(&denial, &steps).then_some(None).ok_or(Stopped)
+                if !self.kernel.follows(&denial, &steps) {
+                    return Err(Aborted::Internal("the kernel refused a refutation"));
+                }
+                Ok(None)
             }
             Answer::Satisfied(values) => {
                 let leaf = |(&wire, literal): (&Wire, &Literal)| match gates.get(wire) {

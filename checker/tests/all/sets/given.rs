@@ -97,7 +97,8 @@ fn init_set() {
         Case::of_text(&format!("{model} SPEC NAME s := EX n = 1"), [])
             .with(|part| (part.given, part.sets) = (Some(Given::default()), Some(sets)))
     };
-    let (below_2, odd) = (SetRef(3), SetRef(4));
+    let below_2 = SetRef(3);
+    let odd = SetRef(4);
     case(COUNTER, below_2).passes("EX-set 1, init-set 1");
     case(COUNTER, odd)
         .fails("init-set fails at {n = 0}: the spec is not proved at this initial state");
@@ -106,7 +107,7 @@ fn init_set() {
     // A state that is proved singly need not be in the set. One that is only given does.
     let given = case(COUNTER, odd).with(|part| {
         part.given =
-            Some(Given { initial: vec![code(0)], others: vec![code(1)], steps: Vec::new() })
+            Some(Given { initial: vec![code(0)], others: vec![code(1)], steps: Vec::new() });
     });
     given.fails("init-set fails at {n = 0}");
     let step =
@@ -130,10 +131,8 @@ fn an_smv_dead_end_steps_to_itself() {
             [],
         );
         case.with(|part| {
-            (part.given, part.sets) = (
-                Some(Given::default()),
-                Some(Sets { bits: 1, blocks: vec![block], ..Sets::default() }),
-            )
+            part.given = Some(Given::default());
+            part.sets = Some(Sets { bits: 1, blocks: vec![block], ..Sets::default() });
         })
     };
     let unfair =
@@ -162,8 +161,8 @@ fn a_given_step_spares_the_list_of_successors() {
 /// The initial state `n = 0` is state 0. States 1 and 2 have `n` at 1 and 2.
 fn with_given_step(spec: &str, proof: Proof, from: u32, to: u32) -> Case {
     let step = GivenStep { from: StateRef(from), inputs: Bits::new(&[]), to: StateRef(to) };
-    let (initial, others) =
-        (vec![open_code(0, false)], vec![open_code(1, false), open_code(2, false)]);
+    let initial = vec![open_code(0, false)];
+    let others = vec![open_code(1, false), open_code(2, false)];
     open_start(spec, [proof]).with(|part| {
         part.claims[0].verdict = Verdict::False(StateRef(0));
         part.given = Some(Given { initial, others, steps: vec![step] });
@@ -183,7 +182,8 @@ fn a_given_step_vouches_for_itself_only() {
     Case::of_text(&format!("{COUNTER} SPEC NAME s := EX n < 2"), [Proof::Ax(states(&[0]))])
         .with(|part| {
             let Part { claims, given, .. } = refutation().certificate.parts.remove(0);
-            (part.claims, part.given) = (claims, given);
+            part.claims = claims;
+            part.given = given;
         })
         .rejected("AX-R fails at state 0 {n = 1}: the body is not proved at state 0");
 }

@@ -71,7 +71,9 @@ fn a_hint_makes_a_step_free_of_quantifiers() {
     only_sat_finishes(&case);
     only_sat_finishes(&case.with_sets(|sets| {
         if let SetProof::Eu(layers) = &mut sets.blocks[0].proof {
-            layers[1].hint.iter_mut().for_each(|hint| hint.uses.clear());
+            if let Some(hint) = &mut layers[1].hint {
+                hint.uses.clear();
+            }
         }
     }));
 }
@@ -81,16 +83,13 @@ fn counting_the_initial_states_costs_no_verdict() {
     /// So many take more work than a mere figure for the report is given.
     const LONG: u32 = (1 << 19) - 1;
     let case = |top: u32, given: bool| {
-        let (text, bits) = (
-            format!("MODULE main VAR a : 0..{top}; b : 0..{top}; INIT a = b SPEC NAME s := a = b"),
-            2 * (top + 1).ilog2(),
-        );
+        let text =
+            format!("MODULE main VAR a : 0..{top}; b : 0..{top}; INIT a = b SPEC NAME s := a = b");
+        let bits = 2 * (top + 1).ilog2();
         let initial = Vec::from_iter(given.then(|| Bits::new(&vec![false; bits as usize])));
         Case::of_text(&text, []).with(|part| {
-            (part.given, part.sets) = (
-                Some(Given { initial, ..Given::default() }),
-                Some(Sets { bits, method: Method::Sat, ..Sets::default() }),
-            );
+            part.given = Some(Given { initial, ..Given::default() });
+            part.sets = Some(Sets { bits, method: Method::Sat, ..Sets::default() });
         })
     };
     assert_eq!(case(4095, true).accepted("atom-R 1, init-set 1").initial_states, 4096);

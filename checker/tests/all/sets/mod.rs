@@ -63,11 +63,11 @@ impl Case {
     fn by_each_method(&self) -> [Self; 3] {
         METHODS.map(|method| {
             self.with_sets(|sets| {
-                sets.blocks
-                    .iter_mut()
-                    .map(|block| &mut block.method)
-                    .chain([&mut sets.method])
-                    .for_each(|own| *own = method)
+                for own in
+                    sets.blocks.iter_mut().map(|block| &mut block.method).chain([&mut sets.method])
+                {
+                    *own = method;
+                }
             })
         })
     }
@@ -127,7 +127,8 @@ fn work_and_memory_are_limited() {
         [(20_000, usize::MAX, "--max-work"), (u64::MAX, 300_000, "--max-memory")]
     {
         for mut case in case.by_each_method() {
-            (case.options.work, case.options.memory) = (work, memory);
+            case.options.work = work;
+            case.options.memory = memory;
             let error = case.check().unwrap_err();
             assert!(
                 error.kind() == ErrorKind::Limit && error.to_string().contains(flag),

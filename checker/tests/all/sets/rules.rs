@@ -192,7 +192,7 @@ fn a_fault_is_in_no_set() {
         case.fails("its successors fault");
         case.with_sets(|sets| {
             if let SetProof::Ex(layers) = &mut sets.blocks[0].proof {
-                layers[0].hint = Some(Hint::default())
+                layers[0].hint = Some(Hint::default());
             }
         })
         .fails("its successors fault");
@@ -245,7 +245,9 @@ fn no_hint_changes_a_meaning() {
                 uses: uses.clone(),
             };
             let mut layers = layers(each);
-            layers.iter_mut().for_each(|layer| layer.hint = Some(hint.clone()));
+            for layer in &mut layers {
+                layer.hint = Some(hint.clone());
+            }
             one("EF at3", SetProof::Eu(layers))
         };
         hinted(&[&[3], &[1], &[0]]).passes("EU-layer 3, member 1");

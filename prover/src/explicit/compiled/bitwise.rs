@@ -11,7 +11,9 @@ use sctl_core::value::{Tag, Value};
 
 impl Compiler<'_> {
     pub fn bitwise(&mut self, operation: Operation, [a, b]: &[Expr; 2]) -> Code {
-        let (a, b, mask) = (self.code(a), self.code(b), largest(operation.width));
+        let a = self.code(a);
+        let b = self.code(b);
+        let mask = largest(operation.width);
         if operation.operand_widths.into_iter().chain([operation.width]).any(|width| width > LIMB) {
             return Code::closure(move |m| {
                 let operands = [a.run(m)?, b.run(m)?];

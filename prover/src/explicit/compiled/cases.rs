@@ -31,7 +31,8 @@ impl Compiler<'_> {
             self.comparison(test).filter(|(own, _)| is_same_leaf(own, subject))
         });
         let keys: Vec<_> = each.map(|(_, key)| key).collect();
-        let (low, high) = (*keys.iter().min()?, *keys.iter().max()?);
+        let low = *keys.iter().min()?;
+        let high = *keys.iter().max()?;
         if keys.len() < SHORTEST_TABLE || high.abs_diff(low) >= SPARSEST_TABLE * keys.len() as u64 {
             return None;
         }
@@ -39,7 +40,8 @@ impl Compiler<'_> {
         for (key, (_, result)) in keys.iter().zip(branches) {
             table[key.abs_diff(low) as usize].get_or_insert_with(|| self.code(result));
         }
-        let (subject, rest) = (self.code(subject), self.in_turn(&branches[keys.len()..]));
+        let subject = self.code(subject);
+        let rest = self.in_turn(&branches[keys.len()..]);
         Some(Code::closure(move |m| {
             let entry = table.get(subject.run(m)?.wrapping_sub(low) as usize);
             entry.and_then(Option::as_ref).unwrap_or(&rest).run(m)

@@ -128,7 +128,9 @@ impl IndexedRules {
         let mut enabled = Vec::new();
         for rules in &self.components {
             let mut found = Vec::new();
-            rules.iter().try_for_each(|rule| rule.instances(m, 0, &mut found))?;
+            for rule in rules {
+                rule.instances(m, 0, &mut found)?;
+            }
             enabled.push(found);
         }
         if enabled.iter().any(Vec::is_empty) {

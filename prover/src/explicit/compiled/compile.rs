@@ -96,17 +96,17 @@ fn call_graph(program: &Program) -> Digraph {
 impl<'m> Compiler<'m> {
     pub fn new(program: &'m Program, layout: &'m Layout, width: usize) -> Self {
         let count = program.functions.len();
-        let (wanted, numbers, routines, numbered) = Default::default();
-        let (remembered, constants) = (vec![false; count], vec![None; count]);
+        let remembered = vec![false; count];
+        let constants = vec![None; count];
         let mut compiler = Self {
             program,
             layout,
             width,
             offset: 0,
-            wanted,
-            numbers,
-            routines,
-            numbered,
+            wanted: Default::default(),
+            numbers: Default::default(),
+            routines: Default::default(),
+            numbered: Default::default(),
             remembered,
             constants,
         };
@@ -223,7 +223,8 @@ impl<'m> Compiler<'m> {
                 })
             }
             Kind::Let(pattern, value) => {
-                let (matcher, value) = (Matcher::new(pattern), self.code(value));
+                let matcher = Matcher::new(pattern);
+                let value = self.code(value);
                 Code::closure(move |m| {
                     value
                         .run(m)
@@ -235,7 +236,8 @@ impl<'m> Compiler<'m> {
                 Code::closure(move |m| items.iter().try_fold(NIL, |_, item| item.run(m)))
             }
             Kind::While(test, body) => {
-                let (test, body) = (self.code(test), self.code(body));
+                let test = self.code(test);
+                let body = self.code(body);
                 Code::closure(move |m| {
                     while test.holds(m)? {
                         m.spend(1)?;
@@ -245,17 +247,19 @@ impl<'m> Compiler<'m> {
                 })
             }
             Kind::For(counter, parts) => {
-                let (slot, [first, last, body]) =
-                    (counter.slot, parts.each_ref().map(|part| self.code(part)));
+                let slot = counter.slot;
+                let [first, last, body] = parts.each_ref().map(|part| self.code(part));
                 Code::closure(move |m| count(m, slot, &first, &last, &body))
             }
             Kind::Fold(reduction, binder, body) => self.fold(*reduction, binder, body),
             Kind::Build(tag, items) if self.is_fixed(expr, FIXED_HEIGHT) => self.fixed(*tag, items),
             Kind::Build(tag, items) => self.build(*tag, items),
             Kind::Prepend(heads, tail) => {
-                let (heads, tail) = (self.codes(heads), self.code(tail));
+                let heads = self.codes(heads);
+                let tail = self.code(tail);
                 Code::closure(move |m| {
-                    let (start, tail) = (m.push_all(&heads)?, tail.run(m)?);
+                    let start = m.push_all(&heads)?;
+                    let tail = tail.run(m)?;
                     m.prepend(start, tail)
                 })
             }
@@ -290,7 +294,8 @@ impl<'m> Compiler<'m> {
     }
 
     fn build(&mut self, tag: Tag, items: &[Expr]) -> Code {
-        let (header, items) = (Header::new(tag, items.len()), self.codes(items));
+        let header = Header::new(tag, items.len());
+        let items = self.codes(items);
         if tag == Tag::Set {
             return Code::closure(move |m| m.push_all(&items).and_then(|start| m.build_set(start)));
         }
@@ -320,7 +325,8 @@ impl<'m> Compiler<'m> {
                 Code::closure(move |m| a.run(m).and_then(|a| m.call_remembered(routine, [a, 0])))
             }
             (_, [a, b]) if self.remembered[id.0] => {
-                let (a, b) = (self.code(a), self.code(b));
+                let a = self.code(a);
+                let b = self.code(b);
                 Code::closure(move |m| {
                     let arguments = [a.run(m)?, b.run(m)?];
                     m.call_remembered(routine, arguments)
@@ -359,7 +365,8 @@ impl<'m> Compiler<'m> {
 }
 
 fn count(m: &mut Machine<'_>, slot: usize, first: &Code, last: &Code, body: &Code) -> Evaluated {
-    let (mut number, last) = (first.run(m)?, last.run(m)?);
+    let mut number = first.run(m)?;
+    let last = last.run(m)?;
     loop {
         m.spend(1)?;
         m.stack[m.frame + slot] = number;
@@ -373,7 +380,8 @@ fn count(m: &mut Machine<'_>, slot: usize, first: &Code, last: &Code, body: &Cod
 
 /// The last list that is not empty becomes the tail, so it is not copied.
 fn append(m: &mut Machine<'_>, lists: &[Code]) -> Evaluated {
-    let (start, mut tail) = (m.stack.len(), NIL);
+    let start = m.stack.len();
+    let mut tail = NIL;
     for list in lists {
         let list = list.run(m)?;
         if list != NIL {

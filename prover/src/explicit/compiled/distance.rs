@@ -32,11 +32,14 @@ impl Compiler<'_> {
                 if let [(operator, right)] = rest.as_slice()
                     && self.is_number(left) =>
             {
-                let (holds, left, right) = (self.code(expr), self.code(left), self.code(right));
+                let holds = self.code(expr);
+                let left = self.code(left);
+                let right = self.code(right);
                 let apart = matches!(operator, Operator::Equal | Operator::NotEqual);
-                Code::closure(move |m| match holds.holds(m)? == wanted {
-                    true => Ok(0),
-                    false => {
+                Code::closure(move |m| {
+                    if holds.holds(m)? == wanted {
+                        Ok(0)
+                    } else {
                         Ok((left.run(m)?.abs_diff(right.run(m)?).saturating_add((!apart).into()))
                             .clamp(1, FARTHEST) as Word)
                     }
@@ -51,7 +54,8 @@ impl Compiler<'_> {
 
     /// The sum over parts that must all have the value `wanted`. Single bits are counted a word at a time.
     fn total(&mut self, parts: &[Expr], wanted: bool) -> Code {
-        let (mut bits, mut others) = (Vec::<Test>::new(), Vec::new());
+        let mut bits = Vec::<Test>::new();
+        let mut others = Vec::new();
         for part in parts {
             let Some(mut test) =
                 self.test(part).filter(|test| test.positive && test.mask.is_power_of_two())
@@ -62,7 +66,8 @@ impl Compiler<'_> {
             test.bits ^= if wanted { 0 } else { test.mask };
             match bits.last_mut() {
                 Some(last) if last.word == test.word && last.mask & test.mask == 0 => {
-                    (last.mask, last.bits) = (last.mask | test.mask, last.bits | test.bits)
+                    last.mask |= test.mask;
+                    last.bits |= test.bits;
                 }
                 _ => bits.push(test),
             }

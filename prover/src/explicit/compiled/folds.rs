@@ -48,7 +48,9 @@ fn reduce(
         Reduction::Least => results.min().ok_or(Failed),
         Reduction::Greatest => results.max().ok_or(Failed),
         Reduction::Union => {
-            (start..end).for_each(|position| _ = m.push_items(m.stack[position]));
+            for position in start..end {
+                m.push_items(m.stack[position]);
+            }
             m.build_set(end)
         }
     };
@@ -96,7 +98,8 @@ impl Compiler<'_> {
     ) -> Code {
         // An array that is written out never needs to be in the heap.
         if let Kind::Build(Tag::Array, items) = &collection.kind {
-            let (items, body) = (self.codes(items), self.code(body));
+            let items = self.codes(items);
+            let body = self.code(body);
             return Code::closure(move |m| {
                 m.push_all(&items)
                     .and_then(|start| reduce(m, reduction, None, local.slot, &body, start))
@@ -112,7 +115,8 @@ impl Compiler<'_> {
         {
             let wanted = self.code(wanted);
             return Code::closure(move |m| {
-                let (collection, wanted) = (collection.run(m)?, wanted.run(m)?);
+                let collection = collection.run(m)?;
+                let wanted = wanted.run(m)?;
                 let start = push_elements(m, collection);
                 let is_found = m.stack[start..].contains(&wanted);
                 m.steps += m.stack.len() - start;

@@ -117,9 +117,11 @@ impl Guards {
         limits: Limits,
     ) -> Self {
         let chunks = chunks(compiler.layout);
-        let (mut tabulated, mut remainders) = (Vec::new(), Vec::new());
+        let mut tabulated = Vec::new();
+        let mut remainders = Vec::new();
         for (rule, guard) in guards.enumerate() {
-            let (mut tests, mut rest) = (Vec::new(), Vec::new());
+            let mut tests = Vec::new();
+            let mut rest = Vec::new();
             conjuncts(guard, &mut tests);
             // A test may move ahead of others only if none of them can fail.
             let mut safe = true;
@@ -143,7 +145,9 @@ impl Guards {
             }
             remainders.push((!rest.is_empty()).then(|| compiler.junction(rest, true)));
         }
-        let (layout, program, width) = (compiler.layout, compiler.program, compiler.width);
+        let layout = compiler.layout;
+        let program = compiler.program;
+        let width = compiler.width;
         let mut machine = Machine::new(compiler.routines(), layout, program, limits, width);
         let mut columns = BTreeMap::new();
         for (rule, chunk, test) in tabulated {

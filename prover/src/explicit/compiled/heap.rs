@@ -79,10 +79,9 @@ impl Store {
     fn write(&self, header: Header, items: &[Word]) -> Option<u64> {
         let node = self.used.words.fetch_add(1 + items.len(), Relaxed);
         let words = self.words.get(node..=node + items.len())?;
-        words
-            .iter()
-            .zip([header.0].iter().chain(items))
-            .for_each(|(word, item)| word.store(*item, Relaxed));
+        for (word, item) in words.iter().zip([header.0].iter().chain(items)) {
+            word.store(*item, Relaxed);
+        }
         (self.used.nodes.fetch_add(1, Relaxed) < self.slots.len() / 4 * 3).then_some(node as u64)
     }
 
@@ -90,7 +89,8 @@ impl Store {
     #[inline]
     fn intern(&self, header: Header, items: &[Word]) -> Option<Word> {
         let hash = hash_words(header.0 as u64, items.iter().map(|&item| item as u64)) >> 32;
-        let (mut position, mut written) = (hash as usize, None);
+        let mut position = hash as usize;
+        let mut written = None;
         loop {
             let slot = &self.slots[position & (self.slots.len() - 1)];
             let mut found = slot.load(Acquire);
@@ -109,8 +109,8 @@ impl Store {
     }
 
     fn reserve(&mut self, words: usize, nodes: usize) -> Evaluated<()> {
-        let (words, nodes) =
-            (*self.used.words.get_mut() + words, *self.used.nodes.get_mut() + nodes);
+        let words = *self.used.words.get_mut() + words;
+        let nodes = *self.used.nodes.get_mut() + nodes;
         if words > self.words.len() {
             let length = u32::try_from(words + words / 8 + 64).map_err(|_| Failed)?;
             self.words.resize_with(length as usize, AtomicI64::default);

@@ -101,9 +101,11 @@ impl Layout {
 
     /// Appends variables, starting on a new word. They take at least one.
     pub fn extend<'t>(&mut self, program: &'t Program, types: impl IntoIterator<Item = &'t Type>) {
-        (self.words, self.free) = (self.words + 1, 64);
+        self.words += 1;
+        self.free = 64;
         for ty in types {
-            let (mut ty, mut dimensions) = (program.definition(ty), Vec::new());
+            let mut ty = program.definition(ty);
+            let mut dimensions = Vec::new();
             while let Type::Array(element, Some(length @ 1..)) = ty {
                 dimensions.push(*length);
                 ty = program.definition(element);
@@ -119,7 +121,8 @@ impl Layout {
             let width = 64 - largest.leading_zeros();
             for _ in 0..slot.stride(0) {
                 if width > self.free {
-                    (self.words, self.free) = (self.words + 1, 64);
+                    self.words += 1;
+                    self.free = 64;
                 }
                 self.free -= width;
                 let mask = u64::MAX.checked_shr(64 - width).unwrap_or(0);

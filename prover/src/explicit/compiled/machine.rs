@@ -143,14 +143,16 @@ impl<'e> Machine<'e> {
     /// Starts a new task, with a fresh allowance of steps.
     #[inline]
     pub fn begin(&mut self) {
-        (self.steps, self.view) = (0, self.view + 1);
+        self.steps = 0;
+        self.view += 1;
         self.unwind();
     }
 
     /// Abandons any calls that a failure left open.
     #[inline]
     pub fn unwind(&mut self) {
-        (self.frame, self.depth) = (0, 0);
+        self.frame = 0;
+        self.depth = 0;
         self.stack.truncate(self.program.locals);
     }
 
@@ -185,7 +187,8 @@ impl<'e> Machine<'e> {
         let caller = std::mem::replace(&mut self.frame, frame);
         let result = routine.body.run(self)?;
         self.stack.truncate(frame);
-        (self.frame, self.depth) = (caller, self.depth - routine.height);
+        self.frame = caller;
+        self.depth -= routine.height;
         Ok(result)
     }
 

@@ -87,7 +87,8 @@ impl Compiler<'_> {
             });
             match partner {
                 Some(other) => {
-                    (other.mask, other.bits) = (other.mask | needed.mask, other.bits | needed.bits)
+                    other.mask |= needed.mask;
+                    other.bits |= needed.bits;
                 }
                 None => parts
                     .push(Code::Test(Test { positive: needed.positive == conjunction, ..needed })),

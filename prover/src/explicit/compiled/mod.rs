@@ -131,18 +131,23 @@ impl<'m> Compiled<'m> {
         let types = || model.variables.iter().map(|variable| &variable.ty);
         let mut layout = Layout::default();
         layout.extend(&model.program, types());
-        let (width, uses_heap) = (layout.words, layout.fields.iter().any(layout::Field::is_boxed));
+        let width = layout.words;
+        let uses_heap = layout.fields.iter().any(layout::Field::is_boxed);
         match &model.dynamics {
             Dynamics::Rules { components, .. } => {
                 for rules in components {
                     let mut own = Vec::new();
-                    rules.iter().for_each(|rule| unroller.rule(rule, &mut own));
+                    for rule in rules {
+                        unroller.rule(rule, &mut own);
+                    }
                     unrolled.push(own);
                 }
                 for function in &mut program.to_mut().functions {
                     function.body = unroller.expr(&function.body);
                 }
-                conditions.iter_mut().for_each(|body| *body = Cow::Owned(unroller.expr(body)));
+                for body in &mut conditions {
+                    *body = Cow::Owned(unroller.expr(body));
+                }
             }
             Dynamics::Relation(relation) => {
                 layout.extend(&model.program, types());
@@ -222,7 +227,10 @@ impl<'m> Compiled<'m> {
         out.resize(start + self.width, 0);
         self.begin(m, []);
         m.choices = Choices::default();
-        stores.iter().try_for_each(|store| store.run(m, &mut out[start..]))
+        for store in stores {
+            store.run(m, &mut out[start..])?;
+        }
+        Ok(())
     }
 
     /// Appends the solutions of some plans, which lie in the machine's words from `first` on.
@@ -289,7 +297,10 @@ impl<'m> Compiled<'m> {
     }
 
     pub fn named_states(&self, m: &mut Machine<'_>, out: &mut Vec<u64>) -> Evaluated<()> {
-        self.named_states.iter().try_for_each(|stores| self.build(m, stores, out))
+        for stores in &self.named_states {
+            self.build(m, stores, out)?;
+        }
+        Ok(())
     }
 
     /// Appends the successors in order, duplicates included. At a deadlock there are none. If an SMV model

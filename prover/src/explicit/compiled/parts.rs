@@ -81,7 +81,8 @@ impl Compiler<'_> {
             let old = record.run(m)?;
             let start = m.push_items(old);
             for (position, value) in &fields {
-                let (position, value) = (position.of(m, old)?, value.run(m)?);
+                let position = position.of(m, old)?;
+                let value = value.run(m)?;
                 m.stack[start + position] = value;
             }
             m.build(m.heap.header(old), start)
@@ -89,9 +90,11 @@ impl Compiler<'_> {
     }
 
     pub fn set(&mut self, local: Local, path: &[Selector], value: &Expr) -> Code {
-        let (path, value) = (self.path(path), self.code(value));
+        let path = self.path(path);
+        let value = self.code(value);
         Code::closure(move |m| {
-            let (new, slot) = (value.run(m)?, m.frame + local.slot);
+            let new = value.run(m)?;
+            let slot = m.frame + local.slot;
             m.stack[slot] = replace(m, m.stack[slot], &path, new)?;
             Ok(NIL)
         })

@@ -42,7 +42,8 @@ fn gather(m: &mut Machine<'_>, offset: usize, first: usize, dimensions: &[usize]
     let Some((&length, inner)) = dimensions.split_first() else {
         return Ok(m.layout.fields[first].read(&m.words[offset..]));
     };
-    let (start, stride) = (m.stack.len(), inner.iter().product::<usize>());
+    let start = m.stack.len();
+    let stride = inner.iter().product::<usize>();
     for index in 0..length {
         let element = gather(m, offset, first + index * stride, inner)?;
         m.stack.push(element);
@@ -83,13 +84,15 @@ impl Setter {
             field.write(next, field.encode(value)?);
             return Ok(());
         };
-        let (items, stride) = (m.heap.items(value), inner.iter().product::<usize>());
+        let items = m.heap.items(value);
+        let stride = inner.iter().product::<usize>();
         if items.len() != length {
             return Err(Failed);
         }
-        items.enumerate().try_for_each(|(index, item)| {
-            self.scatter(m, next, first + index * stride, inner, item)
-        })
+        for (index, item) in items.enumerate() {
+            self.scatter(m, next, first + index * stride, inner, item)?;
+        }
+        Ok(())
     }
 }
 
@@ -127,19 +130,20 @@ fn conform(
 
 /// Whether a well-typed value can still lie outside this type.
 fn has_bounds(program: &Program, ty: &Type) -> bool {
-    let (mut pending, mut seen) = (vec![ty], vec![false; program.datatypes.len()]);
+    let mut pending = vec![ty];
+    let mut seen = vec![false; program.datatypes.len()];
     while let Some(ty) = pending.pop() {
         match ty {
             Type::Range(..) | Type::Enum(_) | Type::Array(_, Some(_)) => return true,
             Type::List(element) | Type::Set(element) | Type::Array(element, None) => {
-                pending.push(element)
+                pending.push(element);
             }
             Type::Tuple(types) | Type::Record(_, types) => pending.extend(types),
             Type::Variant(ids) => {
-                pending.extend(ids.iter().flat_map(|id| &program.constructors[id.0].payload))
+                pending.extend(ids.iter().flat_map(|id| &program.constructors[id.0].payload));
             }
             Type::Named(id) if !std::mem::replace(&mut seen[id.0], true) => {
-                pending.push(&program.datatypes[id.0].definition)
+                pending.push(&program.datatypes[id.0].definition);
             }
             _ => {}
         }
@@ -191,10 +195,13 @@ impl<'m> Compiler<'m> {
 
     /// Code for an expression that reads a variable or a part of an array variable.
     pub fn load(&mut self, expr: &Expr) -> Option<Code> {
-        let ((slot, indices), offset) = (self.indexed(expr)?, self.offset);
+        let (slot, indices) = self.indexed(expr)?;
+        let offset = self.offset;
         if let Some(field) = self.fixed_field(slot, &indices) {
             let Field { word, shift, mask, coding } = &self.layout.fields[field];
-            let (word, shift, mask) = (word + offset, *shift, *mask);
+            let word = word + offset;
+            let shift = *shift;
+            let mask = *mask;
             return Some(match coding.clone() {
                 Coding::Offset { low, .. } => Code::Field { word, shift, mask, low },
                 Coding::Boxed(_) => Code::Field { word, shift, mask, low: 0 },

@@ -31,12 +31,13 @@ pub fn words_may_clash(model: &Model, relation: &Relation) -> bool {
 
 impl Compiled<'_> {
     fn pack(&self, state: &State, out: &mut Vec<u64>) -> Evaluated<()> {
-        let (start, mut values) = (out.len(), Vec::new());
+        let start = out.len();
+        let mut values = Vec::new();
         out.resize(start + self.width, 0);
         state.unpack(&mut values);
         for (index, value) in values.iter().enumerate() {
-            let (slot, value) =
-                (self.layout.slot(VariableId(index)), value.scalar().map_err(|_| Failed)?);
+            let slot = self.layout.slot(VariableId(index));
+            let value = value.scalar().map_err(|_| Failed)?;
             let field = &self.layout.fields[slot.first];
             let bits = match &slot.element {
                 Type::Enum(members) => {
@@ -57,7 +58,10 @@ impl Compiled<'_> {
     ) -> Evaluated<()> {
         let states =
             System::new(self.model).halted_by(m.halt).initial_states().map_err(|_| Failed)?;
-        states.iter().try_for_each(|state| self.pack(state, out))
+        for state in &states {
+            self.pack(state, out)?;
+        }
+        Ok(())
     }
 
     #[cold]
@@ -70,7 +74,10 @@ impl Compiled<'_> {
         let state = self.unpack(m, state).ok_or(Failed)?;
         let successors =
             System::new(self.model).halted_by(m.halt).successors(&state).map_err(|_| Failed)?;
-        successors.iter().try_for_each(|successor| self.pack(successor, out))
+        for successor in &successors {
+            self.pack(successor, out)?;
+        }
+        Ok(())
     }
 
     /// An SMV atom is about one state, which the machine has in view.

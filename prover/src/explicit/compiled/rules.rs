@@ -69,10 +69,13 @@ impl Update {
     }
 
     fn assigning(compiler: &mut Compiler<'_>, body: &Expr) -> Self {
-        let (layout, mut update) = (compiler.layout, Self::default());
-        let (mut overwrites, mut copies) = (BTreeMap::new(), BTreeMap::<_, u64>::new());
+        let layout = compiler.layout;
+        let mut update = Self::default();
+        let mut overwrites = BTreeMap::new();
+        let mut copies = BTreeMap::<_, u64>::new();
         // Word operations run first, so they must not overtake an assignment to the same field.
-        let (mut written, mut unpredictable) = (HashSet::default(), HashSet::default());
+        let mut written = HashSet::default();
+        let mut unpredictable = HashSet::default();
         for statement in flatten(body) {
             let Kind::Assign(variable, path, value) = &statement.kind else {
                 unpredictable.extend(assigned(statement));
@@ -135,7 +138,10 @@ impl Update {
                 bits ^ (m.words[copy.from as usize].rotate_left(copy.rotation) & copy.mask)
             });
         }
-        self.stores.iter().try_for_each(|store| store.run(m, next))
+        for store in &self.stores {
+            store.run(m, next)?;
+        }
+        Ok(())
     }
 
     /// Appends the rule's successors.
@@ -220,8 +226,8 @@ impl Rules {
 
     /// Multiplies the partial successors by each component's enabled rules in turn.
     fn combinations(&self, m: &mut Machine<'_>, width: usize, out: &mut Vec<u64>) -> Evaluated<()> {
-        let (mut enabled, mut ends) =
-            (SmallVec::<[&Update; 64]>::new(), SmallVec::<[usize; 16]>::new());
+        let mut enabled = SmallVec::<[&Update; 64]>::new();
+        let mut ends = SmallVec::<[usize; 16]>::new();
         for component in &self.components {
             component.guards.each_enabled(m, |_, rule| {
                 enabled.push(&component.updates[rule]);

@@ -70,7 +70,8 @@ impl Unpacker<'_, '_> {
 
     fn value(&mut self, word: Word, ty: &Type) -> Option<Value> {
         self.fuel = self.fuel.checked_sub(1)?;
-        let (heap, program) = (&self.machine.heap, self.machine.program);
+        let heap = &self.machine.heap;
+        let program = self.machine.program;
         let mut parts = |tag, types: &mut dyn Iterator<Item = &Type>| {
             let items = heap.items(word).zip(types).map(|(item, ty)| self.value(item, ty));
             Some(Value::compound(tag, items.collect::<Option<_>>()?))

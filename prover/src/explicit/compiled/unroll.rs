@@ -171,7 +171,9 @@ impl<'m> Unroller<'m> {
         };
         *expr = unrolled.unwrap_or_else(|| {
             let mut kind = std::mem::replace(&mut expr.kind, Kind::Literal(Scalar::Unit));
-            operands(&mut kind).into_iter().for_each(|operand| self.rewrite(operand));
+            for operand in operands(&mut kind) {
+                self.rewrite(operand);
+            }
             simplified(&mut kind).unwrap_or_else(|| Expr::new(kind, span))
         });
     }
@@ -296,7 +298,7 @@ impl<'m> Unroller<'m> {
             for (value, condition) in cases {
                 let conditions = Vec::from_iter(conditions.iter().cloned().chain(condition));
                 self.with(index.local, value, |this| {
-                    this.instances(rule, rest, &conditions, rules)
+                    this.instances(rule, rest, &conditions, rules);
                 });
             }
             return;

@@ -39,8 +39,9 @@ impl Extractor<'_, '_> {
         start: StateId,
         done: &mut StateMap<bool>,
     ) -> Result<(Vec<StateId>, StateId), Halt> {
-        let (links, mut stem, mut state) =
-            (&self.table(operator, binding)?.links, Vec::new(), start);
+        let links = &self.table(operator, binding)?.links;
+        let mut stem = Vec::new();
+        let mut state = start;
         while let (false, Link::Step(next)) = (done.get(state), links.get(state)) {
             done.set(state, true);
             stem.push(std::mem::replace(&mut state, next));
@@ -72,7 +73,8 @@ impl Extractor<'_, '_> {
         body: FormulaId,
         states: &[StateId],
     ) -> Result<Proof, Halt> {
-        let (mut steps, mut done) = (Vec::new(), StateMap::default());
+        let mut steps = Vec::new();
+        let mut done = StateMap::default();
         for &state in states {
             if let (false, Link::Step(here)) =
                 (done.get(state), self.table(operator, binding)?.links.get(state))
@@ -93,7 +95,9 @@ impl Extractor<'_, '_> {
         right: FormulaId,
         states: &[StateId],
     ) -> Result<Proof, Halt> {
-        let (mut r1, mut r2, mut done) = (Vec::new(), Vec::new(), StateMap::default());
+        let mut r1 = Vec::new();
+        let mut r2 = Vec::new();
+        let mut done = StateMap::default();
         for &start in states {
             let (stem, end) = self.follow(operator, binding, start, &mut done)?;
             let first = r2.len();
@@ -115,20 +119,22 @@ impl Extractor<'_, '_> {
         body: FormulaId,
         states: &[StateId],
     ) -> Result<Vec<Lasso>, Halt> {
-        let (mut lassos, mut done) = (Vec::new(), StateMap::default());
+        let mut lassos = Vec::new();
+        let mut done = StateMap::default();
         for &start in states {
             let (mut path, entry) = self.follow(operator, binding, start, &mut done)?;
-            let (table, position) = (self.table(operator, binding)?, path.len() as u32);
+            let table = self.table(operator, binding)?;
+            let position = path.len() as u32;
             let mut witnesses = None;
             if let (false, Link::OnLoop(number)) = (done.get(entry), table.links.get(entry)) {
                 // The loop is turned so that it begins where the stem meets it.
                 let cycle = &table.loops[number as usize];
-                let (turn, length) = (
-                    cycle.states.iter().position(|&state| state == entry).unwrap_or(0),
-                    cycle.states.len() as u32,
-                );
+                let turn = cycle.states.iter().position(|&state| state == entry).unwrap_or(0);
+                let length = cycle.states.len() as u32;
                 path.extend(cycle.states[turn..].iter().chain(&cycle.states[..turn]));
-                cycle.states.iter().for_each(|&state| done.set(state, true));
+                for &state in &cycle.states {
+                    done.set(state, true);
+                }
                 witnesses = Some(
                     cycle
                         .witnesses
@@ -149,7 +155,9 @@ impl Extractor<'_, '_> {
             let end = witnesses.map_or(LassoEnd::Proved(self.reference(entry)), |witnesses| {
                 LassoEnd::Merge { position, witnesses }
             });
-            lassos.extend((!path.is_empty()).then(|| Lasso { path: self.references(&path), end }));
+            if !path.is_empty() {
+                lassos.push(Lasso { path: self.references(&path), end });
+            }
         }
         Ok(lassos)
     }

@@ -69,8 +69,8 @@ pub fn extract(
     depth: Depth,
     translation: &Translation<'_>,
 ) -> Result<Extracted, Halt> {
-    let (model, failures) =
-        (search.model, Numbered::from_iter(decided.iter().filter_map(|decided| decided.fails_at)));
+    let model = search.model;
+    let failures = Numbered::from_iter(decided.iter().filter_map(|decided| decided.fails_at));
     // Where the checker may be unable to list, it is given only the initial states that it needs.
     let has_all_initial =
         !search.space.has_been_narrow() || decided.iter().any(|decided| decided.fails_at.is_none());
@@ -81,25 +81,28 @@ pub fn extract(
     };
     let roots = [initial.as_slice(), &search.space.named].concat();
     let operators = model.operators(decided.iter().map(|decided| decided.goal));
-    let (demands, numbers, table, unlisted) = Default::default();
     let states = (!failures.is_empty() || search.space.has_been_narrow()).then(Vec::new);
     let mut extractor = Extractor {
         search,
         depth,
         operators,
-        demands,
-        numbers,
+        demands: Default::default(),
+        numbers: Default::default(),
         count: 0,
         states,
-        unlisted,
-        table,
+        unlisted: Default::default(),
+        table: Default::default(),
         deadlock: None,
     };
-    roots.into_iter().for_each(|root| _ = extractor.number(root));
+    for root in roots {
+        extractor.number(root);
+    }
     let mut claims = Vec::new();
     for Decided { spec, goal, fails_at } in decided {
         let starts = if fails_at.is_some() { fails_at.as_slice() } else { &initial };
-        starts.iter().try_for_each(|&here| extractor.demand(*goal, Env { binding: &[], here }))?;
+        for &here in starts {
+            extractor.demand(*goal, Env { binding: &[], here })?;
+        }
         let verdict =
             fails_at.map_or(Verdict::True, |state| Verdict::False(extractor.reference(state)));
         claims.push(Claim { spec: spec.name.clone(), verdict });
@@ -200,7 +203,9 @@ impl Extractor<'_, '_> {
         let new = self.numbers.get(state) == 0;
         if new {
             self.count += 1;
-            self.states.iter_mut().for_each(|states| states.push(state));
+            if let Some(states) = &mut self.states {
+                states.push(state);
+            }
             self.numbers.set(state, self.count);
         }
         new

@@ -24,8 +24,8 @@ impl Extractor<'_, '_> {
         binding: &Binding,
         tree: Option<Box<Tree>>,
     ) -> Result<Closure, Halt> {
-        let (mut closure, mut seen) =
-            (Closure { stopping: Vec::new(), stepping: Vec::new() }, StateMap::default());
+        let mut closure = Closure { stopping: Vec::new(), stepping: Vec::new() };
+        let mut seen = StateMap::default();
         let admit =
             |extractor: &mut Self, closure: &mut Closure, seen: &mut StateMap<bool>, here| {
                 if !seen.get(here) {
@@ -35,7 +35,9 @@ impl Extractor<'_, '_> {
                 }
                 Ok::<_, Halt>(())
             };
-        starts.iter().try_for_each(|&start| admit(self, &mut closure, &mut seen, start))?;
+        for &start in starts {
+            admit(self, &mut closure, &mut seen, start)?;
+        }
         if self.depth == Depth::Paths {
             self.deadlock = self.deadlock.or(self
                 .search
@@ -52,9 +54,11 @@ impl Extractor<'_, '_> {
             self.name(parent, position, state);
             admit(self, &mut closure, &mut seen, state)?;
         }
-        let (mut done, mut edges) = (0, Vec::new());
+        let mut done = 0;
+        let mut edges = Vec::new();
         while done < closure.stepping.len() {
-            let (start, space) = (done, &mut self.search.space);
+            let start = done;
+            let space = &mut self.search.space;
             done = closure.stepping.len().min(start + space.batch_size());
             let uncovered = |state: &StateId| tree.as_ref().is_none_or(|tree| !tree.covers(*state));
             let batch: Vec<_> =
@@ -66,7 +70,9 @@ impl Extractor<'_, '_> {
                 admit(self, &mut closure, &mut seen, edge.to)?;
             }
         }
-        closure.stepping.iter().for_each(|&state| self.step_from(state));
+        for &state in &closure.stepping {
+            self.step_from(state);
+        }
         Ok(closure)
     }
 
@@ -90,15 +96,16 @@ impl Extractor<'_, '_> {
         body: FormulaId,
         states: &[StateId],
     ) -> Result<Proof, Halt> {
-        let (mut states, mut successors) = (states.to_vec(), Vec::new());
+        let mut states = states.to_vec();
+        let mut successors = Vec::new();
         states.sort_unstable();
         states.dedup();
         for &state in &states {
             successors.clear();
             self.search.space.successors(state, &mut successors)?;
-            (0..)
-                .zip(&successors)
-                .for_each(|(position, &successor)| self.name(state, position, successor));
+            for (position, &successor) in (0..).zip(&successors) {
+                self.name(state, position, successor);
+            }
             self.step_from(state);
             self.demand_all(body, binding, &successors)?;
         }
@@ -144,8 +151,11 @@ impl Extractor<'_, '_> {
     /// Ranks states by their components. Components of one height share a rank where they can.
     fn ranks(&mut self, states: &[StateId], fair: bool) -> Result<Vec<Rank>, Halt> {
         self.search.space.keep_all(states)?;
-        let (mut nodes, mut graph) = (StateMap::<Node>::default(), Digraph::default());
-        states.iter().zip(1..).for_each(|(&state, number)| nodes.set(state, number));
+        let mut nodes = StateMap::<Node>::default();
+        let mut graph = Digraph::default();
+        for (&state, number) in states.iter().zip(1..) {
+            nodes.set(state, number);
+        }
         for &state in states {
             graph.push(
                 self.search
@@ -157,8 +167,8 @@ impl Extractor<'_, '_> {
             );
         }
         let components = graph.components(|_| true);
-        let (mut heights, mut ranks) =
-            (vec![0_u32; states.len()], BTreeMap::<_, Vec<StateId>>::new());
+        let mut heights = vec![0_u32; states.len()];
+        let mut ranks = BTreeMap::<_, Vec<StateId>>::new();
         for members in components.nodes().map(|component| components.successors(component)) {
             let below = members
                 .iter()
@@ -166,7 +176,9 @@ impl Extractor<'_, '_> {
                 .map(|&next| heights[next as usize])
                 .max();
             let height = below.unwrap_or(0) + 1;
-            members.iter().for_each(|&node| heights[node as usize] = height);
+            for &node in members {
+                heights[node as usize] = height;
+            }
             let members_states = members.iter().map(|&node| states[node as usize]);
             let refuted = match graph.is_cyclic(members) {
                 true if fair => {

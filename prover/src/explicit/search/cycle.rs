@@ -43,7 +43,8 @@ pub fn short_loop<'e>(
 ) -> Result<Loop, Halt> {
     let members: HashSet<Node> = members.iter().copied().collect();
     let mut unmet: Vec<_> = goal.constraints(search.model).enumerate().collect();
-    let (mut path, mut witnesses) = (vec![first], vec![0; unmet.len()]);
+    let mut path = vec![first];
+    let mut witnesses = vec![0; unmet.len()];
     loop {
         let last = path[path.len() - 1];
         for (index, constraint) in std::mem::take(&mut unmet) {
@@ -78,7 +79,8 @@ fn nearest(
     start: Node,
     mut wanted: impl FnMut(Node) -> Result<bool, Halt>,
 ) -> Result<Vec<Node>, Halt> {
-    let (mut parents, mut queue) = (HashMap::default(), std::collections::VecDeque::from([start]));
+    let mut parents = HashMap::default();
+    let mut queue = std::collections::VecDeque::from([start]);
     while let Some(node) = queue.pop_front() {
         for &next in graph.edges.successors(node) {
             if !members.contains(&next) || parents.contains_key(&next) {

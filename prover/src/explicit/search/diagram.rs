@@ -65,7 +65,9 @@ impl StateBdd {
 
     pub fn absorb(&mut self, other: Self) {
         self.recent.extend(other.recent);
-        other.diagram.into_iter().for_each(|diagram| self.unite(diagram));
+        if let Some(diagram) = other.diagram {
+            self.unite(diagram);
+        }
     }
 
     fn unite(&mut self, more: Bdd) {
@@ -103,7 +105,8 @@ impl Builder<'_> {
             return BddPointer::from_bool(!states.is_empty());
         };
         let (zeros, ones) = states.split_at(states.partition_point(|state| state[word] & bit == 0));
-        let (low, high) = (self.build(zeros, level + 1), self.build(ones, level + 1));
+        let low = self.build(zeros, level + 1);
+        let high = self.build(ones, level + 1);
         if low == high {
             return low;
         }
@@ -122,7 +125,8 @@ mod tests {
     #[test]
     fn agrees_with_a_hash_set() {
         let used = [0xff << 56, 0x3f << 58];
-        let (mut set, mut plain) = (StateBdd::new(&Bits::new(&used).unwrap()), HashSet::default());
+        let mut set = StateBdd::new(&Bits::new(&used).unwrap());
+        let mut plain = HashSet::default();
         let mut random = fastrand::Rng::with_seed(2);
         for _ in 0..40_000 {
             let state = used.map(|bits| random.u64(..) & bits);

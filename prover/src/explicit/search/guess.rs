@@ -48,7 +48,8 @@ impl Strategy for Guesses {
         }
         self.credit += effort as i64;
         loop {
-            let (class, before) = (self.next_class(), search.steps);
+            let class = self.next_class();
+            let before = search.steps;
             let length = UNIT << (2 * class);
             if self.credit < length as i64 {
                 return Ok(());
@@ -63,15 +64,13 @@ impl Strategy for Guesses {
                 _ => walk(search, goal, start, length, deadline)?,
             };
             // The states that a walk settles pay for themselves.
-            let (proved, cost) = (
-                found.is_some(),
-                (search.steps - before).saturating_sub(4 * found.unwrap_or(0) as u64),
-            );
+            let proved = found.is_some();
+            let cost = (search.steps - before).saturating_sub(4 * found.unwrap_or(0) as u64);
             self.spent.resize(self.spent.len().max(class + 1), 0);
             // A walk that ends early still counts a little, or lengths would grow without end.
             let cost = if proved { cost } else { cost.max(length / 4) };
-            (self.credit, self.spent[class]) =
-                (self.credit - cost as i64, self.spent[class] + cost);
+            self.credit -= cost as i64;
+            self.spent[class] += cost;
             if proved {
                 return Ok(());
             }

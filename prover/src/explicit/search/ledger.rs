@@ -43,13 +43,12 @@ impl<'e> Ledger<'e> {
                 formula => matches!(formula, Formula::Modal { .. }),
             });
         }
-        let (tables, closed, bound) = Default::default();
         Self {
             space,
             model,
-            tables,
-            closed,
-            bound,
+            tables: Default::default(),
+            closed: Default::default(),
+            bound: Default::default(),
             temporal,
             bits,
             steps: 0,
@@ -100,9 +99,10 @@ impl<'e> Ledger<'e> {
 
     #[inline]
     pub fn find_table(&self, existential: OperatorId, binding: &Binding) -> Option<TableId> {
-        match binding.is_empty() {
-            true => self.closed.get(existential.0).copied().flatten(),
-            false => self.bound.get(&(existential, binding.clone())).copied(),
+        if binding.is_empty() {
+            self.closed.get(existential.0).copied().flatten()
+        } else {
+            self.bound.get(&(existential, binding.clone())).copied()
         }
     }
 

@@ -162,7 +162,8 @@ impl<'e> Search<'e> {
         effort: u64,
         decisive: bool,
     ) -> Answer {
-        let (mut open, mut fault) = (SmallVec::<[FormulaId; 4]>::new(), None);
+        let mut open = SmallVec::<[FormulaId; 4]>::new();
+        let mut fault = None;
         let symmetric = self.model.program.connectives == Connectives::Symmetric;
         // In SMV, an operand that faults is set aside, since another may decide without it.
         let mut test = |search: &mut Self, operand, effort| match search.eval(operand, env, effort)
@@ -195,7 +196,8 @@ impl<'e> Search<'e> {
         effort: u64,
         mut test: impl FnMut(&mut Self, T, u64) -> Answer,
     ) -> Result<Found<T>, Halt> {
-        let (deadline, mut undecided) = (self.steps.saturating_add(effort), false);
+        let deadline = self.steps.saturating_add(effort);
+        let mut undecided = false;
         for (index, &item) in items.iter().enumerate() {
             let left = deadline.saturating_sub(self.steps);
             if left == 0 {
@@ -222,8 +224,9 @@ impl<'e> Search<'e> {
         env: Env<'_>,
         effort: u64,
     ) -> Answer {
-        let ((existential, question), binding, state) =
-            (self.question(operator), self.terms(binding, env), self.term(at, env));
+        let (existential, question) = self.question(operator);
+        let binding = self.terms(binding, env);
+        let state = self.term(at, env);
         let table = self.find_table(existential, &binding);
         let mut verdict = table.and_then(|table| self.verdict(table, state));
         if verdict.is_none() && effort > 0 {
@@ -234,7 +237,7 @@ impl<'e> Search<'e> {
             match question {
                 Question::Next(body) => self.ask_next(table, body, &binding, state, effort)?,
                 Question::Path { hold, end } => {
-                    self.ask_path(&Goal { table, binding, hold, end }, state, effort)?
+                    self.ask_path(&Goal { table, binding, hold, end }, state, effort)?;
                 }
             }
             self.steps += 1;
@@ -251,7 +254,8 @@ impl<'e> Search<'e> {
         state: StateId,
         effort: u64,
     ) -> Result<(), Halt> {
-        let (mut successors, mut open) = (Successors::new(), Successors::new());
+        let mut successors = Successors::new();
+        let mut open = Successors::new();
         self.space.successors(state, &mut successors)?;
         let is_whole = !self.space.is_partial(state);
         for here in successors {
@@ -321,7 +325,8 @@ impl<'e> Search<'e> {
     /// a table has filled.
     fn settle_at_a_glance(&mut self, goal: &Goal, state: StateId) -> Result<bool, Halt> {
         let arrived = self.arrives(goal, state, 0)?;
-        let (mut link, mut hopeless) = ((arrived == Some(true)).then_some(Link::Arrived), false);
+        let mut link = (arrived == Some(true)).then_some(Link::Arrived);
+        let mut hopeless = false;
         match if link.is_some() { None } else { self.eval(goal.hold, goal.at(state), 0)? } {
             Some(true) => {
                 let mut successors = Successors::new();

@@ -118,7 +118,8 @@ impl Strategy for Exhaustive {
     ) -> Result<(), Halt> {
         let mut region = self.region.take().unwrap_or_default();
         region.add_root(state);
-        (region.credit, region.keep_tree) = (region.credit.saturating_add(effort), self.keep_tree);
+        region.credit = region.credit.saturating_add(effort);
+        region.keep_tree = self.keep_tree;
         if region.credit >= (region.states.len() as u64 / SAVINGS).min(ENOUGH_SAVED) {
             let credit = std::mem::take(&mut region.credit);
             self.tree = region.advance(search, goal, state, credit)?.or(self.tree.take());
@@ -246,13 +247,14 @@ impl Region {
         let deadline = search.steps.saturating_add(effort);
         while search.verdict(goal.table, focus).is_none() {
             let Some(lane) = self.next_lane() else { return self.finish(search, goal) };
-            let (start, left) = (search.steps, deadline.saturating_sub(search.steps));
+            let start = search.steps;
+            let left = deadline.saturating_sub(search.steps);
             if left == 0 {
                 break;
             }
             match lane {
                 Queue::Frontier if self.admitted < self.states.len() => {
-                    self.admit_some(search, goal, focus, left)?
+                    self.admit_some(search, goal, focus, left)?;
                 }
                 Queue::Frontier => self.expand_some(search, goal, left)?,
                 Queue::Lane(level) => self.retry(search, goal, level, left)?,
@@ -265,8 +267,8 @@ impl Region {
             self.spent += spent;
             if self.spent >= self.next_pass.max(FIRST_PASS) && self.may_settle(goal) {
                 self.settle(search, goal)?;
-                (self.changed, self.next_pass) =
-                    (false, self.spent + BETWEEN_PASSES * self.states.len() as u64);
+                self.changed = false;
+                self.next_pass = self.spent + BETWEEN_PASSES * self.states.len() as u64;
             }
         }
         Ok(None)
@@ -282,7 +284,9 @@ impl Region {
         if region.may_settle(goal) {
             return region.settle(search, goal).map(|()| None);
         }
-        region.states.iter().for_each(|&state| search.refute(goal.table, state));
+        for &state in &region.states {
+            search.refute(goal.table, state);
+        }
         Ok((region.keep_tree && region.roots == 1 && region.states.len() > LARGE_REGION)
             .then(|| Tree(region).into()))
     }
@@ -420,7 +424,7 @@ impl Region {
         }
         match (holds, arrived) {
             (Some(true), _) if self.phases.get(state) == Phase::Found => {
-                self.phases.set(state, Phase::Ready)
+                self.phases.set(state, Phase::Ready);
             }
             (Some(false), Some(false)) => search.refute(goal.table, state),
             _ => {}
@@ -434,7 +438,8 @@ impl Region {
         goal: &Goal,
         mut position: usize,
     ) {
-        (self.has_true, self.changed) = (true, true);
+        self.has_true = true;
+        self.changed = true;
         loop {
             let parent = self.parents[position] as usize;
             if !search.prove(goal.table, self.states[parent], Link::Step(self.states[position])) {
@@ -488,9 +493,12 @@ impl Region {
                 self.positions.push(edge.position);
             }
         }
-        batch.iter().for_each(|&state| self.phases.set(state, Phase::Expanded));
+        for &state in &batch {
+            self.phases.set(state, Phase::Expanded);
+        }
         self.has_partial |= batch.iter().any(|&state| search.space.is_partial(state));
-        (self.changed, self.edges) = (true, edges);
+        self.changed = true;
+        self.edges = edges;
         search.steps += batch.len() as u64;
         Ok(())
     }

@@ -47,7 +47,9 @@ impl Subgraph {
         mark: Mark,
         mut reached: impl FnMut(StateId, StateId),
     ) {
-        queue.iter().for_each(|&node| self.marks[node as usize] = mark);
+        for &node in &queue {
+            self.marks[node as usize] = mark;
+        }
         let mut head = 0;
         while let Some(&node) = queue.get(head) {
             head += 1;
@@ -78,7 +80,9 @@ pub fn settle<'e>(
     search.space.meter.request(states.len() * (32 + 8 * branching as usize))?;
     search.space.spend(states.len() as u64 * (1 + branching / 8))?;
     let mut nodes = StateMap::<Node>::default();
-    states.iter().zip(1..).for_each(|(&state, number)| nodes.set(state, number));
+    for (&state, number) in states.iter().zip(1..) {
+        nodes.set(state, number);
+    }
     let (edges, mut outlooks) = subgraph(search, goal, &states, &nodes);
     for node in waiting.filter_map(|state| nodes.get(state).checked_sub(1)) {
         if outlooks[node as usize] == Outlook::Nothing {
@@ -119,9 +123,11 @@ fn subgraph(
     states: &[StateId],
     nodes: &StateMap<Node>,
 ) -> (Digraph, Vec<Outlook>) {
-    let (space, table) = (&search.space, search.table(goal.table));
+    let space = &search.space;
+    let table = search.table(goal.table);
     let piece = |states: &[StateId]| {
-        let (mut edges, mut outlooks) = (Digraph::default(), Vec::with_capacity(states.len()));
+        let mut edges = Digraph::default();
+        let mut outlooks = Vec::with_capacity(states.len());
         for &state in states {
             let mut outlook =
                 if space.is_partial(state) { Outlook::Open } else { Outlook::Nothing };
@@ -143,7 +149,8 @@ fn subgraph(
     if states.len() <= PIECE || !space.meter.is_alone() {
         return piece(states);
     }
-    let (mut edges, mut outlooks) = (Digraph::default(), Vec::new());
+    let mut edges = Digraph::default();
+    let mut outlooks = Vec::new();
     for round in states.chunks(32 * PIECE) {
         let mut parts: Vec<_> = round.chunks(PIECE).map(|_| Default::default()).collect();
         space.crew.share(
@@ -166,7 +173,7 @@ fn prove_predecessors<'e>(
     proved: Vec<Node>,
 ) {
     graph.spread(proved, Mark::True, |state, successor| {
-        _ = search.prove(goal.table, state, Link::Step(successor))
+        _ = search.prove(goal.table, state, Link::Step(successor));
     });
 }
 

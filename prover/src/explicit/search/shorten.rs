@@ -62,13 +62,17 @@ fn relink<'e>(
         if let Link::Step(next) = links.get(state) { Some(next) } else { None }
     })
     .count();
-    let (width, spent) = (search.space.compiled.width as u64, search.space.tally.transitions);
+    let width = search.space.compiled.width as u64;
+    let spent = search.space.tally.transitions;
     let mut allowance = (ALLOWANCE / width).max(2 * spent);
     // Steps are spent here only on operators nested in the operands.
     let deadline = search.steps + search.steps / 4 + 64 * FIRST_EFFORT;
     let mut parents = StateMap::<Option<StateId>>::default();
-    sources.iter().for_each(|&source| parents.set(source, Some(source)));
-    let (mut layer, mut edges) = (sources.to_vec(), Vec::new());
+    for &source in sources {
+        parents.set(source, Some(source));
+    }
+    let mut layer = sources.to_vec();
+    let mut edges = Vec::new();
     for _ in 1..length {
         let mut passable = Vec::new();
         for state in std::mem::take(&mut layer) {
@@ -110,7 +114,8 @@ fn overwrite<'e>(
     end: StateId,
     parents: &StateMap<Option<StateId>>,
 ) -> StateId {
-    let (mut state, mut link) = (end, Link::Arrived);
+    let mut state = end;
+    let mut link = Link::Arrived;
     loop {
         search.prove(goal.table, state, link);
         search.table_mut(goal.table).0.links.set(state, link);

@@ -46,7 +46,8 @@ impl Strategy for Sweep {
         }
         let (mut visited, mut frontier) = match std::mem::take(self) {
             Self::Unused => {
-                let (mut visited, words) = (StateBdd::new(bits), search.space.words(state));
+                let mut visited = StateBdd::new(bits);
+                let words = search.space.words(state);
                 visited.insert(words);
                 (visited, words.iter().copied().collect())
             }
@@ -78,7 +79,9 @@ fn visit<'e>(
     frontier: &mut VecDeque<u64>,
     effort: u64,
 ) -> Answer {
-    let (compiled, mut state, mut successors) = (search.space.compiled, Vec::new(), Vec::new());
+    let compiled = search.space.compiled;
+    let mut state = Vec::new();
+    let mut successors = Vec::new();
     for _ in 0..effort {
         search.space.spend(1)?;
         if frontier.is_empty() {

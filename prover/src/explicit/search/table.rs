@@ -134,7 +134,9 @@ impl Table {
 
     pub fn prove_loop(&mut self, space: &Space<'_>, cycle: Loop) {
         let link = Link::OnLoop(self.loops.len() as u32);
-        cycle.states.iter().for_each(|&state| _ = self.prove(space, state, link));
+        for &state in &cycle.states {
+            self.prove(space, state, link);
+        }
         self.loops.push(cycle);
     }
 }

@@ -78,7 +78,8 @@ pub fn walk<'e>(
     length: u64,
     deadline: u64,
 ) -> Result<Option<usize>, Halt> {
-    let (style, trail) = (&style(&mut search.random, goal, length), &mut Trail::default());
+    let style = &style(&mut search.random, goal, length);
+    let trail = &mut Trail::default();
     trail.met = vec![Vec::new(); goal.constraints(search.model).len()];
     let mut next = Some(start);
     for step in 0..length {
@@ -142,7 +143,8 @@ fn enter<'e>(
     if close(search, goal, &successors, trail)? {
         return Ok(true);
     }
-    rank(search, goal, successors, style, step, trail).map(|()| false)
+    rank(search, goal, successors, style, step, trail)?;
+    Ok(false)
 }
 
 /// Ends the path with one of its last state's successors, if that proves it.
@@ -242,7 +244,7 @@ fn choose<'e>(
             match search.eval(goal.hold, goal.at(state), effort)? {
                 Some(true) => return Ok(Some(state)),
                 None if style.patient && search.steps < deadline => {
-                    effort = (2 * effort).min(deadline - search.steps)
+                    effort = (2 * effort).min(deadline - search.steps);
                 }
                 _ => break,
             }
@@ -256,7 +258,9 @@ impl Trail {
         let (Some(state), Some(start)) = (self.path.pop(), self.starts.pop()) else { return };
         let position = self.path.len() as u32;
         self.untried.truncate(start);
-        self.met.iter_mut().for_each(|met| _ = met.pop_if(|last| *last == position));
+        for met in &mut self.met {
+            met.pop_if(|last| *last == position);
+        }
         self.positions
             .entry(state)
             .and_modify(|first| *first = if *first == position { ABANDONED } else { *first });

@@ -58,17 +58,20 @@ impl Breadth {
     /// Hears of a list that was too long. True if the start of one will now do.
     pub fn narrow(&mut self) -> bool {
         let was_hopeful = self.mode == Mode::Hopeful;
-        self.mode = if was_hopeful { Mode::Narrow(NARROWEST) } else { self.mode };
+        if was_hopeful {
+            self.mode = Mode::Narrow(NARROWEST);
+        }
         was_hopeful
     }
 
     pub fn widen(&mut self) {
         let steps = self.steps().saturating_mul(4);
-        (self.mode, self.cut) =
-            (if steps < self.limit { Mode::Narrow(steps) } else { Mode::Full }, 0);
+        self.mode = if steps < self.limit { Mode::Narrow(steps) } else { Mode::Full };
+        self.cut = 0;
     }
 
     pub fn widen_fully(&mut self) {
-        (self.mode, self.cut) = (Mode::Full, 0);
+        self.mode = Mode::Full;
+        self.cut = 0;
     }
 }

@@ -65,10 +65,12 @@ impl Crew {
         pieces: impl Iterator<Item = P> + Send,
         work: impl Fn(&mut W, P) + Sync,
     ) {
-        let (pieces, busy) = (Mutex::new(pieces), AtomicUsize::new(0));
+        let pieces = Mutex::new(pieces);
+        let busy = AtomicUsize::new(0);
         let run = |mut worker: W| {
-            std::iter::from_fn(|| pieces.lock().ok()?.next())
-                .for_each(|piece| work(&mut worker, piece))
+            for piece in std::iter::from_fn(|| pieces.lock().ok()?.next()) {
+                work(&mut worker, piece);
+            }
         };
         let Some(own) = workers.next() else { return };
         let Some(pool) = self.pool() else { return run(own) };
@@ -79,7 +81,8 @@ impl Crew {
         pool.in_place_scope(|scope| {
             for worker in workers.take(pool.current_num_threads()) {
                 busy.fetch_add(1, Ordering::Relaxed);
-                let (run, busy) = (&run, Busy(&busy));
+                let run = &run;
+                let busy = Busy(&busy);
                 scope.spawn(move |_| {
                     run(worker);
                     drop(busy);

@@ -51,7 +51,8 @@ impl Glance<'_, '_> {
         here: StateId,
         ahead: usize,
     ) -> Evaluated<Option<bool>> {
-        let (formulas, named) = (&self.compiled.model.formulas, self.named);
+        let formulas = &self.compiled.model.formulas;
+        let named = self.named;
         let state = |term: &Term| match *term {
             Term::Here => here,
             Term::Outer(position) => binding[position],
@@ -147,7 +148,8 @@ impl Space<'_> {
             ref mut heap_room,
             ..
         } = *self;
-        let (mut answers, allowance) = (vec![Vec::new(); PIECES], worker.machine.allowance);
+        let mut answers = vec![Vec::new(); PIECES];
+        let allowance = worker.machine.allowance;
         worker.machine.allowance = allowance.min(ALLOWANCE);
         Team { compiled, crew, worker, helpers, heap_room }.share(
             states,
@@ -171,10 +173,9 @@ impl Space<'_> {
                 ((Predicate::Atom(atom), arguments), known)
                     if arguments.len() < 2 || known[atom.0].is_none() =>
                 {
-                    known[atom.0]
-                        .iter_mut()
-                        .zip(arguments)
-                        .for_each(|(known, &state)| known.set(state, Some(truth)));
+                    for (known, &state) in known[atom.0].iter_mut().zip(arguments) {
+                        known.set(state, Some(truth));
+                    }
                 }
                 _ => _ = self.foreseen.insert(question, truth),
             }

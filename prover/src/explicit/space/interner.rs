@@ -162,8 +162,9 @@ impl Interner {
         self.buckets = Vec::new();
         let mut words = with_huge_pages((size / 4 * 3).min(4 * self.count + more) * self.width);
         words.extend_from_slice(&self.words);
-        (self.words, self.buckets, self.id_mask) =
-            (words, with_huge_pages(size / SLOTS), (size - 1) as u32);
+        self.words = words;
+        self.buckets = with_huge_pages(size / SLOTS);
+        self.id_mask = (size - 1) as u32;
         self.buckets.resize(size / SLOTS, Bucket::ZERO);
         let mut ahead = [0; LOOKAHEAD];
         for index in 0..self.count + LOOKAHEAD {

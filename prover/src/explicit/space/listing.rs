@@ -43,7 +43,8 @@ impl Space<'_> {
                 }
             })?;
         self.pace.charge(1, words.len() / self.compiled.width, self.worker.machine.steps);
-        (self.initial, self.has_all_initial) = (self.intern_all(&words)?, is_whole);
+        self.initial = self.intern_all(&words)?;
+        self.has_all_initial = is_whole;
         if !is_whole {
             self.partial.get_or_insert_default();
             self.breadth.cut += 1;
@@ -123,10 +124,9 @@ impl Space<'_> {
     ) -> Result<usize, Halt> {
         let piece = self.paced(true, |space| space.list(states, wants))?;
         let keep = self.keep_edges || self.compiled.uses_heap || self.edges.len() < ALWAYS_KEPT;
-        states
-            .chunks(piece)
-            .enumerate()
-            .try_for_each(|(index, states)| self.absorb(index, states, keep))?;
+        for (index, states) in states.chunks(piece).enumerate() {
+            self.absorb(index, states, keep)?;
+        }
         self.meter.report(self.store.len());
         Ok(piece)
     }
@@ -176,7 +176,8 @@ impl Space<'_> {
 
     /// Gives ids to the new states of one piece, and records its lists.
     fn absorb(&mut self, index: usize, states: &[StateId], keep: bool) -> Result<(), Halt> {
-        let (lists, store) = (&mut self.lists[index], &mut self.store);
+        let lists = &mut self.lists[index];
+        let store = &mut self.store;
         self.pace.charge(states.len(), lists.targets.len() + lists.missing.len(), lists.steps);
         self.tally.steps += lists.steps as u64;
         make_room(store, self.meter, lists.missing.len())?;

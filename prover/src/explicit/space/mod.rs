@@ -192,7 +192,8 @@ impl<'e> Space<'e> {
 
     /// Frees all but the states.
     pub fn forget_lists(&mut self) {
-        (self.edges, self.lists) = (Edges::default(), vec![Lists::default()]);
+        self.edges = Edges::default();
+        self.lists = vec![Lists::default()];
     }
 
     /// Tells the meter of steps of the search.
@@ -240,7 +241,8 @@ impl<'e> Space<'e> {
         {
             return Ok(truth);
         }
-        let (machine, store) = (&mut self.worker.machine, &self.store);
+        let machine = &mut self.worker.machine;
+        let store = &self.store;
         match predicate {
             Predicate::Atom(atom) => {
                 let mut known = self.costly_atoms[atom.0].as_mut().filter(|_| arguments.len() == 1);
@@ -252,7 +254,9 @@ impl<'e> Space<'e> {
                     .compiled
                     .atom(machine, atom, states)
                     .map_err(|_| Halt::fault(Site::Atom(atom, arguments.to_vec())))?;
-                known.iter_mut().for_each(|known| known.set(arguments[0], Some(truth)));
+                if let Some(known) = &mut known {
+                    known.set(arguments[0], Some(truth));
+                }
                 Ok(truth)
             }
             Predicate::Deadlock => {

@@ -26,7 +26,8 @@ pub struct Pace {
 
 impl Pace {
     pub fn new(compiled: &Compiled<'_>) -> Self {
-        let (model, entry) = (compiled.model, STATE + WORD * compiled.width as Work);
+        let model = compiled.model;
+        let entry = STATE + WORD * compiled.width as Work;
         // An assignment is mostly part of an operation on a word, and counts for 1.
         let (list, writing) = match model.dynamics {
             Dynamics::Rules { .. } => {

@@ -27,7 +27,8 @@ impl Space<'_> {
     /// A shortest path to `goal` from an initial or a named state, through states already stored.
     fn path_to(&mut self, goal: StateId) -> Vec<StateId> {
         let mut parents = StateMap::<Option<StateId>>::default();
-        let (mut queue, allowance) = (Vec::new(), self.worker.machine.allowance);
+        let mut queue = Vec::new();
+        let allowance = self.worker.machine.allowance;
         if self.compiled.lists_in_part(true) {
             self.worker.machine.allowance = self.breadth.steps();
         }
@@ -56,10 +57,9 @@ impl Space<'_> {
                     continue;
                 }
                 for words in self.scratch.chunks_mut(self.compiled.width) {
-                    words
-                        .iter_mut()
-                        .zip(self.projection.iter().flatten())
-                        .for_each(|(word, bits)| *word &= bits);
+                    for (word, bits) in words.iter_mut().zip(self.projection.iter().flatten()) {
+                        *word &= bits;
+                    }
                     if let Ok(successor) = self.store.find(words, self.store.hash(words))
                         && parents.get(successor).is_none()
                     {

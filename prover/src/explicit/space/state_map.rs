@@ -41,9 +41,9 @@ impl<T: Copy + Default> StateMap<T> {
         self.sparse.insert(state, value);
         if (self.extent - self.dense.len()) * size_of::<T>() <= 64 * self.sparse.len() {
             self.dense.resize(self.extent + self.extent / 64, T::default());
-            std::mem::take(&mut self.sparse)
-                .into_iter()
-                .for_each(|(state, value)| self.dense[state.index()] = value);
+            for (state, value) in std::mem::take(&mut self.sparse) {
+                self.dense[state.index()] = value;
+            }
         }
     }
 }
@@ -54,11 +54,12 @@ mod tests {
 
     #[test]
     fn agrees_with_a_hash_map_across_its_change_of_form() {
-        let (mut map, mut plain) = (StateMap::<u32>::default(), HashMap::default());
+        let mut map = StateMap::<u32>::default();
+        let mut plain = HashMap::default();
         let mut random = fastrand::Rng::with_seed(1);
         for value in 1..5000 {
-            let (written, read) =
-                (StateId(random.u32(..value * 8)), StateId(random.u32(..value * 8)));
+            let written = StateId(random.u32(..value * 8));
+            let read = StateId(random.u32(..value * 8));
             map.set(written, value);
             plain.insert(written, value);
             assert_eq!(map.get(read), plain.get(&read).copied().unwrap_or(0));

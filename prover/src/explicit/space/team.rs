@@ -34,7 +34,8 @@ impl<'e> Team<'_, 'e> {
             let shares_heap = compiled.uses_heap && worker.machine.heap.reserve(*heap_room);
             let count = if shares_heap || !compiled.uses_heap { helpers.len() } else { 0 };
             for Worker { machine, .. } in &mut helpers[..count] {
-                (machine.allowance, machine.halt) = (worker.machine.allowance, worker.machine.halt);
+                machine.allowance = worker.machine.allowance;
+                machine.halt = worker.machine.halt;
                 if shares_heap {
                     machine.heap = worker.machine.heap.clone();
                 }
@@ -46,7 +47,9 @@ impl<'e> Team<'_, 'e> {
                 |worker, (states, output)| work(worker, states, output),
             );
             if shares_heap {
-                helpers.iter_mut().for_each(|helper| helper.machine.heap = Heap::default());
+                for helper in helpers.iter_mut() {
+                    helper.machine.heap = Heap::default();
+                }
             }
             if !worker.machine.heap.has_overflowed() {
                 return;

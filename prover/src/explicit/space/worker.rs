@@ -127,7 +127,8 @@ impl<'e> Worker<'e> {
                 lists.ends.push((lists.targets.len() as u32, Source::Kept));
                 continue;
             }
-            let (start, words) = (self.words.len(), shared.store.state(state));
+            let start = self.words.len();
+            let words = shared.store.state(state);
             let source = match (
                 shared.compiled.successors(&mut self.machine, words, &mut self.words),
                 self.words.len() > start,
@@ -149,10 +150,9 @@ impl<'e> Worker<'e> {
                 self.words.extend_from_slice(words);
             }
             if let Some(bits) = shared.projection {
-                self.words[start..]
-                    .iter_mut()
-                    .zip(bits.iter().cycle())
-                    .for_each(|(word, bits)| *word &= bits);
+                for (word, bits) in self.words[start..].iter_mut().zip(bits.iter().cycle()) {
+                    *word &= bits;
+                }
             }
             self.hash_distinct(width, shared.store);
             lists.ends.push(((lists.targets.len() + self.hashes.len()) as u32, source));
@@ -167,15 +167,17 @@ impl<'e> Worker<'e> {
     /// Hashes the newest list, and drops every successor that came before in it.
     #[inline(always)]
     fn hash_distinct(&mut self, width: usize, store: &Interner) {
-        let (first, end) = (self.hashes.len(), self.words.len() / width);
+        let first = self.hashes.len();
+        let end = self.words.len() / width;
         // A sparse table is fastest, but a long list cannot afford one.
         let slots = (16 * (end - first)).min(2 * (end - first) + LONG_LIST);
         if slots > self.seen.len() || self.mark == u32::MAX {
-            (self.seen, self.mark) =
-                (vec![(0, 0); slots.next_power_of_two().max(self.seen.len())], 0);
+            self.seen = vec![(0, 0); slots.next_power_of_two().max(self.seen.len())];
+            self.mark = 0;
         }
         self.mark += 1;
-        let (mask, words) = (self.seen.len() - 1, self.words.as_mut_slice());
+        let mask = self.seen.len() - 1;
+        let words = self.words.as_mut_slice();
         'successors: for index in first..end {
             let hash = store.hash(&words[index * width..][..width]);
             store.prefetch_slot(hash);

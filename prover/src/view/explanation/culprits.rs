@@ -25,7 +25,8 @@ impl Explainer<'_, '_> {
         let (Predicate::Atom(atom), model) = (predicate, self.reading.model) else {
             return Ok(Vec::new());
         };
-        let (state, mut found) = (self.reading.state(state)?, Vec::new());
+        let state = self.reading.state(state)?;
+        let mut found = Vec::new();
         let mut pending: Vec<(&Expr, Option<String>)> = vec![(&model.atoms[atom.0].body, None)];
         for _ in 0..OPENED {
             let Some((expr, text)) = pending.pop().filter(|_| found.len() < NAMED) else { break };

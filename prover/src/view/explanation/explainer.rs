@@ -28,7 +28,8 @@ pub struct Explainer<'r, 'c> {
 
 impl<'r, 'c> Explainer<'r, 'c> {
     pub fn new(reading: &'r mut Reading<'c>, start: StateRef, limit: usize) -> Self {
-        let (steps, explained) = ([(start, 0)].into_iter().collect(), HashSet::default());
+        let steps = [(start, 0)].into_iter().collect();
+        let explained = HashSet::default();
         Self {
             reading,
             limit,
@@ -44,8 +45,8 @@ impl<'r, 'c> Explainer<'r, 'c> {
     /// A state that no path has shown, such as a named one, is shown now.
     fn step_of(&mut self, state: StateRef, out: &mut Vec<Reason>) -> Result<usize, Error> {
         if !self.steps.contains_key(&state) {
-            let (step, values) =
-                (self.next_step, Values::of(self.reading.model, &*self.reading.state(state)?));
+            let step = self.next_step;
+            let values = Values::of(self.reading.model, &*self.reading.state(state)?);
             out.push(Reason::Fact {
                 text: format!("step {step} is the state {}", values.text()),
                 step,
@@ -95,8 +96,8 @@ impl<'r, 'c> Explainer<'r, 'c> {
                 }
             }
             Formula::Modal { .. } => {
-                let (instance, member) =
-                    (self.reading.instance(sequent)?, self.reading.member(sequent)?);
+                let instance = self.reading.instance(sequent)?;
+                let member = self.reading.member(sequent)?;
                 let at = instance
                     .as_ref()
                     .map(|(_, at)| *at)
@@ -120,12 +121,14 @@ impl<'r, 'c> Explainer<'r, 'c> {
                     let is_seen =
                         self.lassos.iter().any(|lasso| lasso.is_fair && lasso.states.contains(&at));
                     let text = format!("a fair path goes on from step {step}");
-                    out.extend((!is_seen).then_some(Reason::Fact { text, step }));
+                    if !is_seen {
+                        out.push(Reason::Fact { text, step });
+                    }
                     return Ok(());
                 }
                 match (instance, member) {
                     (Some((instance, _)), _) if self.explained.insert((instance.block, at)) => {
-                        out.push(self.modal(&instance, at, step, depth)?)
+                        out.push(self.modal(&instance, at, step, depth)?);
                     }
                     (None, Some(Member { operator, binding, block, .. })) => {
                         let text =
@@ -170,23 +173,23 @@ impl<'r, 'c> Explainer<'r, 'c> {
         from: usize,
         depth: usize,
     ) -> Result<Path, Error> {
-        let (model, mut route, first) =
-            (self.reading.model, self.follow(instance, start)?, self.next_step);
-        let (is_endless, is_fair) =
-            (route.cycle.is_some(), matches!(modality, Modality::FairEg(_)));
+        let model = self.reading.model;
+        let mut route = self.follow(instance, start)?;
+        let first = self.next_step;
+        let is_endless = route.cycle.is_some();
+        let is_fair = matches!(modality, Modality::FairEg(_));
         let joined = self.join(&mut route);
-        let (states, (mut steps, cycle)) = (&route.states, self.number(&route, from)?);
-        let (last, last_step) =
-            (states[states.len() - 1], if states.len() > 1 { self.next_step - 1 } else { from });
+        let states = &route.states;
+        let (mut steps, cycle) = self.number(&route, from)?;
+        let last = states[states.len() - 1];
+        let last_step = if states.len() > 1 { self.next_step - 1 } else { from };
         let (along, end) = match modality {
             Modality::Eu(left, right) => (Some(left).filter(|_| states.len() > 1), Some(right)),
             Modality::Eg(body) | Modality::FairEg(body) => (Some(body), None),
             _ => (None, modality.operands().pop()),
         };
-        let (along, is_step) = (
-            along.filter(|&formula| formula != Formulas::TRUE),
-            matches!(modality, Modality::Ex(_)),
-        );
+        let along = along.filter(|&formula| formula != Formulas::TRUE);
+        let is_step = matches!(modality, Modality::Ex(_));
         let kind = match (is_fair, is_endless) {
             (true, _) => "a fair path that goes on for ever",
             (_, true) => "a path that goes on for ever",
@@ -196,7 +199,8 @@ impl<'r, 'c> Explainer<'r, 'c> {
         let condition = along.map_or_else(String::new, |formula| {
             format!("; {scope}, {}", self.phrase(formula, &instance.binding))
         });
-        let (text, mut reasons) = (format!("from step {from}, {kind}{condition}"), Vec::new());
+        let text = format!("from step {from}, {kind}{condition}");
+        let mut reasons = Vec::new();
         if let Some(step) = joined {
             let opening = if steps.is_empty() {
                 format!("{text}: it")

@@ -63,10 +63,9 @@ impl Explainer<'_, '_> {
                     }
                 })
                 .collect();
-        let (plain, mut reasons) = (
-            remarks.into_iter().map(|remark| (remark.0, reason(remark))).collect::<Vec<_>>(),
-            Vec::new(),
-        );
+        let plain =
+            remarks.into_iter().map(|remark| (remark.0, reason(remark))).collect::<Vec<_>>();
+        let mut reasons = Vec::new();
         for ((step, reason), false_atom) in plain.into_iter().zip(false_atoms) {
             reasons.push(reason);
             if let Some(predicate) = false_atom {
@@ -90,15 +89,16 @@ impl Explainer<'_, '_> {
 
     /// In the negation of such a spec, each conjunction has one operand that goes on along the path.
     fn join_paths(&mut self, goal: Sequent) -> Result<(Route, Vec<(usize, Remark)>), Error> {
-        let (model, mut route) =
-            (self.reading.model, Route { states: vec![goal.here], cycle: None });
-        let (mut pending, mut remarks) = (vec![(goal, 0)], Vec::new());
+        let model = self.reading.model;
+        let mut route = Route { states: vec![goal.here], cycle: None };
+        let mut pending = vec![(goal, 0)];
+        let mut remarks = Vec::new();
         while let Some((sequent, position)) = pending.pop() {
             match model.formulas.get(sequent.formula) {
                 _ if is_about_tableau(model, sequent.formula) => {}
                 Formula::True | Formula::False => {}
                 Formula::Atom { predicate, positive, .. } => {
-                    remarks.push((position, Remark::Atom(*predicate, *positive)))
+                    remarks.push((position, Remark::Atom(*predicate, *positive)));
                 }
                 Formula::And(operands) => {
                     let telling =
@@ -115,18 +115,17 @@ impl Explainer<'_, '_> {
                         remarks.push((position, Remark::InSet(member.block.name())));
                         continue;
                     };
-                    let (Route { states, cycle }, modality) =
-                        (self.follow(&instance, at)?, model.formulas.modality(instance.operator));
+                    let Route { states, cycle } = self.follow(&instance, at)?;
+                    let modality = model.formulas.modality(instance.operator);
                     route.states.extend(&states[1..]);
-                    let (operands, end) =
-                        (modality.operands(), cycle.is_none().then_some(route.states.len() - 1));
+                    let operands = modality.operands();
+                    let end = cycle.is_none().then_some(route.states.len() - 1);
                     let says_more = operands[0] != Formulas::TRUE
                         && !is_about_tableau(model, operands[0])
                         && end != Some(position);
-                    remarks.extend(
-                        (says_more && !matches!(modality, Modality::Ex(_)))
-                            .then_some((position, Remark::Along(operands[0], end))),
-                    );
+                    if says_more && !matches!(modality, Modality::Ex(_)) {
+                        remarks.push((position, Remark::Along(operands[0], end)));
+                    }
                     pending.extend(end.map(|end| {
                         (instance.operand(operands[operands.len() - 1], route.states[end]), end)
                     }));
@@ -167,10 +166,9 @@ impl Explainer<'_, '_> {
         while cycle.start > 0 && steps[cycle.start - 1] == steps[cycle.start - 1 + period] {
             cycle.start -= 1;
         }
-        cycle
-            .witnesses
-            .iter_mut()
-            .for_each(|witness| *witness = cycle.start + (*witness - cycle.start) % period);
+        for witness in &mut cycle.witnesses {
+            *witness = cycle.start + (*witness - cycle.start) % period;
+        }
         cycle.next = states[cycle.start + period];
         states.truncate(cycle.start + period);
         Ok(())

@@ -109,12 +109,15 @@ impl Explanation {
             return Ok(Self::default());
         };
         let initial = Values::of(reading.model, &*reading.state(goal.here)?);
-        let (shape, verdict) = (reading.claims[claim].0.shape, reading.part.claims[claim].verdict);
-        let (mut explainer, mut reasons) = (Explainer::new(reading, goal.here, limit), Vec::new());
+        let shape = reading.claims[claim].0.shape;
+        let verdict = reading.part.claims[claim].verdict;
+        let mut explainer = Explainer::new(reading, goal.here, limit);
+        let mut reasons = Vec::new();
         match (shape, verdict) {
             (Shape::Branching, _) => explainer.explain(&goal, 0, &mut reasons)?,
             (_, Verdict::True) => {
-                reasons.push(Reason::Fact { text: "no path from step 0 breaks it".into(), step: 0 })
+                reasons
+                    .push(Reason::Fact { text: "no path from step 0 breaks it".into(), step: 0 });
             }
             (_, Verdict::False(_)) => reasons.push(Reason::Path(explainer.one_path(goal, shape)?)),
         }

@@ -40,11 +40,13 @@ pub struct ShownLasso {
 impl ShownLasso {
     /// The first position from which a lasso goes the same way as this one, and the step here that it is then at.
     pub fn joined_by(&self, states: &[StateRef], start: usize) -> Option<(usize, usize)> {
-        let (own, other) = (&self.states[self.start..], &states[start..]);
+        let own = &self.states[self.start..];
+        let other = &states[start..];
         let is_turn = |&turn: &usize| {
             own.len() == other.len() && own[turn..].iter().chain(&own[..turn]).eq(other)
         };
-        let (mut theirs, mut ours) = (start, self.start + (0..own.len()).find(is_turn)?);
+        let mut theirs = start;
+        let mut ours = self.start + (0..own.len()).find(is_turn)?;
         while theirs > 0 {
             let before =
                 [ours.checked_sub(1), (ours == self.start).then_some(self.states.len() - 1)];
@@ -55,7 +57,8 @@ impl ShownLasso {
             else {
                 break;
             };
-            (theirs, ours) = (theirs - 1, before);
+            theirs -= 1;
+            ours = before;
         }
         Some((theirs, if ours == 0 { self.steps[0] } else { self.steps[1] + ours - 1 }))
     }
@@ -63,7 +66,8 @@ impl ShownLasso {
 
 impl Explainer<'_, '_> {
     pub fn follow(&mut self, instance: &Instance, start: StateRef) -> Result<Route, Error> {
-        let (mut states, mut state) = (Vec::new(), start);
+        let mut states = Vec::new();
+        let mut state = start;
         loop {
             match self.reading.application(instance, state) {
                 Some(Application::Ex(next)) => {
@@ -75,7 +79,8 @@ impl Explainer<'_, '_> {
                 }
                 Some(Application::EuR2(next)) => states.push(std::mem::replace(&mut state, next)),
                 Some(Application::Eg(lasso, position)) => {
-                    let (base, path) = (states.len(), &lasso.path.0);
+                    let base = states.len();
+                    let path = &lasso.path.0;
                     states.extend(&path[position..]);
                     match &lasso.end {
                         LassoEnd::Proved(next) => state = *next,
@@ -90,10 +95,9 @@ impl Explainer<'_, '_> {
                                     path.len() - position + at - merge
                                 }
                             };
-                            let (start, witnesses) = (
-                                place(merge.max(position)),
-                                witnesses.iter().map(|&at| place(at as usize)).collect(),
-                            );
+                            let start = place(merge.max(position));
+                            let witnesses =
+                                witnesses.iter().map(|&at| place(at as usize)).collect();
                             return Ok(Route {
                                 cycle: Some(Loop { start, witnesses, next: states[start] }),
                                 states,
@@ -112,17 +116,18 @@ impl Explainer<'_, '_> {
         Route { states, cycle }: &Route,
         from: usize,
     ) -> Result<(Vec<Step>, Option<Cycle>), Error> {
-        let (model, first, last) = (self.reading.model, self.next_step, states[states.len() - 1]);
+        let model = self.reading.model;
+        let first = self.next_step;
+        let last = states[states.len() - 1];
         let number = |position: usize| if position == 0 { from } else { first + position - 1 };
         self.next_step += states.len() - 1;
-        let (mut steps, mut previous) = (Vec::new(), 0);
+        let mut steps = Vec::new();
+        let mut previous = 0;
         for position in shown(states.len(), self.limit) {
-            let (before, after) =
-                (self.reading.state(states[position - 1])?, self.reading.state(states[position])?);
-            let (omitted, values) = (
-                position - std::mem::replace(&mut previous, position) - 1,
-                Values::of(model, &after),
-            );
+            let before = self.reading.state(states[position - 1])?;
+            let after = self.reading.state(states[position])?;
+            let omitted = position - std::mem::replace(&mut previous, position) - 1;
+            let values = Values::of(model, &after);
             let before = if omitted > 0 { Values::default() } else { Values::of(model, &before) };
             steps.push(Step {
                 step: number(position),

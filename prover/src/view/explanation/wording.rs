@@ -9,7 +9,8 @@ use sctl_core::formula::{Formula, FormulaId, Formulas, Modality, Predicate};
 impl Explainer<'_, '_> {
     /// The formula about an unnamed current state.
     pub fn phrase(&self, formula: FormulaId, binding: &[StateRef]) -> String {
-        let (model, formula) = (self.reading.model, as_written(self.reading.model, formula));
+        let model = self.reading.model;
+        let formula = as_written(self.reading.model, formula);
         let outer: Vec<_> = binding
             .iter()
             .map(|state| {
@@ -30,10 +31,8 @@ impl Explainer<'_, '_> {
 
     /// That a predicate holds or fails at these steps.
     pub fn atom(&self, predicate: Predicate, holds: bool, steps: Vec<usize>) -> Reason {
-        let (atom, list) = (
-            predicate_name(self.reading.model, predicate),
-            steps.iter().map(|step| format!("step {step}")).collect::<Vec<_>>(),
-        );
+        let atom = predicate_name(self.reading.model, predicate);
+        let list = steps.iter().map(|step| format!("step {step}")).collect::<Vec<_>>();
         let text = match list.as_slice() {
             [only] => format!("{atom} is {holds} at {only}"),
             _ => format!("{atom}({}) is {holds}", list.join(", ")),

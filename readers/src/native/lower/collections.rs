@@ -16,7 +16,8 @@ impl Lowering<'_> {
 
     /// The collection of a site's type that has no elements.
     pub(super) fn empty(&mut self, site: Site, span: Span) -> Outcome<Expr> {
-        self.site_type(site, span).and_then(|ty| self.node(Kind::Empty(ty), span))
+        let ty = self.site_type(site, span)?;
+        self.node(Kind::Empty(ty), span)
     }
 
     pub(super) fn collection(
@@ -112,8 +113,8 @@ impl Lowering<'_> {
             let left = this.once(&operands[0], "left", &mut items)?;
             let result = match operator {
                 SetOperator::In | SetOperator::NotIn => {
-                    let inside =
-                        this.expr(&operands[1]).and_then(|right| this.member(left, right))?;
+                    let right = this.expr(&operands[1])?;
+                    let inside = this.member(left, right)?;
                     if operator == SetOperator::In { inside } else { this.not(inside)? }
                 }
                 SetOperator::Subset => {
@@ -126,8 +127,8 @@ impl Lowering<'_> {
                     let right = this.once(&operands[1], "right", &mut items)?;
                     this.fold(Reduction::Union, left, span, |this, element| {
                         let only = this.node(Kind::Build(Tag::Set, vec![element.clone()]), span)?;
-                        let (inside, none) =
-                            (this.member(element, right)?, this.empty(site, span)?);
+                        let inside = this.member(element, right)?;
+                        let none = this.empty(site, span)?;
                         match operator {
                             SetOperator::Inter => this.branch(inside, only, none),
                             _ => this.branch(inside, none, only),

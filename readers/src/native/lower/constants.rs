@@ -21,7 +21,8 @@ impl Lowering<'_> {
 
     /// `None` if the expression reads the state or a local from outside it, or has an `any`.
     pub(super) fn try_constant(&mut self, expr: &resolved::Expr) -> Outcome<Option<Value>> {
-        let (outside, expr) = (self.frame.slots, self.expr(expr)?);
+        let outside = self.frame.slots;
+        let expr = self.expr(expr)?;
         let is_open = |part: &Expr| match part.kind {
             Kind::Local(local) | Kind::Set(local, ..) => local.slot < outside,
             _ => matches!(part.kind, Kind::Any(_)),
@@ -153,7 +154,8 @@ impl Lowering<'_> {
         };
         let program = &self.model.program;
         if program.conform(&value, &ty).is_err() {
-            let (value, ty) = (value.show(program), program.describe(&ty));
+            let value = value.show(program);
+            let ty = program.describe(&ty);
             let message = format!("the {what} `{name}` is {value}, which is outside {ty}");
             let cause =
                 if *role == Role::GivenParameter { Cause::Parameter } else { Cause::Invalid };
@@ -174,7 +176,8 @@ impl Lowering<'_> {
             && let program = &self.model.program
             && let Err((part, ty)) = program.conform(&value, &ty)
         {
-            let (part, ty) = (part.show(program), program.describe(ty));
+            let part = part.show(program);
+            let ty = program.describe(ty);
             let message = format!("`{name}` holds {part}, which is outside {ty}");
             self.warnings.add(*span, format!("{message}; only states are held to their bounds"));
         }

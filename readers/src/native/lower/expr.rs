@@ -80,7 +80,8 @@ impl Lowering<'_> {
                 Kind::Update(self.boxed(record)?, self.beside(fields)?)
             }
             Source::If(parts) => {
-                let (condition, yes) = (self.expr(&parts[0])?, self.expr(&parts[1])?);
+                let condition = self.expr(&parts[0])?;
+                let yes = self.expr(&parts[1])?;
                 return self.expr(&parts[2]).and_then(|no| self.branch(condition, yes, no));
             }
             Source::Match(subject, arms) => {
@@ -160,7 +161,8 @@ impl Lowering<'_> {
         if let Kind::Literal(_) | Kind::Variable(_) = value.kind {
             return Ok(value);
         }
-        let (local, span) = (self.temporary(name), value.span);
+        let local = self.temporary(name);
+        let span = value.span;
         items.push(self.node(Kind::Let(Pattern::Bind(local), value.into()), span)?);
         self.node(Kind::Local(local), span)
     }
@@ -190,7 +192,8 @@ impl Lowering<'_> {
     ) -> Outcome<Expr> {
         let needs_locals = has_effects && !written.is_sorted_by_key(|(field, _)| *field);
         self.scoped(|this| {
-            let (mut items, mut fields) = (Vec::new(), Vec::new());
+            let mut items = Vec::new();
+            let mut fields = Vec::new();
             for (field, value) in written {
                 let name = &this.source.fields[field.0];
                 let value = if needs_locals {
@@ -209,7 +212,8 @@ impl Lowering<'_> {
 
     /// The position that an index stands for.
     fn position(&mut self, site: Site, index: &resolved::Expr) -> Outcome<Expr> {
-        let (span, index) = (index.span, self.expr(index)?);
+        let span = index.span;
+        let index = self.expr(index)?;
         let indexing =
             self.typed.indexing(site, &self.frame.instance, &mut self.model.program, span)?;
         let Indexing::Key(keys) = indexing else { return Ok(index) };
@@ -228,7 +232,8 @@ impl Lowering<'_> {
     }
 
     fn assignment(&mut self, assignment: &Assignment, span: Span) -> Outcome<Expr> {
-        let (mut items, mut path) = (Vec::new(), Vec::new());
+        let mut items = Vec::new();
+        let mut path = Vec::new();
         for selector in &assignment.path {
             path.push(match selector {
                 resolved::Selector::Field(field) => Selector::Field(*field),

@@ -47,7 +47,9 @@ impl Lowering<'_> {
             }
         }
         for atom in fair_rules {
-            let (text, span, here) = (atom.name.clone(), atom.body.span, vec![StateName::Bound(0)]);
+            let text = atom.name.clone();
+            let span = atom.body.span;
+            let here = vec![StateName::Bound(0)];
             let mut property = self.new_atom(atom.name, atom.body, here.clone());
             // Where modules step together, a rule whose guard holds is still not enabled at a deadlock.
             if has_modules {
@@ -94,10 +96,8 @@ impl Lowering<'_> {
             }
             let mut text = entry.text.clone();
             for (position, index) in entry.indices.iter().enumerate() {
-                let (name, joint) = (
-                    &this.source.binders[index.binder.0].name,
-                    if position == 0 { ", for" } else { "," },
-                );
+                let name = &this.source.binders[index.binder.0].name;
+                let joint = if position == 0 { ", for" } else { "," };
                 text += &format!("{joint} {name} = {}", this.shown(index.binder));
             }
             this.grow(if entry.indices.is_empty() { 0 } else { text.len() / 4 }, entry.span)?;
@@ -158,8 +158,8 @@ impl Lowering<'_> {
                     Piece::Text(text) => text,
                     Piece::Index(binder) => self.shown(*binder),
                 });
-                let (name, states) =
-                    (String::from_iter(text), self.frame.states.iter().copied().collect());
+                let name = String::from_iter(text);
+                let states = self.frame.states.iter().copied().collect();
                 self.grow(name.len() / 4, condition.span)?;
                 self.new_atom(name, body, states)
             }
@@ -168,8 +168,8 @@ impl Lowering<'_> {
             Formula::Or(operands) => Property::Or(each(operands)?),
             Formula::Iff(operands) => Property::Iff(each(operands)?),
             Formula::Modal(quantifier, temporal, at) => {
-                let (at, inner) =
-                    (self.state(*at), Position { depth: position.depth + 1, ..position });
+                let at = self.state(*at);
+                let inner = Position { depth: position.depth + 1, ..position };
                 let temporal = match &**temporal {
                     Temporal::Next(f) => Temporal::Next(self.property(f, inner)?),
                     Temporal::Finally(f) => Temporal::Finally(self.property(f, inner)?),
@@ -198,16 +198,16 @@ impl Lowering<'_> {
         position: Position,
     ) -> Outcome<Property> {
         let is_universal = quantifier == Quantifier::ForAll;
-        let (outer, mut cases) =
-            (std::mem::replace(&mut self.frame.depth, position.depth), Vec::new());
+        let outer = std::mem::replace(&mut self.frame.depth, position.depth);
+        let mut cases = Vec::new();
         self.each_combination(indices, &mut Vec::new(), &mut |this, conditions| {
             let values =
                 Vec::from_iter(indices.iter().map(|index| this.shown(index.binder))).join(", ");
             let mut parts = Vec::new();
             for (index, condition) in indices.iter().zip(conditions) {
                 let Some(condition) = condition else { continue };
-                let (body, states) =
-                    (this.copy(condition)?, this.arguments(position.depth, &index.states));
+                let body = this.copy(condition)?;
+                let states = this.arguments(position.depth, &index.states);
                 let inside = this.new_atom(
                     format!("{values} is in its set"),
                     body,

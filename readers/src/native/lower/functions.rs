@@ -83,7 +83,9 @@ impl Lowering<'_> {
                 .filter_map(|own| if let Kind::Call(id, _) = own.kind { Some(id) } else { None });
             Vec::from_iter(calls)
         };
-        let (mut pending, mut seen, mut is_complete) = (callees(expr), HashSet::default(), true);
+        let mut pending = callees(expr);
+        let mut seen = HashSet::default();
+        let mut is_complete = true;
         while let Some(id) = pending.pop() {
             if !self.functions.ready.contains(&id) && seen.insert(id) {
                 self.body(id)?;
@@ -123,7 +125,8 @@ impl Lowering<'_> {
             items.push(this.expr(body)?);
             let body = this.sequence(items, body.span)?;
             let function = &mut this.model.program.functions[id.0];
-            (function.body, function.locals) = (body, this.frame.most_slots);
+            function.body = body;
+            function.locals = this.frame.most_slots;
             Ok(())
         })
     }

@@ -42,8 +42,8 @@ impl Lowering<'_> {
             (Some(ty), _) => self.ty(ty)?,
             (None, Some(set)) if let Some(element) = self.stored_elements(set)? => element,
             (None, Some(set)) if let Some(constant) = self.try_constant(set)? => {
-                let (mut elements, is_set) =
-                    (constant.elements(), constant.parts(Tag::Set).is_some());
+                let mut elements = constant.elements();
+                let is_set = constant.parts(Tag::Set).is_some();
                 if is_set {
                     elements.sort_by(|a, b| self.ascending(a, b));
                 }
@@ -83,7 +83,8 @@ impl Lowering<'_> {
         range: Range,
         lower: &mut dyn FnMut(&mut Self, Option<Expr>) -> Outcome<()>,
     ) -> Outcome<()> {
-        let (binder, span) = (index.binder, index.span);
+        let binder = index.binder;
+        let span = index.span;
         let (values, collection) = match range {
             Range::Listed(values, _) => (values, None),
             Range::Type(ty, count, collection) => {
@@ -106,7 +107,8 @@ impl Lowering<'_> {
             self.fix(binder, &value, &ty, span)?;
             let mut condition = None;
             if let Some(collection) = &collection {
-                let element = self.local(binder, span).and_then(|leaf| self.node(leaf, span))?;
+                let leaf = self.local(binder, span)?;
+                let element = self.node(leaf, span)?;
                 condition = Some(self.copy(collection).and_then(|all| self.member(element, all))?);
             }
             self.scoped(|this| lower(this, condition))?;

@@ -25,7 +25,8 @@ impl Lowering<'_> {
         }
         self.scoped(|this| {
             if !interval.half_open {
-                let (first, last) = (this.expr(&interval.first)?, this.expr(&interval.end)?);
+                let first = this.expr(&interval.first)?;
+                let last = this.expr(&interval.end)?;
                 let rounds = Kind::For(this.bind(counter), [first, last, this.expr(body)?].into());
                 return this.node(rounds, span);
             }
@@ -60,7 +61,8 @@ impl Lowering<'_> {
             let first = this.once(first, "first", &mut items)?;
             let end = this.once(end, "end", &mut items)?;
             let (runs, last) = this.half_open(&first, end)?;
-            let (list, number) = (this.temporary("list"), this.temporary("number"));
+            let list = this.temporary("list");
+            let number = this.temporary("number");
             let read = |local| Expr::new(Kind::Local(local), span);
             let empty = this.node(Kind::Empty(Type::List(Type::Int.into())), span)?;
             items.push(this.node(Kind::Let(Pattern::Bind(list), empty.into()), span)?);
@@ -135,7 +137,9 @@ impl Lowering<'_> {
         body: &resolved::Expr,
         span: Span,
     ) -> Outcome<Expr> {
-        let (index, mut items, mut parts) = (&indices[0], Vec::new(), Vec::new());
+        let index = &indices[0];
+        let mut items = Vec::new();
+        let mut parts = Vec::new();
         if let Range::Type(_, _, collection) = &mut range {
             *collection =
                 collection.take().map(|all| self.evaluated(all, "all", &mut items)).transpose()?;

@@ -168,7 +168,8 @@ impl Lowering<'_> {
     }
 
     fn copy(&mut self, expr: &Expr) -> Outcome<Expr> {
-        self.grow(expr.descendants().count(), expr.span).map(|()| expr.clone())
+        self.grow(expr.descendants().count(), expr.span)?;
+        Ok(expr.clone())
     }
 
     /// Runs `lower` in a frame of its own, for something that the current one waits for.
@@ -187,7 +188,8 @@ impl Lowering<'_> {
 
     /// A slot that is free until the innermost [`Self::scoped`] ends.
     fn temporary(&mut self, name: &str) -> Local {
-        let (slot, program) = (self.frame.slots, &mut self.model.program);
+        let slot = self.frame.slots;
+        let program = &mut self.model.program;
         self.frame.slots += 1;
         self.frame.most_slots = self.frame.most_slots.max(self.frame.slots);
         program.locals = program.locals.max(self.frame.slots);

@@ -19,7 +19,8 @@ impl Lowering<'_> {
         let mut components = vec![Vec::new(); self.source.components.len()];
         let mut atoms = Vec::new();
         for component in &self.source.components {
-            let (mut rules, mut is_fair) = (Vec::new(), Vec::new());
+            let mut rules = Vec::new();
+            let mut is_fair = Vec::new();
             for rule in &component.rules {
                 self.frame = Frame::default();
                 self.rule(rule, &mut rules)?;
@@ -120,7 +121,8 @@ impl Lowering<'_> {
                     Operator::Equal,
                     mark.clone(),
                 )?;
-                let is_disabled = self.copy(&rule.guard).and_then(|guard| self.not(guard))?;
+                let guard = self.copy(&rule.guard)?;
+                let is_disabled = self.not(guard)?;
                 let name = format!(
                     "rule {} (taken or not enabled)",
                     rule.name.as_deref().unwrap_or_default()

@@ -35,7 +35,8 @@ impl Lowering<'_> {
         if !start.descendants().any(is_definition) {
             return Ok(start);
         }
-        self.evaluate(&start).and_then(|value| self.quote(&value, ty, start.span))
+        let value = self.evaluate(&start)?;
+        self.quote(&value, ty, start.span)
     }
 
     /// An array of the type `ty` with `start` for each element, so many dimensions down.
@@ -67,9 +68,12 @@ impl Lowering<'_> {
 
     /// `any given`, or arrays of it, whichever lies within `declared`.
     fn open_start(&mut self, given: &resolved::Type, declared: &Type) -> Outcome<Expr> {
-        let (span, given) = (given.span, self.ty(given)?);
+        let span = given.span;
+        let given = self.ty(given)?;
         self.finite(&given, span)?;
-        let (program, mut lengths, mut inner) = (&self.model.program, Vec::new(), declared);
+        let program = &self.model.program;
+        let mut lengths = Vec::new();
+        let mut inner = declared;
         while !program.is_within(&given, inner) {
             match program.definition(inner) {
                 Type::Array(element, length @ Some(_))
@@ -103,7 +107,8 @@ impl Lowering<'_> {
 
     /// What a declared value gives one variable.
     fn part_of_state(&mut self, value: &resolved::Expr, variable: usize) -> Outcome<Expr> {
-        let (whole, variable) = (self.expr(value)?, &self.model.variables[variable]);
+        let whole = self.expr(value)?;
+        let variable = &self.model.variables[variable];
         match self.source.fields.get_index_of(&variable.name) {
             _ if variable.hidden => Ok(Expr::literal(Scalar::Int(0), value.span)),
             Some(field) if self.source.initial_value.is_none() => {

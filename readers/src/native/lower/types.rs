@@ -14,15 +14,17 @@ impl Lowering<'_> {
     /// Lowers every type that stands outside an expression, so that none has a mistake unseen.
     pub(super) fn declared_types(&mut self) -> Outcome<()> {
         let source = self.source;
-        (0..source.datatypes.len()).try_for_each(|id| self.datatype(DatatypeId(id)))?;
+        for id in 0..source.datatypes.len() {
+            self.datatype(DatatypeId(id))?;
+        }
         self.are_datatypes_done = true;
-        (0..source.variables.len()).try_for_each(|id| self.variable_type(id).map(drop))?;
+        for id in 0..source.variables.len() {
+            self.variable_type(id)?;
+        }
         for declaration in &source.declarations {
-            declaration
-                .takes
-                .iter()
-                .chain(&declaration.gives)
-                .try_for_each(|ty| self.ty(ty).map(drop))?;
+            for ty in declaration.takes.iter().chain(&declaration.gives) {
+                self.ty(ty)?;
+            }
         }
         Ok(())
     }
@@ -42,7 +44,8 @@ impl Lowering<'_> {
                     }
                 }
                 let lowered = &mut this.model.program.datatypes[id];
-                (lowered.definition, lowered.keys) = (definition, keys);
+                lowered.definition = definition;
+                lowered.keys = keys;
                 Ok(())
             })?,
         }
@@ -71,7 +74,8 @@ impl Lowering<'_> {
         if self.are_datatypes_done {
             return Ok(());
         }
-        let (mut pending, mut seen) = (vec![ty.clone()], foldhash::HashSet::default());
+        let mut pending = vec![ty.clone()];
+        let mut seen = foldhash::HashSet::default();
         while let Some(ty) = pending.pop() {
             match ty {
                 Type::Named(id) if seen.insert(id) => {
@@ -79,7 +83,8 @@ impl Lowering<'_> {
                     pending.push(self.model.program.datatypes[id.0].definition.clone());
                 }
                 Type::Variant(ids) => {
-                    pending.extend(ids.into_iter().map(|id| self.model.program.payload(id).clone()))
+                    pending
+                        .extend(ids.into_iter().map(|id| self.model.program.payload(id).clone()));
                 }
                 _ => pending.extend_from_slice(ty.parts()),
             }
@@ -167,7 +172,8 @@ impl Lowering<'_> {
         &mut self,
         Interval { first, end, half_open }: &Interval,
     ) -> Outcome<(i64, i64)> {
-        let (first, last) = (self.bound(first)?, self.bound(end)?.checked_sub((*half_open).into()));
+        let first = self.bound(first)?;
+        let last = self.bound(end)?.checked_sub((*half_open).into());
         last.map_or_else(|| Fault::at(end.span, "integer overflow"), |last| Ok((first, last)))
     }
 

@@ -170,7 +170,8 @@ impl Parser {
                 Statement::Let(self.pattern(pattern)?, self.expr(value)?)
             }
             (Rule::branch, [condition, yes, no @ ..]) => {
-                let (condition, yes) = (self.expr(condition)?, self.block(yes)?);
+                let condition = self.expr(condition)?;
+                let yes = self.block(yes)?;
                 Statement::If(condition, yes, self.each(no, Self::block)?.pop().unwrap_or_default())
             }
             (Rule::each, [counter, interval, body]) => {

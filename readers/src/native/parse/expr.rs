@@ -136,7 +136,8 @@ impl Parser {
 
     /// Selectors bind more tightly than prefixes.
     fn with_affixes<'t>(&mut self, parts: &[Node<'t>]) -> Outcome<Expr<'t>> {
-        let (first, rest) = (&parts[0], &parts[1..]);
+        let first = &parts[0];
+        let rest = &parts[1..];
         let kind = match first.rule {
             Rule::prefix if first.text == "!" => Kind::Not(self.with_affixes(rest)?),
             Rule::prefix => Kind::Negate(self.with_affixes(rest)?),

@@ -70,7 +70,8 @@ pub fn with_imports<'t>(
     limits: &Limits,
 ) -> Outcome<Vec<File<'t>>> {
     let mut importer = Importer { sources, texts, limits, files: Vec::new(), open: Vec::new() };
-    importer.visit().map(|()| importer.files)
+    importer.visit()?;
+    Ok(importer.files)
 }
 
 struct Importer<'a, 't> {

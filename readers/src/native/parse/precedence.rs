@@ -86,7 +86,8 @@ impl Parser {
     }
 
     fn grouped<'t>(&mut self, nodes: &[Node<'t>], first: First) -> Outcome<Expr<'t>> {
-        let (head, rest) = (&nodes[0], &nodes[1..]);
+        let head = &nodes[0];
+        let rest = &nodes[1..];
         let split = split(nodes);
         let is_tight = split.as_ref().is_none_or(|split| split.level >= COMPARISON);
         let kind = match split {

@@ -91,7 +91,8 @@ impl<'a> Resolver<'a> {
 
     /// An unknown name is taken for an atom, and refused as one.
     fn content_of_name(&mut self, path: Name<'a>, is_applied: bool) -> Content {
-        let (name, (first, _)) = (path.text, head(path.text));
+        let name = path.text;
+        let (first, _) = head(path.text);
         let is_built_in = is_applied && self.is_built_in(path).unwrap_or(false);
         if let Some(Meaning::Local(_)) = self.local(first) {
             Content::Expression
@@ -123,7 +124,9 @@ impl<'a> Resolver<'a> {
 
     /// Cuts the indices out of a text, so that a trace can show their values.
     fn pieces(&self, text: &str) -> Vec<Piece> {
-        let (mut pieces, mut plain, mut is_field) = (Vec::new(), String::new(), false);
+        let mut pieces = Vec::new();
+        let mut plain = String::new();
+        let mut is_field = false;
         for word in text.split_inclusive(|character| !in_word(character)) {
             let name = word.trim_end_matches(|character| !in_word(character));
             match self.local(name) {

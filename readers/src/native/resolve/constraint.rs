@@ -37,10 +37,12 @@ impl<'a> Resolver<'a> {
         let outer = free.bound.len();
         match &*expr.kind {
             Kind::Reference(name, Some(terms)) if self.takes_states(name.text) => {
-                terms.iter().for_each(|term| free.term(term));
+                for term in terms {
+                    free.term(term);
+                }
             }
             Kind::Reference(name, _) => {
-                free.implicit |= outermost && !["TRUE", "FALSE"].contains(&name.text)
+                free.implicit |= outermost && !["TRUE", "FALSE"].contains(&name.text);
             }
             Kind::Temporal(_, arguments) if matches!(arguments.len(), 3 | 5) => {
                 let (variables, rest) = arguments.split_at(arguments.len() / 2);
@@ -53,11 +55,15 @@ impl<'a> Resolver<'a> {
             }
             Kind::Temporal(_, operands) => {
                 free.implicit |= outermost;
-                operands.iter().for_each(|operand| self.scan(operand, free, false));
+                for operand in operands {
+                    self.scan(operand, free, false);
+                }
             }
             _ => {
                 free.bound.extend(bound_by(expr));
-                outer_parts(expr).into_iter().for_each(|part| self.scan(part, free, outermost));
+                for part in outer_parts(expr) {
+                    self.scan(part, free, outermost);
+                }
                 free.bound.truncate(outer);
             }
         }
@@ -103,9 +109,10 @@ impl<'a> Resolver<'a> {
                 return refuse(*first, message);
             }
         };
-        let meaning = match is_state {
-            true => "the constraint's state here, and not the declared value",
-            false => "the declared value here, and not the constraint's state",
+        let meaning = if is_state {
+            "the constraint's state here, and not the declared value"
+        } else {
+            "the declared value here, and not the constraint's state"
         };
         self.warnings.add(name.span, format!("`{}` is {meaning}", name.text));
         Ok(is_state.then_some(name))

@@ -129,7 +129,8 @@ impl<'a> Resolver<'a> {
         let takes = function.takes.as_ref().map(|ty| self.ty(ty)).transpose()?;
         let gives = function.gives.as_ref().map(|ty| self.ty(ty)).transpose()?;
         let declaration = &mut self.model.declarations[id.0];
-        (declaration.takes, declaration.gives) = (takes, gives);
+        declaration.takes = takes;
+        declaration.gives = gives;
         // Only states are held to their declared ranges and symbols, which a reader may not expect.
         let types = function.takes.iter().chain(&function.gives);
         if let Some(bound) = types.filter(|_| function.takes.is_some()).find_map(first_bound) {
@@ -163,7 +164,9 @@ impl<'a> Resolver<'a> {
             id.0 = kept.partition_point(|&own| own < originals[id.0]);
         }
         let kept = Vec::from_iter(kept.into_iter().map(|position| written[position]));
-        kept.iter().try_for_each(|&(file, datatype)| self.announce_datatype(file, datatype))?;
+        for &(file, datatype) in &kept {
+            self.announce_datatype(file, datatype)?;
+        }
         Ok(kept)
     }
 
@@ -201,7 +204,8 @@ impl<'a> Resolver<'a> {
     }
 
     fn announce_datatype(&mut self, file: usize, written: &'a syntax::Datatype<'a>) -> Outcome<()> {
-        let (datatype, span) = (DatatypeId(self.model.datatypes.len()), written.span);
+        let datatype = DatatypeId(self.model.datatypes.len());
+        let span = written.span;
         let unread = || Type { kind: TypeKind::Unit.into(), span };
         let mut definition = unread();
         match &written.definition {
@@ -230,7 +234,9 @@ impl<'a> Resolver<'a> {
                     base = inner;
                 }
                 if let syntax::TypeKind::Record(fields) = &*base.kind {
-                    fields.iter().for_each(|(name, _)| _ = self.field(name.text));
+                    for (name, _) in fields {
+                        self.field(name.text);
+                    }
                 }
             }
         }

@@ -80,7 +80,8 @@ impl<'a> Resolver<'a> {
                 Kind::Update(self.boxed(record)?, self.fields(fields, Self::expr)?)
             }
             Syntax::If(condition, yes, no) => {
-                let (condition, yes) = (self.expr(condition)?, self.expr(yes)?);
+                let condition = self.expr(condition)?;
+                let yes = self.expr(yes)?;
                 let no = match no {
                     Some(no) => self.expr(no)?,
                     None => self.node(Kind::Literal(Scalar::Unit), span)?,
@@ -148,7 +149,8 @@ impl<'a> Resolver<'a> {
         subject: Written<'a>,
         arms: &'a [(syntax::Pattern<'a>, syntax::Expr<'a>)],
     ) -> Outcome<Kind> {
-        let (subject, first) = (self.boxed(subject)?, self.scope.locals.len());
+        let subject = self.boxed(subject)?;
+        let first = self.scope.locals.len();
         let arms = arms.iter().map(|(pattern, result)| {
             self.scoped(|this| Ok((this.pattern(pattern, first, Use::Arm)?, this.expr(result)?)))
         });
@@ -178,7 +180,8 @@ impl<'a> Resolver<'a> {
         domains: &'a [Domain<'a>],
         condition: Option<Written<'a>>,
     ) -> Outcome<Kind> {
-        let (span, indices) = (element.span, self.indices(domains, Body::Expression)?);
+        let span = element.span;
+        let indices = self.indices(domains, Body::Expression)?;
         let condition = condition.map(|condition| self.expr(condition)).transpose()?;
         let only = Kind::Collection(Collection::Set, self.site(), vec![self.expr(element)?]);
         let mut body = self.node(only, span)?;
@@ -225,7 +228,8 @@ impl<'a> Resolver<'a> {
         target: &'a Target<'a>,
         value: Written<'a>,
     ) -> Outcome<Kind> {
-        let (before_path, assignments) = (self.seen.anys, self.seen.assignments);
+        let before_path = self.seen.anys;
+        let assignments = self.seen.assignments;
         let mut path = Vec::new();
         for selector in &target.path {
             path.push(match selector {

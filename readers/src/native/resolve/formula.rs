@@ -32,7 +32,9 @@ impl<'a> Resolver<'a> {
         self.formula = Some(FormulaContext { is_constraint: false, depth: 0 });
         let mut names = HashMap::<&str, ()>::default();
         for spec in &main.specs {
-            spec.name.into_iter().try_for_each(|name| declare(&mut names, name, ()))?;
+            if let Some(name) = spec.name {
+                declare(&mut names, name, ())?;
+            }
             let entry = self.scoped(|this| this.entry(spec))?;
             self.model.specs.push(entry);
         }

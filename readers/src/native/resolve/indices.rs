@@ -36,7 +36,8 @@ impl<'a> Resolver<'a> {
     /// The index for one of a domain's names.
     fn index(&mut self, domain: &'a Domain<'a>, position: usize, body: Body) -> Outcome<Index> {
         let name @ Name { span, .. } = domain.names[position];
-        let (indices, states) = (self.seen.indices.len(), self.seen.states.len());
+        let indices = self.seen.indices.len();
+        let states = self.seen.states.len();
         let (set, ty) = self.scoped(|this| {
             let siblings =
                 domain.names[..position].iter().map(|name| (name.text, Meaning::Sibling));
@@ -50,7 +51,7 @@ impl<'a> Resolver<'a> {
                 self.note_constant(indices);
             }
             Some(ty) if !self.seen.has_read_datatypes && self.is_unread(ty) => {
-                self.seen.is_late = true
+                self.seen.is_late = true;
             }
             _ => {}
         }

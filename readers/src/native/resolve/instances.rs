@@ -32,13 +32,12 @@ enum Member<'a> {
 
 impl<'a> Instance<'a> {
     fn new(machine: &'a Machine<'a>, prefix: String, file: usize) -> Self {
-        let (arguments, defines, members) = Default::default();
         Self {
             machine,
             prefix,
-            arguments,
-            defines,
-            members,
+            arguments: Default::default(),
+            defines: Default::default(),
+            members: Default::default(),
             scope: Scope { file, ..Scope::default() },
         }
     }
@@ -87,7 +86,8 @@ impl<'a> Resolver<'a> {
         instance: &mut Instance<'a>,
         open: &mut Vec<Span>,
     ) -> Outcome<()> {
-        let (machine, mut starts) = (instance.machine, HashMap::default());
+        let machine = instance.machine;
+        let mut starts = HashMap::default();
         for (name, start) in &machine.starts {
             if starts.insert(name.text, start).is_some() {
                 return refuse(*name, format!("`{}` is initialised twice", name.text));
@@ -187,7 +187,8 @@ impl<'a> Resolver<'a> {
                 );
             }
         };
-        let (wanted, given) = (instance.machine.parameters.len(), values.len());
+        let wanted = instance.machine.parameters.len();
+        let given = values.len();
         if wanted != given {
             return Fault::at(
                 start.span,
@@ -207,7 +208,9 @@ impl<'a> Resolver<'a> {
 
     /// Resolves the definitions of the current scope's instance, and of all those inside it with their arguments.
     fn definitions(&mut self, instance: &mut Instance<'a>) -> Outcome<()> {
-        instance.defines.iter().try_for_each(|&(define, id)| self.body(define, id))?;
+        for &(define, id) in &instance.defines {
+            self.body(define, id)?;
+        }
         for member in &mut instance.members {
             let Member::Instance(inner) = member else { continue };
             for &(value, id) in &inner.arguments {
@@ -220,7 +223,8 @@ impl<'a> Resolver<'a> {
 
     /// Resolves the types, the starts and the rules. `count` is the number of components so far.
     fn component(&mut self, instance: &mut Instance<'a>, count: &mut usize) -> Outcome<()> {
-        let (machine, position) = (instance.machine, *count);
+        let machine = instance.machine;
+        let position = *count;
         *count += usize::from(machine.rules.is_some());
         for (parameter, (_, id)) in machine.parameters.iter().zip(&instance.arguments) {
             self.model.declarations[id.0].gives = Some(self.ty(&parameter.ty)?);
@@ -237,7 +241,7 @@ impl<'a> Resolver<'a> {
                     };
                 }
                 Member::Instance(inner) => {
-                    self.within(inner, |this, inner| this.component(inner, count))?
+                    self.within(inner, |this, inner| this.component(inner, count))?;
                 }
             }
         }

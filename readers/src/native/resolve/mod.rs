@@ -115,7 +115,8 @@ impl<'a> Resolver<'a> {
     }
 
     fn node(&mut self, kind: Kind, span: Span) -> Outcome<Expr> {
-        self.grow(1, span).map(|()| Expr { kind, span })
+        self.grow(1, span)?;
+        Ok(Expr { kind, span })
     }
 
     fn site(&mut self) -> Site {

@@ -87,7 +87,8 @@ impl<'a> Resolver<'a> {
     }
 
     fn initial_or_value(&mut self, name: Name<'a>, id: DeclarationId) -> Outcome<Expr> {
-        let (site, span) = (self.site(), name.span);
+        let site = self.site();
+        let span = name.span;
         let mut whole = None;
         if let Ok(state) = self.initial_state_unless_declared(name) {
             self.seen.states.push(Mention { span, state, site: Some(site) });
@@ -146,7 +147,9 @@ impl<'a> Resolver<'a> {
         self.require_state(meaning, path)?;
         Ok(match meaning {
             Meaning::Local(id) => {
-                self.seen.indices.extend(self.model.binders[id.0].is_index.then_some(id));
+                if self.model.binders[id.0].is_index {
+                    self.seen.indices.push(id);
+                }
                 Kind::Local(id)
             }
             Meaning::Sibling => {

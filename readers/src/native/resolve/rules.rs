@@ -16,7 +16,7 @@ impl<'a> Resolver<'a> {
         let span = rule.span;
         match (rule.state, self.state_is_value) {
             (Some(state), true) => {
-                self.scope.locals.push((state.text, Meaning::Variable(VariableId(0))))
+                self.scope.locals.push((state.text, Meaning::Variable(VariableId(0))));
             }
             (None, false) => {}
             (Some(state), false) => {
@@ -41,7 +41,8 @@ impl<'a> Resolver<'a> {
             }
             syntax::Effect::List(list) => Effect::List(self.expr(list)?),
             syntax::Effect::State(next) => {
-                let (root, value) = (Root::Variable(VariableId(0)), self.expr(next)?);
+                let root = Root::Variable(VariableId(0));
+                let value = self.expr(next)?;
                 let assignment =
                     Assignment { root, path: Vec::new(), value, path_chooses_first: false };
                 Effect::Statements(vec![self.node(Kind::Assign(assignment.into()), next.span)?])
@@ -56,7 +57,8 @@ impl<'a> Resolver<'a> {
     }
 
     fn block(&mut self, statements: &'a [Statement<'a>], span: Span) -> Outcome<Expr> {
-        self.statements(statements).and_then(|items| self.node(Kind::Sequence(items), span))
+        let items = self.statements(statements)?;
+        self.node(Kind::Sequence(items), span)
     }
 
     /// Everything in a rule reads the old state, so no statement assigns to another's locals.
@@ -80,7 +82,8 @@ impl<'a> Resolver<'a> {
                 (Kind::If(parts.into()), span)
             }
             Statement::Count(counter, interval, body) => self.scoped(|this| {
-                let (bounds, span) = (this.bounds(interval)?.into(), counter.span);
+                let bounds = this.bounds(interval)?.into();
+                let span = counter.span;
                 Ok((
                     Kind::For(this.bind(*counter, true), bounds, this.block(body, span)?.into()),
                     span,

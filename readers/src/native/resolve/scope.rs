@@ -264,7 +264,8 @@ impl<'a> Resolver<'a> {
 
     /// Runs `read`, then forgets the locals that it brought into scope, and its changes to the place.
     pub(super) fn scoped<T>(&mut self, read: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
-        let (locals, place) = (self.scope.locals.len(), self.scope.place);
+        let locals = self.scope.locals.len();
+        let place = self.scope.place;
         let result = read(self);
         self.scope.locals.truncate(locals);
         self.scope.place = place;

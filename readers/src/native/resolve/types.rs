@@ -98,7 +98,8 @@ impl<'a> Resolver<'a> {
     }
 
     pub(super) fn bounds(&mut self, interval: &'a syntax::Interval<'a>) -> Outcome<Interval> {
-        let (first, end) = (self.constant(&interval.first)?, self.constant(&interval.end)?);
+        let first = self.constant(&interval.first)?;
+        let end = self.constant(&interval.end)?;
         Ok(Interval { first, end, half_open: interval.half_open })
     }
 
@@ -127,7 +128,8 @@ impl<'a> Resolver<'a> {
         fields: &'a [(Name<'a>, S)],
         read: fn(&mut Self, &'a S) -> Outcome<T>,
     ) -> Outcome<Vec<(FieldId, T)>> {
-        let (mut seen, mut all) = (Numbered::default(), Vec::new());
+        let mut seen = Numbered::default();
+        let mut all = Vec::new();
         for (name, content) in fields {
             let field = self.field(name.text);
             if !seen.insert(field) {

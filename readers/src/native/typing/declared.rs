@@ -146,11 +146,10 @@ impl<'m> Inference<'m, '_> {
         let signatures =
             model.declarations.iter().flat_map(|own| own.takes.iter().chain(&own.gives));
         let variables = model.variables.iter().flat_map(|variable| &variable.ty);
-        datatypes
-            .chain(payloads)
-            .chain(signatures)
-            .chain(variables)
-            .try_for_each(|ty| self.constants_in(ty))
+        for ty in datatypes.chain(payloads).chain(signatures).chain(variables) {
+            self.constants_in(ty)?;
+        }
+        Ok(())
     }
 
     pub(super) fn constants_in(&mut self, ty: &'m Type) -> Outcome<()> {
@@ -211,7 +210,8 @@ impl<'m> Inference<'m, '_> {
             }
             (None, _) => (Start::Filling(0), found, levels[levels.len() - 1]),
         };
-        self.agree(found, expected, start.span).map(|()| result)
+        self.agree(found, expected, start.span)?;
+        Ok(result)
     }
 }
 

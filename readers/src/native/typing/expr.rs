@@ -51,7 +51,9 @@ impl<'m> Inference<'m, '_> {
                 })
             }
             Kind::Sequence(items) if let [before @ .., last] = items.as_slice() => {
-                before.iter().try_for_each(|item| self.infer(item).map(drop))?;
+                for item in before {
+                    self.infer(item)?;
+                }
                 self.expect(last, expected)
             }
             _ => self.infer(expr).and_then(|found| self.agree(found, expected, expr.span)),
@@ -60,7 +62,10 @@ impl<'m> Inference<'m, '_> {
 
     /// Checks that all of `exprs` have the type `ty`, and gives it back.
     pub(super) fn all(&mut self, exprs: impl IntoIterator<Item = &'m Expr>, ty: Ty) -> Outcome<Ty> {
-        exprs.into_iter().try_for_each(|expr| self.expect(expr, ty)).map(|()| ty)
+        for expr in exprs {
+            self.expect(expr, ty)?;
+        }
+        Ok(ty)
     }
 
     /// Checks that `collection` is a list, an array or a set of `element`.
@@ -215,7 +220,9 @@ impl<'m> Inference<'m, '_> {
             unknowns = Some(types.split_off(arguments.len() + 1));
         }
         self.typed.sites[site.0] = Note::Call(unknowns);
-        arguments.iter().zip(&types).try_for_each(|(argument, &ty)| self.expect(argument, ty))?;
+        for (argument, &ty) in arguments.iter().zip(&types) {
+            self.expect(argument, ty)?;
+        }
         Ok(types[arguments.len()])
     }
 
@@ -236,7 +243,8 @@ impl<'m> Inference<'m, '_> {
             }
         };
         self.agree(left, operands, span)?;
-        self.expect(right, operands).map(|()| result)
+        self.expect(right, operands)?;
+        Ok(result)
     }
 
     fn on_sets(
@@ -251,7 +259,7 @@ impl<'m> Inference<'m, '_> {
             SetOperator::Union => return self.all([left, right], set),
             SetOperator::In | SetOperator::NotIn => self.expect(left, element)?,
             SetOperator::Minus | SetOperator::Inter | SetOperator::Subset => {
-                self.elements(left, element)?
+                self.elements(left, element)?;
             }
         }
         self.elements(right, element)?;
@@ -287,7 +295,8 @@ impl<'m> Inference<'m, '_> {
     fn field(&mut self, record: Ty, field: FieldId, span: Span) -> Outcome<Ty> {
         let part = self.open(Demand::Nothing);
         let wanted = self.open(Demand::Fields(vec![(field, part)]));
-        self.agree(record, wanted, span).map(|()| part)
+        self.agree(record, wanted, span)?;
+        Ok(part)
     }
 
     /// A declared variable is indexed by its keys alone. Any other array also takes an integer, as
@@ -342,7 +351,9 @@ impl<'m> Inference<'m, '_> {
                 Some(ty) => self.constants_in(ty).and_then(|()| self.declared(ty))?,
                 None => self.open(Demand::Nothing),
             };
-            set.iter().try_for_each(|set| self.elements(set, element))?;
+            if let Some(set) = set {
+                self.elements(set, element)?;
+            }
             self.typed.binders[binder.0] = element;
         }
         Ok(())
@@ -377,6 +388,9 @@ impl<'m> Inference<'m, '_> {
             fault.message = fault.message.replace("this is", "the pattern is for");
             fault
         })?;
-        parts.iter().zip(types).try_for_each(|(part, ty)| self.pattern(part, ty, span))
+        for (part, ty) in parts.iter().zip(types) {
+            self.pattern(part, ty, span)?;
+        }
+        Ok(())
     }
 }

@@ -141,7 +141,8 @@ impl<'m> Graph<'m> {
 
     /// The nodes that these types lead to, but for those that are known to be closed.
     fn reachable(&self, roots: &[Ty]) -> Numbered<Ty> {
-        let (mut found, mut pending) = (Numbered::default(), roots.to_vec());
+        let mut found = Numbered::default();
+        let mut pending = roots.to_vec();
         while let Some(ty) = pending.pop().map(|ty| self.find(ty)) {
             if !self.is_closed(ty) && found.insert(ty) {
                 pending.extend(self.parts(ty));
@@ -185,7 +186,9 @@ impl<'m> Graph<'m> {
                 Node::Known(known) => known.parts.iter_mut().collect(),
                 _ => Vec::new(),
             };
-            parts.into_iter().for_each(|part| *part = copy(self, *part));
+            for part in parts {
+                *part = copy(self, *part);
+            }
             self.nodes.push(node);
         }
         Ok(types.iter().map(|&ty| copy(self, ty)).collect())
@@ -201,7 +204,8 @@ impl<'m> Graph<'m> {
     }
 
     fn unify_within(&mut self, a: Ty, b: Ty, depth: usize) -> Result<(), Clash> {
-        let (a, b) = (self.find(a), self.find(b));
+        let a = self.find(a);
+        let b = self.find(b);
         if a == b {
             return Ok(());
         }
@@ -285,7 +289,8 @@ impl<'m> Graph<'m> {
         if self.is_closed(ty) {
             return false;
         }
-        let (mut pending, mut seen) = (vec![ty], HashSet::default());
+        let mut pending = vec![ty];
+        let mut seen = HashSet::default();
         while let Some(ty) = pending.pop().map(|ty| self.find(ty)) {
             let is_container =
                 matches!(self.head(ty), Some(Head::List | Head::Array | Head::Set | Head::Tuple));

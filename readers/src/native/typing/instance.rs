@@ -222,7 +222,8 @@ fn assemble(head: Head, mut parts: Vec<Type>) -> Type {
 
 impl Writer<'_, '_> {
     fn ty(&mut self, ty: Ty) -> Outcome<Type> {
-        let (typed, ty) = (self.typed, self.typed.graph.find(ty));
+        let typed = self.typed;
+        let ty = self.typed.graph.find(ty);
         self.size += match typed.filled(ty, self.instance) {
             Some(Filled::Type(filled)) => size(filled),
             _ => 1,

@@ -17,12 +17,13 @@ impl Inference<'_, '_> {
     pub(super) fn agree(&mut self, found: Ty, expected: Ty, span: Span) -> Outcome<()> {
         let Err(clash) = self.typed.graph.unify(found, expected) else { return Ok(()) };
         let typed = &self.typed;
-        let (found, expected) =
-            (typed.show(found, SHOWN_LEVELS), typed.show(expected, SHOWN_LEVELS));
+        let found = typed.show(found, SHOWN_LEVELS);
+        let expected = typed.show(expected, SHOWN_LEVELS);
         match clash {
             Clash::TooLarge => typed.too_large(span),
             Clash::NoField(field) => {
-                let (fields, name) = (&typed.model.fields, &typed.model.fields[field.0]);
+                let fields = &typed.model.fields;
+                let name = &typed.model.fields[field.0];
                 let record = if found.starts_with("a record") { expected } else { found };
                 let mut fault = Fault::unknown(
                     span,
@@ -34,7 +35,8 @@ impl Inference<'_, '_> {
                 Err(fault)
             }
             Clash::Keys(a, b) => {
-                let (a, b) = (typed.show_keys(a), typed.show_keys(b));
+                let a = typed.show_keys(a);
+                let b = typed.show_keys(b);
                 let readings = "their elements may be paired by key or by position";
                 let advice =
                     "give both the same keys in the same order, or go through them one by one";
@@ -75,7 +77,8 @@ impl Typed<'_> {
 
     fn show(&self, ty: Ty, levels: usize) -> String {
         let Some(levels) = levels.checked_sub(1) else { return "...".into() };
-        let (model, part) = (self.model, |ty: &Ty| self.show(*ty, levels));
+        let model = self.model;
+        let part = |ty: &Ty| self.show(*ty, levels);
         let Known { head, parts, name, .. } = match self.graph.node(ty) {
             Node::Known(known) => known,
             Node::Open(Demand::Number) => return "a number".into(),

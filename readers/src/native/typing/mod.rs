@@ -125,7 +125,9 @@ impl<'m> Inference<'m, '_> {
     fn declarations(&mut self) -> Outcome<()> {
         let declarations = &self.typed.model.declarations;
         let mut uses = DiGraph::<(), (), usize>::default();
-        declarations.iter().for_each(|_| _ = uses.add_node(()));
+        for _ in declarations {
+            uses.add_node(());
+        }
         for (user, declaration) in declarations.iter().enumerate() {
             uses.extend_with_edges(declaration.uses.iter().map(|used| (user, used.0)));
         }
@@ -140,12 +142,16 @@ impl<'m> Inference<'m, '_> {
                     format!("`{}` is defined in terms of itself", first.name),
                 );
             }
-            group.iter().try_for_each(|&id| self.body(&declarations[id], id))?;
+            for &id in &group {
+                self.body(&declarations[id], id)?;
+            }
             self.settle_records()?;
             let typed = &mut self.typed;
             let signatures =
                 Vec::from_iter(group.iter().flat_map(|&id| &typed.signatures[id]).copied());
-            group.iter().for_each(|&id| typed.groups[id] = Some(typed.unknowns.len()));
+            for &id in &group {
+                typed.groups[id] = Some(typed.unknowns.len());
+            }
             typed.unknowns.push(typed.graph.unknowns(&signatures));
         }
         Ok(())
@@ -208,12 +214,16 @@ impl<'m> Inference<'m, '_> {
 
     fn properties(&mut self) -> Outcome<()> {
         let model = self.typed.model;
-        model.atoms.iter().try_for_each(|atom| self.expect(&atom.body, Graph::BOOL))?;
+        for atom in &model.atoms {
+            self.expect(&atom.body, Graph::BOOL)?;
+        }
         for value in model.named_states.iter().flat_map(|named| &named.value) {
             let state = self.named_state(value.span)?;
             self.expect(value, state)?;
         }
-        model.checks.iter().try_for_each(|check| self.infer(check).map(drop))?;
+        for check in &model.checks {
+            self.infer(check)?;
+        }
         for Entry { indices, formula, .. } in model.constraints.iter().chain(&model.specs) {
             self.indices(indices)?;
             self.formula(formula)?;

@@ -41,7 +41,8 @@ impl Reader<'_> {
         root: LinearId,
         node: &Node<'_>,
     ) -> Outcome<Option<FormulaId>> {
-        let (within, paths) = (all.within(root), self.paths());
+        let within = all.within(root);
+        let paths = self.paths();
         if !within.iter().all(|&id| all.is_simple(id)) {
             return Ok(None);
         }

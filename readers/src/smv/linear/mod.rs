@@ -100,7 +100,9 @@ impl Linears {
     fn within(&self, root: LinearId) -> Numbered<LinearId> {
         fn collect(all: &Linears, id: LinearId, found: &mut Numbered<LinearId>) {
             if !found.contains(&id) {
-                all.get(id).operands().into_iter().for_each(|operand| collect(all, operand, found));
+                for operand in all.get(id).operands() {
+                    collect(all, operand, found);
+                }
                 found.insert(id);
             }
         }

@@ -37,7 +37,8 @@ impl<'a> Reader<'a> {
             else {
                 return section.malformed();
             };
-            let (p, q) = (reader.formula(p)?, reader.formula(q)?);
+            let p = reader.formula(p)?;
+            let q = reader.formula(q)?;
             let [always, never] = [true, false].map(|truth| all.add(Linear::Constant(truth)));
             let wanted = all.add(Linear::Until(always, p));
             let denied = all.add(Linear::And(vec![!q, wanted]));
@@ -79,7 +80,9 @@ impl<'a> LinearReader<'_, 'a> {
             }
             (Rule::implication, parts) => {
                 let mut operands = self.operands(parts)?;
-                operands.iter_mut().rev().skip(1).for_each(|premise| *premise = !*premise);
+                for premise in operands.iter_mut().rev().skip(1) {
+                    *premise = !*premise;
+                }
                 Linear::Or(operands)
             }
             (Rule::equivalence | Rule::disjunction | Rule::linear_infix, parts) => {
@@ -125,10 +128,8 @@ impl<'a> LinearReader<'_, 'a> {
 
     /// The operator may come after any number of `!`.
     fn prefix(&mut self, operator: &'a Node<'a>, f: LinearId) -> Outcome<LinearId> {
-        let (sign, always) = (
-            operator.children.first().unwrap_or(operator).text,
-            self.all.add(Linear::Constant(true)),
-        );
+        let sign = operator.children.first().unwrap_or(operator).text;
+        let always = self.all.add(Linear::Constant(true));
         let formula = match sign.trim_start_matches(|c: char| c == '!' || c.is_whitespace()) {
             "X" | "Y" | "Z" if operator.find(Rule::window).is_some() => {
                 return operator.fail("this operator takes no bounds");
@@ -158,7 +159,8 @@ impl<'a> LinearReader<'_, 'a> {
         let bounds = bounds
             .map(|bound| self.reader.constant(bound, self.owner))
             .collect::<Outcome<Vec<_>>>()?;
-        let (first, last) = (bounds.first().copied().unwrap_or(0), bounds.get(1).copied());
+        let first = bounds.first().copied().unwrap_or(0);
+        let last = bounds.get(1).copied();
         if first < 0 || last.is_some_and(|last| last < first) {
             return operator.fail("the lower bound is negative, or above the upper one");
         }

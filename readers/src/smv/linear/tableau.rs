@@ -65,7 +65,8 @@ impl<'a> Reader<'a> {
         stated: &Stated<'a>,
         relation: &mut Relation,
     ) -> Outcome<(FormulaId, Shape)> {
-        let (ok, span) = (self.model.variables.len(), stated.section.span);
+        let ok = self.model.variables.len();
+        let span = stated.section.span;
         for number in 0..self.width - ok {
             let name = if number == 0 { "tableau.ok".into() } else { format!("tableau.{number}") };
             self.model.variables.push(Variable::new(name, Type::Bool, true));
@@ -78,8 +79,8 @@ impl<'a> Reader<'a> {
                 self.model.formulas.for_all(Paths::All, Temporal::Globally(ok), &[], Term::Here);
             return Ok((formula, Shape::Linear));
         }
-        let (negation, mut tableau) =
-            (self.negation(stated)?, Tableau { reader: self, relation, ok, span });
+        let negation = self.negation(stated)?;
+        let mut tableau = Tableau { reader: self, relation, ok, span };
         let ok = tableau.payments(&negation).map(|payments| tableau.keep_ok(payments))?;
         tableau.guesses(&negation)?;
         let is_about_step = negation.all.atoms.iter().any(|atom| atom.is_about_step);
@@ -116,8 +117,8 @@ impl Tableau<'_, '_> {
     }
 
     fn assign(&mut self, variable: usize, at_first: bool, values: Choice) {
-        let (first, later) =
-            (Assignment::of(self.constant(at_first)), Assignment { values, span: self.span });
+        let first = Assignment::of(self.constant(at_first));
+        let later = Assignment { values, span: self.span };
         self.relation.initial.assignments.insert(VariableId(variable), first);
         self.relation
             .step
@@ -138,10 +139,12 @@ impl Tableau<'_, '_> {
     /// For each future subformula, that a step pays it if it is owed. This also sets the past ones' variables.
     fn payments(&mut self, negation: &Negation) -> Outcome<Vec<Expr>> {
         // For each subformula, the condition on a step under which it holds where the step starts.
-        let (mut holds, mut payments) = (HashMap::<LinearId, Expr>::default(), Vec::new());
+        let mut holds = HashMap::<LinearId, Expr>::default();
+        let mut payments = Vec::new();
         for &id in &negation.within {
-            let (formula, variable, span) =
-                (negation.all.get(id), self.variable(negation, id), self.span);
+            let formula = negation.all.get(id);
+            let variable = self.variable(negation, id);
+            let span = self.span;
             let of = |operand: &LinearId| holds[operand].clone();
             let either =
                 |f, g, rest| Kind::Or(vec![of(g), Expr::new(Kind::And(vec![of(f), rest]), span)]);
@@ -170,7 +173,7 @@ impl Tableau<'_, '_> {
                 Linear::Next(f) => payments.push(if_owed(of(f))),
                 Linear::Until(..) | Linear::Release(..) => payments.push(if_owed(own.clone())),
                 Linear::Previous(f, at_first) => {
-                    self.assign(variable, *at_first, Choice::One(self.while_ok(vec![of(f)])))
+                    self.assign(variable, *at_first, Choice::One(self.while_ok(vec![of(f)])));
                 }
                 Linear::Since(..) | Linear::Trigger(..) => {
                     self.assign(
@@ -190,12 +193,12 @@ impl Tableau<'_, '_> {
     fn guesses(&mut self, negation: &Negation) -> Outcome<()> {
         let mut askers = HashMap::<LinearId, Vec<Expr>>::default();
         for &id in negation.within.iter().rev() {
-            let (formula, variable) = (negation.all.get(id), self.variable(negation, id));
+            let formula = negation.all.get(id);
+            let variable = self.variable(negation, id);
             let mut own = askers.remove(&id).unwrap_or_default();
-            own.extend(
-                matches!(formula, Linear::Until(..) | Linear::Release(..))
-                    .then(|| self.now(variable)),
-            );
+            if matches!(formula, Linear::Until(..) | Linear::Release(..)) {
+                own.push(self.now(variable));
+            }
             let is_asked = self.reader.share(self.expr(Kind::Or(own)), "LTLSPEC")?;
             let operands_asked = match formula {
                 Linear::Next(_) => self.now(variable),
@@ -204,9 +207,9 @@ impl Tableau<'_, '_> {
                 }
                 _ => is_asked.clone(),
             };
-            formula.operands().into_iter().for_each(|operand| {
-                askers.entry(operand).or_default().push(operands_asked.clone())
-            });
+            for operand in formula.operands() {
+                askers.entry(operand).or_default().push(operands_asked.clone());
+            }
             if let Linear::Next(_) | Linear::Until(..) | Linear::Release(..) = formula {
                 let [no, yes] = [false, true].map(|truth| Choice::One(self.constant(truth)));
                 let branches = vec![

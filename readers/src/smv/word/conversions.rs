@@ -71,17 +71,21 @@ impl Reader<'_> {
         if !ty.signed || ty == word.ty {
             return Ok(Word { ty, ..self.slice(word, 0..ty.width)? });
         }
-        let (kept, span) = (word.ty.width.min(ty.width) - 1, word.expr.span);
-        let (high, zero) = (Word::ones(kept, ty, span), Word::constant(0_u8, ty, span));
-        let (negative, mask) = (self.top_bit(word.clone())?, self.complement(high.clone())?);
-        let (high, low) =
-            (self.choose(negative, high, zero)?, self.primitive(Primitive::And, word, mask, ty)?);
+        let kept = word.ty.width.min(ty.width) - 1;
+        let span = word.expr.span;
+        let high = Word::ones(kept, ty, span);
+        let zero = Word::constant(0_u8, ty, span);
+        let negative = self.top_bit(word.clone())?;
+        let mask = self.complement(high.clone())?;
+        let high = self.choose(negative, high, zero)?;
+        let low = self.primitive(Primitive::And, word, mask, ty)?;
         self.primitive(Primitive::Or, high, low, ty)
     }
 
     /// The number that a word of one limb stands for.
     pub(in crate::smv) fn integer_of(&mut self, word: Word) -> Outcome<Expr> {
-        let (WordType { width, signed }, span) = (word.ty, word.expr.span);
+        let WordType { width, signed } = word.ty;
+        let span = word.expr.span;
         if !signed {
             return Ok(word.expr);
         }

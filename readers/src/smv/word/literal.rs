@@ -48,7 +48,8 @@ impl Word {
     /// A literal such as `0ud8_200`, `0sb4_1011` or `0h_ff`.
     pub fn literal(node: &Node<'_>) -> Outcome<Self> {
         let Some((head, digits)) = node.text.split_once('_') else { return node.malformed() };
-        let (signed, head) = (head.starts_with("0s"), head[1..].trim_start_matches(['u', 's']));
+        let signed = head.starts_with("0s");
+        let head = head[1..].trim_start_matches(['u', 's']);
         let radix: u32 = match head[..1].to_ascii_lowercase().as_str() {
             "b" => 2,
             "o" => 8,
@@ -64,9 +65,12 @@ impl Word {
         let ty = WordType::new(width, signed, node.span)?;
         let digits = format!("0{}", digits.trim_start_matches('0'));
         // A signed decimal is a size, which a minus may precede. Other literals spell the bits.
-        let fits = |bits: &BigUint| match signed && radix == 10 {
-            true => *bits <= power_of_two(width - 1),
-            false => *bits < power_of_two(width),
+        let fits = |bits: &BigUint| {
+            if signed && radix == 10 {
+                *bits <= power_of_two(width - 1)
+            } else {
+                *bits < power_of_two(width)
+            }
         };
         let bits =
             (digits.len() <= width + 1).then(|| BigUint::parse_bytes(digits.as_bytes(), radix));

@@ -46,14 +46,16 @@ impl Reader<'_> {
     }
 
     pub(super) fn choose(&mut self, test: Expr, yes: Word, no: Word) -> Outcome<Word> {
-        let (span, ty) = (test.span, yes.ty);
+        let span = test.span;
+        let ty = yes.ty;
         let branches = vec![(test, yes.expr), (Expr::literal(Scalar::True, span), no.expr)];
         Ok(Word { expr: self.expr(Kind::Case(branches), span)?, ty })
     }
 
     /// Some bits of a word, as an unsigned one. Those beyond its width are 0.
     pub(in crate::smv) fn slice(&mut self, word: Word, bits: Range<usize>) -> Outcome<Word> {
-        let (ty, places) = (WordType::unsigned(bits.len()), word.places(bits.start));
+        let ty = WordType::unsigned(bits.len());
+        let places = word.places(bits.start);
         if bits.start == 0
             && (bits.end == word.ty.width || (word.ty.width..=LIMB).contains(&bits.end))
         {
@@ -72,24 +74,28 @@ impl Reader<'_> {
 
     /// Whether the most significant bit is 1.
     pub(super) fn top_bit(&mut self, word: Word) -> Outcome<Expr> {
-        let (width, one) = (word.ty.width, Expr::literal(Scalar::Int(1), word.expr.span));
-        self.slice(word, width - 1..width)
-            .and_then(|bit| self.binary(bit.expr, Operator::Equal, one))
+        let width = word.ty.width;
+        let one = Expr::literal(Scalar::Int(1), word.expr.span);
+        let bit = self.slice(word, width - 1..width)?;
+        self.binary(bit.expr, Operator::Equal, one)
     }
 
     pub(in crate::smv) fn complement(&mut self, word: Word) -> Outcome<Word> {
-        let (ones, ty) = (Word::ones(0, word.ty, word.expr.span), word.ty);
+        let ones = Word::ones(0, word.ty, word.expr.span);
+        let ty = word.ty;
         self.primitive(Primitive::Xor, word, ones, ty)
     }
 
     pub(in crate::smv) fn negate(&mut self, word: Word) -> Outcome<Word> {
-        let (zero, ty) = (Word::constant(0_u8, word.ty, word.expr.span), word.ty);
+        let zero = Word::constant(0_u8, word.ty, word.expr.span);
+        let ty = word.ty;
         self.primitive(Primitive::Subtract, zero, word, ty)
     }
 
     fn negate_if(&mut self, test: Expr, word: Word) -> Outcome<Word> {
         let word = self.shared(word)?;
-        self.negate(word.clone()).and_then(|negated| self.choose(test, negated, word))
+        let negated = self.negate(word.clone())?;
+        self.choose(test, negated, word)
     }
 
     /// Limb by limb, so that a plan finds the equations.
@@ -104,7 +110,8 @@ impl Reader<'_> {
 
     pub(super) fn less(&mut self, mut a: Word, mut b: Word) -> Outcome<Expr> {
         // Flipping both signs turns the signed order into the unsigned one.
-        let (ty, sign) = (a.ty, Word::ones(a.ty.width - 1, a.ty, a.expr.span));
+        let ty = a.ty;
+        let sign = Word::ones(a.ty.width - 1, a.ty, a.expr.span);
         if ty.signed {
             a = self.primitive(Primitive::Xor, a, sign.clone(), ty)?;
             b = self.primitive(Primitive::Xor, b, sign, ty)?;
@@ -119,20 +126,24 @@ impl Reader<'_> {
 
     /// A signed quotient is rounded towards zero, and a remainder has the sign of the dividend.
     fn divide(&mut self, primitive: Primitive, a: Word, b: Word) -> Outcome<Word> {
-        let (ty, span) = (a.ty, a.expr.span);
+        let ty = a.ty;
+        let span = a.expr.span;
         if !ty.signed {
             return self.primitive(primitive, a, b, ty);
         }
-        let (a, b) = (self.shared(a)?, self.shared(b)?);
-        let (a_negative, b_negative) = (self.top_bit(a.clone())?, self.top_bit(b.clone())?);
-        let (a, b) =
-            (self.negate_if(a_negative.clone(), a)?, self.negate_if(b_negative.clone(), b)?);
+        let a = self.shared(a)?;
+        let b = self.shared(b)?;
+        let a_negative = self.top_bit(a.clone())?;
+        let b_negative = self.top_bit(b.clone())?;
+        let a = self.negate_if(a_negative.clone(), a)?;
+        let b = self.negate_if(b_negative.clone(), b)?;
         let size = self.primitive(primitive, a, b, ty)?;
         if primitive == Primitive::Modulo {
             return self.negate_if(a_negative, size);
         }
         let same = self.binary(a_negative, Operator::Equal, b_negative)?;
-        self.expr(Kind::Not(same.into()), span).and_then(|differ| self.negate_if(differ, size))
+        let differ = self.expr(Kind::Not(same.into()), span)?;
+        self.negate_if(differ, size)
     }
 
     /// The number of places must lie between 0 and the width. A signed word keeps its sign to the right.
@@ -142,13 +153,15 @@ impl Reader<'_> {
         sign: &Node<'_>,
         (places, sort): (Expr, Sort),
     ) -> Outcome<Word> {
-        let (ty, span) = (word.ty, places.span);
+        let ty = word.ty;
+        let span = places.span;
         let places = match sort {
             Sort::Integer => Word { expr: places, ty: WordType::unsigned(LIMB) },
             Sort::Word(ty @ WordType { signed: false, .. }) => Word { expr: places, ty },
             _ => return sign.fail("a word is shifted by an integer or an unsigned word"),
         };
-        let (facts, mut places) = (self.facts_of(&places.expr), self.shared(places)?);
+        let facts = self.facts_of(&places.expr);
+        let mut places = self.shared(places)?;
         if places.ty.width > LIMB || facts.low < 0 || facts.high > ty.width as i128 {
             let common = WordType::unsigned(places.ty.width.max(LIMB));
             let wide = self.slice(places.clone(), 0..common.width)?;
@@ -165,10 +178,12 @@ impl Reader<'_> {
         if !ty.signed {
             return self.primitive(Primitive::ShiftRight, word, places, ty);
         }
-        let (word, places) = (self.shared(word)?, self.shared(places)?);
+        let word = self.shared(word)?;
+        let places = self.shared(places)?;
         let flipped = self.complement(word.clone())?;
         let flipped = self.primitive(Primitive::ShiftRight, flipped, places.clone(), ty)?;
-        let (negative, with_ones) = (self.top_bit(word.clone())?, self.complement(flipped)?);
+        let negative = self.top_bit(word.clone())?;
+        let with_ones = self.complement(flipped)?;
         let with_zeros = self.primitive(Primitive::ShiftRight, word, places, ty)?;
         self.choose(negative, with_ones, with_zeros)
     }
@@ -180,12 +195,13 @@ impl Reader<'_> {
         sign: &Node<'_>,
         right: (Expr, Sort),
     ) -> Outcome<(Expr, Sort)> {
-        let (ty, span) = (a.ty, a.expr.span);
+        let ty = a.ty;
+        let span = a.expr.span;
         let b = match (sign.text, right) {
             ("<<" | ">>", places) => return self.shift(a, sign, places).map(Word::sorted),
             ("::", (expr, Sort::Word(low))) => {
-                let (ty, places) =
-                    (WordType::new(ty.width + low.width, false, sign.span)?, a.places(low.width));
+                let ty = WordType::new(ty.width + low.width, false, sign.span)?;
+                let places = a.places(low.width);
                 let high = self.primitive(Primitive::ShiftLeft, a, places, ty)?;
                 return self
                     .primitive(Primitive::Or, high, Word { expr, ty: low }, ty)
@@ -209,19 +225,17 @@ impl Reader<'_> {
     }
 
     fn word_arithmetic(&mut self, a: Word, sign: &str, b: Word) -> Outcome<Word> {
-        let (ty, primitive) = (
-            a.ty,
-            match sign {
-                "/" => return self.divide(Primitive::Divide, a, b),
-                "mod" => return self.divide(Primitive::Modulo, a, b),
-                "+" => Primitive::Add,
-                "-" => Primitive::Subtract,
-                "*" => Primitive::Multiply,
-                "&" => Primitive::And,
-                "|" | "->" => Primitive::Or,
-                _ => Primitive::Xor,
-            },
-        );
+        let ty = a.ty;
+        let primitive = match sign {
+            "/" => return self.divide(Primitive::Divide, a, b),
+            "mod" => return self.divide(Primitive::Modulo, a, b),
+            "+" => Primitive::Add,
+            "-" => Primitive::Subtract,
+            "*" => Primitive::Multiply,
+            "&" => Primitive::And,
+            "|" | "->" => Primitive::Or,
+            _ => Primitive::Xor,
+        };
         let a = if ["->", "<->", "xnor"].contains(&sign) { self.complement(a)? } else { a };
         self.primitive(primitive, a, b, ty)
     }

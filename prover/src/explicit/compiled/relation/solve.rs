@@ -33,7 +33,9 @@ fn tidy(runs: &mut Candidates) {
         runs.sort_unstable();
         runs.dedup_by(|later, earlier| {
             let overlap = later.0 <= earlier.1;
-            earlier.1 = if overlap { earlier.1.max(later.1) } else { earlier.1 };
+            if overlap {
+                earlier.1 = earlier.1.max(later.1);
+            }
             overlap
         });
     }
@@ -51,7 +53,8 @@ impl Plan {
     ) -> Evaluated<()> {
         // The values not tried yet, each with its stage, the next one last.
         let mut untried: SmallVec<[(usize, Run); 16]> = SmallVec::new();
-        let (mut depth, mut memory) = (0, Memory::default());
+        let mut depth = 0;
+        let mut memory = Memory::default();
         if self.remembers {
             memory.written.resize(self.stages.len() + 1, 0);
             memory.allowed.resize(self.stages.len(), None);
@@ -69,7 +72,7 @@ impl Plan {
                     }
                     Some(stage) => match self.candidates(m, depth, &mut memory)?.as_slice() {
                         &[(first, last)] if first == last => {
-                            next = m.spend(1).map(|()| Some((depth, first)))?
+                            next = m.spend(1).map(|()| Some((depth, first)))?;
                         }
                         runs => {
                             tried(
@@ -91,7 +94,8 @@ impl Plan {
                 (Some(next), _) => next,
                 (None, None) => return Ok(()),
                 (None, Some((stage, (first, last)))) => {
-                    let (next, is_last) = ((*stage, *first), first == last);
+                    let next = (*stage, *first);
+                    let is_last = first == last;
                     *first = first.wrapping_add(1);
                     untried.truncate(untried.len() - usize::from(is_last));
                     // Going forward fills only what no definition has read yet; going back does not.
@@ -169,7 +173,7 @@ impl Choice {
             Self::Range(low, high)
                 if low <= high && matches!(field.coding, Coding::Offset { .. }) =>
             {
-                found.push((field.encode(*low)?, field.encode(*high)?))
+                found.push((field.encode(*low)?, field.encode(*high)?));
             }
             Self::Range(low, high) => {
                 m.spend(usize::try_from(high.abs_diff(*low)).map_err(|_| Failed)?)?;
@@ -242,7 +246,7 @@ impl Outline {
                 m.steps += 1;
                 match equations.iter().find(|(stage, _)| *stage == depth) {
                     Some((_, other)) => {
-                        found.extend(field.encode(other.peek(m, depth)?).map(single))
+                        found.extend(field.encode(other.peek(m, depth)?).map(single));
                     }
                     None if test.peek(m, depth) == Some(0) => {}
                     None => return None,
@@ -261,6 +265,8 @@ pub fn sort_states(out: &mut Vec<u64>, start: usize, width: usize) {
     let end = out.len();
     let mut order: SmallVec<[usize; 64]> = (start..end).step_by(width).collect();
     order.sort_unstable_by(|&a, &b| out[a..a + width].cmp(&out[b..b + width]));
-    order.into_iter().for_each(|from| out.extend_from_within(from..from + width));
+    for from in order {
+        out.extend_from_within(from..from + width);
+    }
     out.drain(start..end);
 }

@@ -2,9 +2,11 @@
 //! derive a clause, and its refutations are steps for the kernel to replay.
 #![allow(clippy::indexing_slicing, reason = "every table has an entry for each variable or clause")]
 
-use super::kernel::{ClauseId, Kernel, Literal};
-use super::order::Order;
-use sctl_sets::bdd::Stopped;
+use super::kernel::{ClauseId, Deriver, Literal};
+use super::vsids::Vsids;
+use sctl_sets::bdd::Aborted;
+
+const CONTRADICTORY: Aborted = Aborted::Internal("the clauses of the gates contradict each other");
 
 /// Restarts come after this many conflicts, times the terms of Luby's sequence.
 const RESTART: u64 = 64;
@@ -54,7 +56,7 @@ struct Variable {
 }
 
 #[derive(Default)]
-pub struct Solver {
+pub struct Cdcl {
     clauses: Vec<Clause>,
     /// Axioms that are not watched yet.
     fresh: Vec<usize>,
@@ -68,7 +70,7 @@ pub struct Solver {
     /// Where on the trail each level starts, and how far propagation has come.
     levels: Vec<usize>,
     head: usize,
-    order: Order,
+    order: Vsids,
     work: u64,
     literals: usize,
 }
@@ -80,7 +82,7 @@ fn luby(mut index: u64) -> u64 {
     index.div_ceil(2)
 }
 
-impl Solver {
+impl Cdcl {
     pub fn reserve(&mut self, variables: usize) {
         self.variables.resize(variables, Variable::default());
         self.truth.resize(2 * variables, false);
@@ -101,11 +103,14 @@ impl Solver {
     }
 
     fn assign(&mut self, literal: Literal, reason: Option<usize>) {
-        let (level, position) = (self.levels.len(), self.trail.len());
+        let level = self.levels.len();
+        let position = self.trail.len();
         self.truth[literal.index()] = true;
         let variable = &mut self.variables[literal.variable()];
-        (variable.level, variable.position, variable.reason, variable.phase) =
-            (level, position, reason, literal.0.is_multiple_of(2));
+        variable.level = level;
+        variable.position = position;
+        variable.reason = reason;
+        variable.phase = literal.0.is_multiple_of(2);
         self.trail.push(literal);
     }
 
@@ -137,8 +142,8 @@ impl Solver {
     fn propagate(&mut self) -> Option<usize> {
         while let Some(&literal) = self.trail.get(self.head) {
             self.head += 1;
-            let (mut watches, mut conflict) =
-                (std::mem::take(&mut self.watches[(!literal).index()]), None);
+            let mut watches = std::mem::take(&mut self.watches[(!literal).index()]);
+            let mut conflict = None;
             self.work += 1 + watches.len() as u64 / 4;
             watches.retain_mut(|watch| {
                 if conflict.is_some() || self.truth[watch.blocker.index()] {
@@ -163,9 +168,9 @@ impl Solver {
                     return false;
                 }
                 if self.is_false(watch.blocker) {
-                    conflict = Some(watch.clause)
+                    conflict = Some(watch.clause);
                 } else {
-                    self.assign(watch.blocker, Some(watch.clause))
+                    self.assign(watch.blocker, Some(watch.clause));
                 }
                 true
             });
@@ -180,8 +185,8 @@ impl Solver {
     /// The clauses that make `literals` false, in the order in which they did, from the decisions
     /// and the variables that are marked as seen.
     fn steps(&mut self, literals: &[Literal]) -> Vec<ClauseId> {
-        let (mut pending, mut traced) =
-            (Vec::from_iter(literals.iter().map(|literal| literal.variable())), Vec::new());
+        let mut pending = Vec::from_iter(literals.iter().map(|literal| literal.variable()));
+        let mut traced = Vec::new();
         while let Some(index) = pending.pop() {
             let variable = &mut self.variables[index];
             if !variable.seen && !std::mem::replace(&mut variable.traced, true) {
@@ -212,37 +217,42 @@ impl Solver {
     }
 
     /// Gives each value from `first` on at level 0 a clause of its own, which keeps later steps short.
-    fn derive_units(&mut self, kernel: &mut Kernel, first: usize) -> Result<(), Stopped> {
+    fn derive_units(&mut self, kernel: &mut Deriver<'_>, first: usize) -> Result<(), Aborted> {
         for position in first..self.trail.len() {
             let literal = self.trail[position];
             let steps = self.steps(&[literal]);
-            self.variables[literal.variable()].unit =
-                Some(kernel.derive(&[literal], &steps).ok_or(Stopped)?);
+            self.variables[literal.variable()].unit = Some(
+                kernel
+                    .derive(&[literal], &steps)
+                    .ok_or(Aborted::Internal("the kernel refused a unit clause"))?,
+            );
         }
         Ok(())
     }
 
     /// The clause at the first unique implication point, with that point first.
     fn analyse(&mut self, conflict: usize) -> Vec<Literal> {
-        let (mut learnt, mut open, mut position, mut clause) =
-            (vec![Literal(0)], 0, self.trail.len(), conflict);
+        let mut learnt = vec![Literal(0)];
+        let mut open = 0;
+        let mut position = self.trail.len();
+        let mut clause = conflict;
         loop {
             for &literal in &self.clauses[clause].literals[usize::from(clause != conflict)..] {
                 let variable = &mut self.variables[literal.variable()];
                 if variable.level > 0 && !std::mem::replace(&mut variable.seen, true) {
                     self.order.bump(literal.variable());
                     if variable.level == self.levels.len() {
-                        open += 1
+                        open += 1;
                     } else {
-                        learnt.push(literal)
+                        learnt.push(literal);
                     }
                 }
             }
             position = (0..position)
                 .rfind(|&position| self.variables[self.trail[position].variable()].seen)
                 .unwrap_or(0);
-            let (literal, variable) =
-                (self.trail[position], &mut self.variables[self.trail[position].variable()]);
+            let literal = self.trail[position];
+            let variable = &mut self.variables[self.trail[position].variable()];
             open -= 1;
             match variable.reason.filter(|_| open > 0) {
                 Some(reason) => (variable.seen, clause) = (false, reason),
@@ -262,23 +272,29 @@ impl Solver {
                 .is_some_and(|reason| self.clauses[reason].literals.iter().all(is_known))
         };
         let implied: Vec<_> = learnt.extract_if(1.., |literal| is_implied(literal)).collect();
-        implied.iter().for_each(|literal| self.variables[literal.variable()].seen = false);
+        for literal in &implied {
+            self.variables[literal.variable()].seen = false;
+        }
         learnt
     }
 
-    fn learn(&mut self, kernel: &mut Kernel, conflict: usize) -> Result<(), Stopped> {
+    fn learn(&mut self, kernel: &mut Deriver<'_>, conflict: usize) -> Result<(), Aborted> {
         let mut literals = self.analyse(conflict);
-        let id = kernel.derive(&literals, &self.steps_to(conflict)).ok_or(Stopped)?;
-        literals.iter().for_each(|literal| self.variables[literal.variable()].seen = false);
+        let id = kernel
+            .derive(&literals, &self.steps_to(conflict))
+            .ok_or(Aborted::Internal("the kernel refused a learnt clause"))?;
+        for literal in &literals {
+            self.variables[literal.variable()].seen = false;
+        }
         let level = |literal: &Literal| self.variables[literal.variable()].level;
         literals[1..].sort_unstable_by_key(|literal| std::cmp::Reverse(level(literal)));
-        let (glue, target) = (
-            literals.chunk_by(|a, b| level(a) == level(b)).count(),
-            literals.get(1).map_or(0, level),
-        );
+        let glue = literals.chunk_by(|a, b| level(a) == level(b)).count();
+        let target = literals.get(1).map_or(0, level);
         self.back_to(target);
         self.literals += literals.len();
-        self.learnt.extend((glue > GLUE).then_some(self.clauses.len()));
+        if glue > GLUE {
+            self.learnt.push(self.clauses.len());
+        }
         self.clauses.push(Clause { id, literals, glue });
         self.attach(self.clauses.len() - 1);
         self.order.decay();
@@ -286,7 +302,7 @@ impl Solver {
     }
 
     /// At level 0, where no reason is needed any more.
-    fn reduce(&mut self, kernel: &mut Kernel) {
+    fn reduce(&mut self, kernel: &mut Deriver<'_>) {
         self.learnt
             .sort_unstable_by_key(|&clause| (self.clauses[clause].glue, std::cmp::Reverse(clause)));
         for clause in self.learnt.split_off(self.learnt.len() / 2) {
@@ -299,10 +315,10 @@ impl Solver {
     /// The clauses so far must be satisfiable, as those of gates are.
     pub fn solve(
         &mut self,
-        kernel: &mut Kernel,
+        kernel: &mut Deriver<'_>,
         assumptions: &[Literal],
-        spend: &mut dyn FnMut(Search) -> Result<(), Stopped>,
-    ) -> Result<Answer, Stopped> {
+        spend: &mut dyn FnMut(Search) -> Result<(), Aborted>,
+    ) -> Result<Answer, Aborted> {
         self.back_to(0);
         let mut units = self.trail.len();
         for clause in std::mem::take(&mut self.fresh) {
@@ -310,16 +326,21 @@ impl Solver {
             literals.sort_by_key(|&literal| (self.is_false(literal), !self.truth[literal.index()]));
             self.clauses[clause].literals = literals;
             self.attach(clause);
-            self.propagate().map_or(Ok(()), |_| Err(Stopped))?;
+            if self.propagate().is_some() {
+                return Err(CONTRADICTORY);
+            }
         }
-        let (mut restarts, mut conflicts) = (1, 0);
+        let mut restarts = 1;
+        let mut conflicts = 0;
         loop {
             if let Some(conflict) = self.propagate() {
                 spend(Search {
                     work: std::mem::take(&mut self.work),
                     bytes: 16 * self.literals + 160 * self.clauses.len(),
                 })?;
-                self.levels.first().ok_or(Stopped)?;
+                if self.levels.is_empty() {
+                    return Err(CONTRADICTORY);
+                }
                 self.learn(kernel, conflict)?;
                 conflicts += 1;
                 continue;
@@ -331,7 +352,8 @@ impl Solver {
                 }
             }
             if conflicts > RESTART * luby(restarts) {
-                (restarts, conflicts) = (restarts + 1, 0);
+                restarts += 1;
+                conflicts = 0;
                 self.back_to(0);
                 continue;
             }

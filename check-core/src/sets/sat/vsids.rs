@@ -7,7 +7,7 @@ const ABSENT: usize = usize::MAX;
 
 /// A binary heap of variables.
 #[derive(Default)]
-pub struct Order {
+pub struct Vsids {
     activity: Vec<f64>,
     heap: Vec<usize>,
     positions: Vec<usize>,
@@ -15,7 +15,7 @@ pub struct Order {
     increment: f64,
 }
 
-impl Order {
+impl Vsids {
     pub fn reserve(&mut self, count: usize) {
         while self.activity.len() < count {
             self.activity.push(0.0);
@@ -41,13 +41,16 @@ impl Order {
     pub fn decay(&mut self) {
         self.increment = (self.increment + 1.0) * GROWTH - 1.0;
         if self.increment > 1e100 {
-            self.activity.iter_mut().for_each(|activity| *activity /= self.increment);
+            for activity in &mut self.activity {
+                *activity /= self.increment;
+            }
             self.increment = 0.0;
         }
     }
 
     fn put(&mut self, variable: usize, position: usize) {
-        (self.heap[position], self.positions[variable]) = (variable, position);
+        self.heap[position] = variable;
+        self.positions[variable] = position;
     }
 
     fn rise(&mut self, variable: usize, mut position: usize) {
@@ -60,9 +63,12 @@ impl Order {
     }
 
     pub fn pop(&mut self) -> Option<usize> {
-        let (best, last, mut position) = (*self.heap.first()?, self.heap.pop()?, 0);
+        let best = *self.heap.first()?;
+        let last = self.heap.pop()?;
+        let mut position = 0;
         while 2 * position + 1 < self.heap.len() {
-            let (left, right) = (2 * position + 1, (2 * position + 2).min(self.heap.len() - 1));
+            let left = 2 * position + 1;
+            let right = (2 * position + 2).min(self.heap.len() - 1);
             let child = if self.activity[self.heap[right]] > self.activity[self.heap[left]] {
                 right
             } else {
