@@ -1,6 +1,6 @@
 //! Errors: a [`Fault`] points into the sources; an [`Error`] stands alone and can be printed.
 
-use crate::source::Span;
+use crate::span::Span;
 use std::fmt;
 
 /// The result of reading or evaluating part of a model.

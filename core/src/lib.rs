@@ -18,6 +18,7 @@ pub mod finite;
 pub mod formula;
 pub mod limits;
 pub mod model;
+mod normalise;
 mod operators;
 pub mod program;
 pub mod property;
@@ -25,7 +26,11 @@ pub mod property;
 mod queries;
 #[cfg(feature = "smv")]
 pub mod relation;
+mod show;
+#[cfg(feature = "smv")]
+mod solving;
 pub mod source;
+pub mod span;
 pub mod state;
 pub mod syntax;
 pub mod system;
@@ -33,6 +38,9 @@ pub mod text;
 pub mod types;
 pub mod typing;
 pub mod value;
+pub mod variable;
+#[cfg(feature = "smv")]
+pub mod word;
 
 /// A set that numbers its members in order of arrival.
 pub type Numbered<T> = indexmap::IndexSet<T, foldhash::fast::RandomState>;

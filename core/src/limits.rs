@@ -1,7 +1,7 @@
 //! Bounds that turn hostile or runaway input into an error instead of a crash or a hang.
 
 use crate::error::{Cause, Error, Fault, Outcome};
-use crate::source::Span;
+use crate::span::Span;
 use std::sync::atomic::AtomicBool;
 
 /// A flag to halt by, for work that nobody halts.

@@ -6,9 +6,9 @@ use crate::formula::{FormulaId, Formulas, OperatorId};
 use crate::limits::Limits;
 use crate::program::{Binder, Expr, Program};
 use crate::property::Property;
-use crate::source::{Sources, Span};
-use crate::types::Type;
-use crate::value::Value;
+use crate::source::Sources;
+use crate::span::Span;
+use crate::variable::Variable;
 use foldhash::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
@@ -37,17 +37,6 @@ pub struct Model {
     pub conjunctions: HashMap<Span, Vec<Range<Span>>>,
     /// What in the text can make a true verdict misleading, each as `file:line:column: message`.
     pub warnings: Vec<String>,
-}
-
-#[derive(Clone, Debug)]
-pub struct Variable {
-    pub name: String,
-    pub ty: Type,
-    /// Bookkeeping that the reader added, and the user never sees.
-    pub hidden: bool,
-    /// The type of the SMV word that this is, or is a limb of. Limbs are neighbours with one name.
-    #[cfg(feature = "smv")]
-    pub word: Option<crate::relation::word::WordType>,
 }
 
 #[derive(Clone, Debug)]
@@ -140,52 +129,6 @@ pub enum Shape {
 impl Default for Dynamics {
     fn default() -> Self {
         Self::Rules { initial: Vec::new(), components: Vec::new() }
-    }
-}
-
-impl Variable {
-    pub fn new(name: String, ty: Type, hidden: bool) -> Self {
-        Self {
-            name,
-            ty,
-            hidden,
-            #[cfg(feature = "smv")]
-            word: None,
-        }
-    }
-
-    /// The range check: it is a fault if the value lies outside the variable's type.
-    #[inline]
-    pub fn admit(&self, value: &Value, program: &Program, span: Span) -> Outcome<()> {
-        if value.scalar().is_ok_and(|scalar| self.ty.contains(scalar)) {
-            return Ok(());
-        }
-        program.conform(value, &self.ty).or_else(|(part, ty)| {
-            let name = &self.name;
-            let part = part.show(program);
-            let ty = program.describe(ty);
-            Fault::at(span, format!("`{name}` would hold {part}, which is outside {ty}"))
-        })
-    }
-
-    /// The variables that a user sees, each with its value, or for a word with its limbs.
-    pub fn visible<'a>(
-        variables: &'a [Self],
-        mut values: &'a [Value],
-    ) -> impl Iterator<Item = (&'a Self, &'a [Value])> {
-        let groups = variables.chunk_by(|a, b| a.name == b.name && !a.hidden && !b.hidden);
-        let each =
-            groups.filter_map(move |group| Some((&group[0], values.split_off(..group.len())?)));
-        each.filter(|(variable, _)| !variable.hidden)
-    }
-
-    /// What [`Self::visible`] gives for this variable, as text.
-    pub fn show(&self, values: &[Value], program: &Program) -> String {
-        #[cfg(feature = "smv")]
-        if let Some(word) = self.word {
-            return word.show(values);
-        }
-        values.iter().map(|value| value.show(program)).collect()
     }
 }
 

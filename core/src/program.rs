@@ -1,8 +1,8 @@
 //! Expressions and declarations, with every name resolved.
 
-use crate::source::Span;
+use crate::span::Span;
 use crate::types::{Constructor, Datatype, Type};
-use crate::value::{FieldId, Scalar, ShapeId, Tag};
+use crate::value::{ConstructorId, FieldId, Scalar, ShapeId, Tag};
 use crate::{Numbered, index};
 
 index!(/** A function, a value or a definition. */ FunctionId);
@@ -70,7 +70,7 @@ pub enum Kind {
     /// `x := e`, or `x[i].f := e`, in the next state. It is a fault if `x` then lies outside its type.
     Assign(VariableId, Vec<Selector>, Box<Expr>),
     #[cfg(feature = "smv")]
-    Word(crate::relation::word::Operation, Box<[Expr; 2]>),
+    Word(crate::word::Operation, Box<[Expr; 2]>),
 }
 
 /// A local, and the values that it takes in turn.
@@ -190,6 +190,16 @@ pub struct Program {
 }
 
 impl Program {
+    /// Looks through a name. No datatype is defined as a bare name.
+    pub fn definition<'a>(&'a self, ty: &'a Type) -> &'a Type {
+        if let Type::Named(id) = ty { &self.datatypes[id.0].definition } else { ty }
+    }
+
+    /// What a constructor carries, or `unit` if nothing.
+    pub fn payload(&self, id: ConstructorId) -> &Type {
+        self.constructors[id.0].payload.as_ref().unwrap_or(&Type::Unit)
+    }
+
     /// Where records of a shape hold a field.
     #[inline]
     pub fn position(&self, ShapeId(shape): ShapeId, field: FieldId) -> Option<usize> {
@@ -200,19 +210,6 @@ impl Program {
             return Some(guess);
         }
         fields.iter().position(|&own| own == field)
-    }
-
-    pub fn show(&self, scalar: Scalar) -> String {
-        match scalar {
-            Scalar::Unit => "()".into(),
-            Scalar::Nil => "[]".into(),
-            Scalar::False => "false".into(),
-            Scalar::True => "true".into(),
-            Scalar::Int(number) => number.to_string(),
-            Scalar::Float(bits) => format!("{:?}", f64::from_bits(bits)),
-            Scalar::Symbol(id) => self.symbols[id.0].clone(),
-            Scalar::Constant(id) => self.constructors[id.0].name.clone(),
-        }
     }
 }
 

@@ -3,13 +3,15 @@
 
 use crate::error::{Cause, Error, Fault, Outcome};
 use crate::formula::{Formula, FormulaId, Formulas, Modality, OperatorId};
-use crate::model::{Dynamics, Effect, Meaning, Model, Rule, Spec, Variable};
+use crate::model::{Dynamics, Effect, Meaning, Model, Rule, Spec};
 use crate::program::{Expr, Kind, Program, VariableId};
-use crate::source::{Source, Sources, Span};
+use crate::source::{Source, Sources};
+use crate::span::Span;
 use crate::state::State;
 use crate::system::{System, Visit};
 use crate::types::Type;
 use crate::value::{Scalar, Value};
+use crate::variable::Variable;
 use std::sync::atomic::AtomicBool;
 
 impl Fault {

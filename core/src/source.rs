@@ -2,13 +2,10 @@
 
 use crate::error::{Cause, Error, Fault, Place};
 use crate::limits::Limits;
+use crate::span::Span;
 use crate::text::is_hidden;
 use std::io::Read;
 use std::path::{Path, PathBuf};
-
-/// Where a construct starts, as a byte offset into all the sources laid end to end.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Span(pub usize);
 
 /// One decoded file.
 #[derive(Clone, Debug)]

@@ -4,11 +4,12 @@ use crate::Numbered;
 use crate::error::Outcome;
 use crate::eval::{Evaluator, Instance};
 use crate::formula::AtomId;
-use crate::model::{Dynamics, Model, Rule, Variable};
+use crate::model::{Dynamics, Model, Rule};
 use crate::program::{Expr, Kind};
-use crate::source::Span;
+use crate::span::Span;
 use crate::state::State;
 use crate::value::Value;
+use crate::variable::Variable;
 
 /// How a step came about.
 #[derive(Clone, Copy)]

@@ -1,7 +1,6 @@
 //! Values, each with a tag that says what it is.
 
 use crate::index;
-use crate::program::Program;
 use std::rc::Rc;
 
 index!(/** A `#symbol`, or a symbolic constant of SMV. */ SymbolId);
@@ -167,32 +166,6 @@ impl Value {
         match self.scalar().map_err(|compound| compound.tag) {
             Ok(Scalar::Constant(id)) | Err(Tag::Variant(id)) => Some(id),
             _ => None,
-        }
-    }
-
-    /// The value as a model would write it.
-    pub fn show(&self, program: &Program) -> String {
-        let each = |items: &[Self]| items.iter().map(|item| item.show(program)).collect::<Vec<_>>();
-        let Compound { tag, items, .. } = match self.scalar() {
-            Ok(scalar) => return program.show(scalar),
-            Err(compound) => compound,
-        };
-        match *tag {
-            Tag::Tuple => format!("({})", each(items).join(", ")),
-            Tag::Array => format!("[|{}|]", each(items).join("; ")),
-            Tag::Set => format!("{{{}}}", each(items).join(", ")),
-            Tag::Cons => format!("[{}]", each(&self.elements()).join("; ")),
-            Tag::Variant(id) => {
-                let payload =
-                    items.first().and_then(|item| item.parts(Tag::Tuple)).unwrap_or(items);
-                format!("{}({})", program.constructors[id.0].name, each(payload).join(", "))
-            }
-            Tag::Record(shape) => {
-                let names = program.shapes[shape.0].iter().map(|field| &program.fields[field.0]);
-                let fields =
-                    names.zip(each(items)).map(|(name, value)| format!("{name} = {value}"));
-                format!("{{{}}}", fields.collect::<Vec<_>>().join("; "))
-            }
         }
     }
 }

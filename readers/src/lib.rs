@@ -71,7 +71,10 @@ use smv::read as read_smv;
 
 #[cfg(not(feature = "smv"))]
 fn read_smv(_: &mut Sources, _: &Limits, _: &mut Warnings) -> Outcome<Model> {
-    Fault::at(source::Span::default(), "this is an SMV file, and this build has no SMV reader")
+    Fault::at(
+        sctl_core::span::Span::default(),
+        "this is an SMV file, and this build has no SMV reader",
+    )
 }
 
 /// Bounds chains such as `!!!x` and `x.a.b`, which nest without brackets.

@@ -4,7 +4,7 @@ use pest::RuleType;
 use pest::error::{ErrorVariant, InputLocation};
 use pest::iterators::Pair;
 use sctl_core::error::{Cause, Fault, Outcome};
-use sctl_core::source::Span;
+use sctl_core::span::Span;
 
 /// A grammar rule and what it matched, without punctuation and keywords.
 #[derive(Debug)]

@@ -5,7 +5,7 @@
 use foldhash::HashSet;
 use sctl_core::model::{Dynamics, Effect, Model};
 use sctl_core::program::{Expr, Kind, Operator, Pattern};
-use sctl_core::source::Span;
+use sctl_core::span::Span;
 use sctl_core::text::is_hidden;
 use sctl_core::types::Type;
 use sctl_core::value::{FieldId, Scalar};
@@ -140,7 +140,9 @@ impl Inspector<'_> {
             Kind::Variable(slot) => match &self.model.dynamics {
                 Dynamics::Rules { .. } => &self.model.variables[slot.0].ty,
                 #[cfg(feature = "smv")]
-                Dynamics::Relation(relation) => &relation.frame(self.model).variable(*slot).ty,
+                Dynamics::Relation(relation) => {
+                    &relation.frame(&self.model.variables).variable(*slot).ty
+                }
             },
             Kind::At(_, inner) => self.declared_type(inner, fuel)?,
             Kind::Call(id, _) => {

@@ -1,11 +1,11 @@
 //! The bits of a state. `docs/certificate-format.md` gives this layout, and certificates rely on it.
 
 use sctl_core::Numbered;
-use sctl_core::model::Variable;
 use sctl_core::program::Program;
 use sctl_core::state::State;
 use sctl_core::types::Type;
 use sctl_core::value::{Compound, ConstructorId, Scalar, SymbolId, Tag, Value};
+use sctl_core::variable::Variable;
 use std::ops::Range;
 use std::sync::Arc;
 

@@ -133,13 +133,13 @@ impl<'m> Comparison<'m> {
             let only = self.only(code);
             let listed = self.set(successors);
             assert_eq!(
-                self.images.after(&mut self.space.manager, &only, &Bdd::constant(false)).unwrap(),
+                self.images.image(&mut self.space.manager, &only, &Bdd::constant(false)).unwrap(),
                 listed,
                 "the steps from {shown}"
             );
             let others = self.space.manager.not(&listed);
             let leading = [&listed, &others]
-                .map(|set| self.images.before(&mut self.space.manager, set).unwrap());
+                .map(|set| self.images.pre_image(&mut self.space.manager, set).unwrap());
             let leads = leading.map(|set| !self.space.manager.and(&set, &only).unwrap().is_false());
             assert_eq!(leads, [!listed.is_false(), false], "the steps back to {shown}");
         }

@@ -1,6 +1,6 @@
 //! Proves and checks models that are given as text.
 
-use sctl::internal::Counted;
+use sctl::StatsOutcome;
 use sctl::{Engine, Model, Options, Outcome, Verdict};
 use sctl_cert_format::{Certificate, decode, encode};
 use sctl_check::{Error, Limits, Report, check_decoded};
@@ -99,13 +99,11 @@ pub fn error(text: &str) -> String {
 
 /// Reachable states, transitions and deadlocks; `None` if the model faults.
 pub fn try_counts(model: &Model, engine: Engine) -> Option<[u64; 3]> {
-    match sctl::internal::stats(model, &with_engine(engine)).unwrap() {
-        Counted::All(stats) => Some(
-            [stats.states, stats.transitions, stats.deadlocks]
-                .map(|count| count.try_into().unwrap()),
+    match sctl::stats(model, &with_engine(engine)).ok()? {
+        StatsOutcome::Counted(stats) => Some(
+            [stats.states, stats.transitions, stats.deadlocks].map(|count| count.to_u64().unwrap()),
         ),
-        Counted::Fault(_) => None,
-        Counted::Unfinished(why) => panic!("{why}"),
+        StatsOutcome::Unknown(why) => panic!("{why}"),
     }
 }
 

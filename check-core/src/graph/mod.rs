@@ -1,7 +1,7 @@
 //! The part of the model that a certificate names, rebuilt with the plain evaluator.
 
 mod kept;
-#[cfg_attr(not(feature = "fast-table"), path = "plain_numbering.rs")]
+#[cfg_attr(not(feature = "fast"), path = "plain_numbering.rs")]
 mod numbering;
 mod table;
 

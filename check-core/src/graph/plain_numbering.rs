@@ -1,4 +1,4 @@
-//! States with their numbers, both ways. The feature `fast-table` puts `numbering.rs` in its place.
+//! States with their numbers, both ways. The feature `fast` puts `numbering.rs` in its place.
 
 use sctl_cert_format::StateRef;
 use sctl_core::Numbered;

@@ -2,7 +2,7 @@
 
 use super::{Evaluator, Step};
 use crate::program::{Expr, Kind, Local, Pattern, Selector, VariableId};
-use crate::source::Span;
+use crate::span::Span;
 use crate::types::Type;
 use crate::value::{Compound, FieldId, Tag, Value};
 

@@ -4,15 +4,17 @@ mod data;
 #[cfg(feature = "smv")]
 mod relation;
 mod rounds;
+#[cfg(feature = "fast")]
+mod shortcuts;
 
 use crate::error::{Cause, Fault, Outcome};
 use crate::finite::Choices;
 use crate::limits::{Limits, NEVER};
-use crate::model::Variable;
 use crate::operators::negate;
 use crate::program::{Expr, FunctionId, Kind, Operator, Program, Role};
-use crate::source::Span;
+use crate::span::Span;
 use crate::value::{Scalar, Value};
+use crate::variable::Variable;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 pub use rounds::Instance;
@@ -206,29 +208,8 @@ impl<'p> Evaluator<'p> {
         }
     }
 
-    /// The value of a leaf that is an integer, read in place.
-    #[inline(always)]
-    fn integer_leaf(&self, expr: &Expr) -> Option<i64> {
-        let value = match expr.kind {
-            Kind::Literal(Scalar::Int(number)) => return Some(number),
-            Kind::Variable(id) => self.variables.get(self.offset + id.0)?,
-            Kind::Local(id) => &self.stack[self.frame + id.slot],
-            _ => return None,
-        };
-        if let Value::Int(number) = *value { Some(number) } else { None }
-    }
-
-    /// Most conditions compare two such leaves, so they too are told apart first.
-    #[inline(always)]
+    #[cfg(not(feature = "fast"))]
     fn truth(&mut self, expr: &Expr) -> Step<bool> {
-        if let Kind::Chain(left, rest) = &expr.kind
-            && let [(operator, right)] = rest.as_slice()
-            && let Some(left) = self.integer_leaf(left)
-            && let Some(right) = self.integer_leaf(right)
-            && let Ok(truth) = operator.compare(left, right)
-        {
-            return Ok(truth == Scalar::True);
-        }
         self.condition(expr)
     }
 

@@ -3,8 +3,8 @@
 use super::{Evaluator, Faulted, Step};
 use crate::error::{Cause, Fault};
 use crate::program::{Expr, FunctionId, Role};
-use crate::relation::word::Operation;
-use crate::source::Span;
+use crate::span::Span;
+use crate::word::Operation;
 
 /// For each definition, its last fault and the view that it was met in.
 pub type Failures = foldhash::HashMap<FunctionId, (u64, Box<Fault>)>;

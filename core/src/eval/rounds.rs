@@ -4,7 +4,7 @@ use super::{Evaluator, Step};
 use crate::error::Outcome;
 use crate::model::{Effect, Rule};
 use crate::program::{Binder, Domain, Expr, Local, Reduction};
-use crate::source::Span;
+use crate::span::Span;
 use crate::types::Type;
 use crate::value::{Scalar, Tag, Value};
 

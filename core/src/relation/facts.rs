@@ -1,10 +1,10 @@
 //! What is known of an SMV expression without evaluating it.
 
 use super::Frame;
-use super::word::{Primitive, largest};
 use crate::program::{Expr, Kind, Operator, Program};
 use crate::types::Type;
 use crate::value::Scalar;
+use crate::word::{Primitive, largest};
 
 /// How much of the frame an expression reads.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]

@@ -1,26 +1,21 @@
 //! An SMV model's initial states and steps, as its text states them.
 //!
-//! Expressions see a [`Frame`]. [`meaning`] says when a frame meets these conditions, and [`plan`]
-//! and [`solve`] list the frames that do.
+//! Expressions see a [`Frame`]. A [`Plan`] orders the search for the frames that meet the conditions.
 
 mod facts;
-mod meaning;
 mod moves;
 mod order;
 mod outline;
 mod plan;
-mod solve;
-mod typing;
-pub mod word;
 
 pub use facts::{Facts, Reads};
 pub use order::cyclic_slots;
 pub use outline::{Outline, ProbeId};
 pub use plan::{Check, ConjunctId, Plan, Plans};
 
-use crate::model::{Dynamics, Model, Variable};
 use crate::program::{Expr, Kind, VariableId};
-use crate::source::Span;
+use crate::span::Span;
+use crate::variable::Variable;
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
@@ -98,8 +93,8 @@ impl Assignment {
 }
 
 impl Relation {
-    pub fn frame<'m>(&'m self, model: &'m Model) -> Frame<'m> {
-        Frame { state: &model.variables, inputs: &self.inputs, width: model.variables.len() }
+    pub fn frame<'m>(&'m self, state: &'m [Variable]) -> Frame<'m> {
+        Frame { state, inputs: &self.inputs, width: state.len() }
     }
 
     /// All assignments of a step of one process. What only others assign keeps its value.
@@ -120,17 +115,6 @@ impl Relation {
         let assignments = conditions.into_iter().map(|c| &c.assignments).chain(&self.processes);
         let assigned = assignments.flat_map(BTreeMap::values).flat_map(|a| a.values.exprs());
         assigned.chain(conditions.into_iter().flat_map(|condition| &condition.constraints))
-    }
-}
-
-impl Model {
-    /// A relation's definitions cannot recur, so no chain of them is a runaway.
-    pub fn allow_for_definitions(&mut self) {
-        if let Dynamics::Relation(relation) = &self.dynamics {
-            let facts = Facts::of_definitions(&self.program, relation.frame(self));
-            let deepest = facts.iter().map(|facts| facts.depth).max().unwrap_or(0);
-            self.limits.depth = self.limits.depth.max(deepest);
-        }
     }
 }
 

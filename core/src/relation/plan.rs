@@ -6,8 +6,8 @@ use super::moves::{alternatives, conjuncts};
 use super::order::order;
 use super::outline::{Outline, Outliner, Probe};
 use super::{Assignment, Assignments, Relation};
-use crate::model::Model;
-use crate::program::{Expr, Kind, VariableId};
+use crate::program::{Expr, Kind, Program, VariableId};
+use crate::variable::Variable;
 use crate::{Numbered, index};
 use foldhash::HashMap;
 use std::collections::BTreeSet;
@@ -60,18 +60,18 @@ pub enum Check {
 
 impl Relation {
     /// The plans for the model that this relation belongs to. Use it within `Limits::with_stack`.
-    pub fn plans(&self, model: &Model) -> &Plans {
+    pub fn plans(&self, program: &Program, state: &[Variable]) -> &Plans {
         self.plans.get_or_init(|| {
-            let frame = self.frame(model);
+            let frame = self.frame(state);
             let mut all = Vec::new();
             let mut numbers = HashMap::default();
-            let mut outliner = Outliner::new(&model.program, frame);
+            let mut outliner = Outliner::new(program, frame);
             let width = frame.width;
             let assignments = self.processes.iter().chain([&self.step.assignments]).flatten();
             let rest = width
                 + frame.inputs.len()
                 + assignments.map(|(_, own)| own.values.size()).sum::<usize>();
-            let moves = alternatives(&self.step.constraints, &model.program, rest, |expr| {
+            let moves = alternatives(&self.step.constraints, program, rest, |expr| {
                 outliner.may_fault(expr)
             });
             // Moves may share conjuncts.
@@ -88,7 +88,7 @@ impl Relation {
                 [conjuncts(&self.initial.constraints).into_iter().map(&mut number).collect()];
             let moves: Vec<_> =
                 moves.into_iter().map(|own| own.into_iter().map(&mut number).collect()).collect();
-            let planner = Planner { model, conjuncts: &all, probes: &outliner.probes };
+            let planner = Planner { program, conjuncts: &all, probes: &outliner.probes };
             let initial = planner.plans(0..width, &self.initial.assignments, &on_initial).remove(0);
             let step = |process| {
                 let slots = (2 * width..frame.size()).chain(width..2 * width);
@@ -101,7 +101,7 @@ impl Relation {
 }
 
 struct Planner<'a> {
-    model: &'a Model,
+    program: &'a Program,
     conjuncts: &'a [Conjunct],
     probes: &'a [Probe],
 }
@@ -128,7 +128,7 @@ impl Planner<'_> {
         assignments: &Assignments,
         alternatives: &[Vec<ConjunctId>],
     ) -> Vec<Plan> {
-        let program = &self.model.program;
+        let program = self.program;
         let order = order(&slots.map(VariableId).collect::<Vec<_>>(), assignments, program);
         let mut definitions = Vec::with_capacity(program.functions.len());
         for f in &program.functions {

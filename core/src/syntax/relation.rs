@@ -5,12 +5,13 @@ use super::{Global, Parser, declare, look_up, named};
 use crate::Numbered;
 use crate::error::Outcome;
 use crate::limits::Limits;
-use crate::model::{Dynamics, Meaning, Model, Product, Shape, Spec, Variable};
+use crate::model::{Dynamics, Meaning, Model, Product, Shape, Spec};
 use crate::program::{Connectives, Kind, VariableId};
-use crate::relation::word::{Operation, Primitive, WIDEST, WordType, largest, limbs};
 use crate::relation::{Assignment, Assignments, Choice, Condition, Relation};
 use crate::types::Type;
 use crate::value::Scalar;
+use crate::variable::Variable;
+use crate::word::{Operation, Primitive, WIDEST, WordType, largest, limbs};
 use std::sync::Arc;
 
 impl Product for Model {

@@ -1,7 +1,8 @@
 //! Splits a core's text into words and lists in parentheses.
 
 use crate::error::{Fault, Outcome};
-use crate::source::{Source, Span};
+use crate::source::Source;
+use crate::span::Span;
 use crate::text::is_hidden;
 
 pub struct Node<'t> {

@@ -4,7 +4,7 @@ use super::{Checker, Context, Declared};
 use crate::error::{Fault, Outcome};
 use crate::eval::NO_STATE;
 use crate::program::{Binder, Domain, Expr, Kind, Operator, Pattern, Reduction, Role, Selector};
-use crate::source::Span;
+use crate::span::Span;
 use crate::types::Type;
 use crate::value::{FieldId, Scalar, Tag};
 

@@ -3,11 +3,13 @@
 //! It also keeps each effect in its place. The evaluator and the circuit agree only on models that pass.
 
 mod expr;
+#[cfg(feature = "smv")]
+mod relation;
 
 use crate::error::{Fault, Outcome};
 use crate::model::{Dynamics, Effect, Model, Rule};
 use crate::program::{Domain, Expr, Kind, Role};
-use crate::source::Span;
+use crate::span::Span;
 use crate::types::Type;
 use foldhash::{HashMap, HashSet};
 

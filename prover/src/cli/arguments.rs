@@ -1,7 +1,6 @@
 //! The command line.
 
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
-use sctl::internal::Format;
 use sctl_check::cli::{LimitFlags, parse_parameter, parse_size, parse_threads};
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
@@ -66,6 +65,11 @@ pub enum Command {
         /// The shell
         shell: clap_complete::Shell,
     },
+    /// Print a manual page, or write them all
+    #[command(
+        after_help = "Examples:\n  sctl man prove | man -l -\n  sctl man -o ~/.local/share/man/man1"
+    )]
+    Man(Man),
 }
 
 /// What `prove` and `stats` share.
@@ -95,6 +99,9 @@ pub struct Exploration {
     /// Start decision diagrams with the order of variables in this file, as NuSMV writes it
     #[arg(long, value_name = "FILE")]
     pub order: Option<PathBuf>,
+    /// Log what the engines do to standard error; twice for every iteration
+    #[arg(short, long, action = clap::ArgAction::Count)]
+    pub verbose: u8,
 }
 
 #[derive(Args)]
@@ -180,6 +187,32 @@ pub struct Show {
     pub limits: LimitFlags,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Format {
+    /// The counterexample or witness, step by step
+    Trace,
+    /// Numbered sequents with rule names and merge contexts
+    Tree,
+    /// The states and steps of the proof, for Graphviz
+    Dot,
+    /// One self-contained page with the trace and the proof
+    Html,
+    /// The trace and the sequents as data
+    Json,
+}
+
+impl From<Format> for sctl::Format {
+    fn from(format: Format) -> Self {
+        match format {
+            Format::Trace => Self::Trace,
+            Format::Tree => Self::Tree,
+            Format::Dot => Self::Dot,
+            Format::Html => Self::Html,
+            Format::Json => Self::Json,
+        }
+    }
+}
+
 #[derive(Args)]
 pub struct Elaborate {
     /// The model: native, SMV or a printed core
@@ -202,6 +235,15 @@ pub struct Info {
     /// Print the result as JSON
     #[arg(long)]
     pub json: bool,
+}
+
+#[derive(Args)]
+pub struct Man {
+    /// A command, or sctl-check [default: sctl itself]
+    pub page: Option<String>,
+    /// Write every page into this folder
+    #[arg(short, long, value_name = "DIR", conflicts_with = "page")]
+    pub output: Option<PathBuf>,
 }
 
 fn parse_seconds(text: &str) -> Result<Duration, &'static str> {

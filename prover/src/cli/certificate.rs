@@ -50,7 +50,7 @@ pub fn show(arguments: &arguments::Show) -> Result<u8, Failure> {
     check.limits = arguments.limits.into();
     check.ignore_model_digest = arguments.ignore_model_digest;
     let request = Request {
-        format: arguments.format,
+        format: arguments.format.into(),
         specs: &arguments.specs,
         limit: arguments.limit.map(usize::from),
         check: &check,

@@ -17,7 +17,7 @@ thread_local! {
 }
 
 /// The main thread is watching the work, and will report for it.
-static OVERSEEN: AtomicBool = AtomicBool::new(false);
+static IS_WATCHED: AtomicBool = AtomicBool::new(false);
 
 /// The system's allocator. Where that fails, Rust would abort and lose the verdicts so far.
 struct Allocator;
@@ -29,7 +29,7 @@ static ALLOCATOR: Allocator = Allocator;
 #[cold]
 extern "C" fn out_of_memory() {
     let was_first = !OUT_OF_MEMORY.swap(true, Relaxed);
-    if IS_MAIN.get() || was_first && !OVERSEEN.load(Relaxed) {
+    if IS_MAIN.get() || was_first && !IS_WATCHED.load(Relaxed) {
         _ = std::io::stderr().write_all(b"error: there is no memory left\n");
         std::process::exit(3);
     }
@@ -88,11 +88,11 @@ pub fn prepare() {
 }
 
 /// Runs `watch`, which must give up on its work once [`OUT_OF_MEMORY`] is set.
-pub fn overseen<T>(watch: impl FnOnce() -> T) -> T {
+pub fn watched<T>(watch: impl FnOnce() -> T) -> T {
     let reserve = std::hint::black_box(Vec::<u8>::with_capacity(RESERVE));
-    OVERSEEN.store(true, Relaxed);
+    IS_WATCHED.store(true, Relaxed);
     let result = watch();
-    OVERSEEN.store(OUT_OF_MEMORY.load(Relaxed), Relaxed);
+    IS_WATCHED.store(OUT_OF_MEMORY.load(Relaxed), Relaxed);
     drop(reserve);
     result
 }

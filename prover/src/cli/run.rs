@@ -1,9 +1,10 @@
 //! Reads a model and works on it within the limits on time and memory, and until an interrupt.
 
-use super::arguments::{self, Exploration};
+use super::arguments;
+use super::arguments::Exploration;
 use super::output::{DOUBTFUL, Failure, complain};
-use super::process::overseen;
-use sctl::internal::{Overseer, abandoned};
+use super::process::watched;
+use sctl::internal::{Watchdog, abandoned};
 use sctl::{Engine, Model, Options, Outcome};
 use sctl_check::cli::LimitFlags;
 use signal_hook::consts::{SIGINT, SIGTERM};
@@ -15,7 +16,7 @@ use std::time::Duration;
 pub struct Run {
     pub model: Arc<Model>,
     pub options: Options,
-    overseer: Overseer,
+    watchdog: Watchdog,
 }
 
 pub enum Prepared {
@@ -40,42 +41,47 @@ pub fn prepare(exploration: &Exploration, limits: LimitFlags) -> Result<Prepared
         arguments::Engine::Sat => Engine::Sat,
     };
     catch_signals(&options.interrupt)?;
-    let mut overseer = Overseer::new(&options);
+    super::log::start(exploration.verbose);
+    let mut watchdog = Watchdog::new(&options);
     let load = move || Model::load_with_limits(&path, &parameters, &limits.into());
-    Ok(match overseen(|| overseer.run(load, |_| false)) {
+    Ok(match watched(|| watchdog.run(load, |_| false)) {
         Ok(model) => {
-            options.timeout = overseer.time_left();
-            Prepared::Ready(Run { model: model?.into(), options, overseer }.into())
+            options.timeout = watchdog.time_left();
+            Prepared::Ready(Run { model: model?.into(), options, watchdog }.into())
         }
         Err(reason) => Prepared::Stopped(format!("{reason} while the model was read")),
     })
 }
 
 impl Run {
-    /// Runs `work` under the overseer, with a line of progress.
-    pub fn oversee<T: Send + 'static>(
+    /// Runs `work` under the watchdog, with a line of progress.
+    pub fn run_watched<T: Send + 'static>(
         &mut self,
         work: fn(&Model, &Options) -> T,
         may_go_on: impl FnOnce(&str) -> bool,
     ) -> Result<T, String> {
         let model = self.model.clone();
         let options = self.options.clone();
-        self.options.progress.show_during(|| {
-            overseen(|| self.overseer.run(move || work(&model, &options), may_go_on))
-        })
+        let run = || watched(|| self.watchdog.run(move || work(&model, &options), may_go_on));
+        // The line of progress would be written over the log's.
+        if tracing::enabled!(tracing::Level::INFO) {
+            run()
+        } else {
+            self.options.progress.show_during(run)
+        }
     }
 
     /// Whether the time limit has passed, or an interrupt has come.
     pub fn is_over(&self) -> bool {
-        self.options.interrupt.load(Relaxed) || self.overseer.time_left() == Some(Duration::ZERO)
+        self.options.interrupt.load(Relaxed) || self.watchdog.time_left() == Some(Duration::ZERO)
     }
 
     /// Only a certificate for decided specs is worth passing a limit for.
     pub fn prove(&mut self) -> Result<Outcome, sctl::Error> {
-        let bulletin = self.options.bulletin.clone();
+        let verdicts = self.options.verdicts.clone();
         let certifies = self.options.certificate;
         let may_go_on = |reason: &str| {
-            let goes_on = certifies && !bulletin.is_empty();
+            let goes_on = certifies && !verdicts.is_empty();
             if goes_on {
                 complain(
                     DOUBTFUL,
@@ -87,7 +93,7 @@ impl Run {
             }
             goes_on
         };
-        self.oversee(sctl::prove, may_go_on)
+        self.run_watched(sctl::prove, may_go_on)
             .unwrap_or_else(|reason| abandoned(&self.model, &self.options, &reason))
     }
 }

@@ -4,9 +4,10 @@ use super::Printer;
 use super::expr::number;
 use super::layout::{Text, form, list, tall, word};
 use super::names::spelt;
-use sctl_core::model::{Effect, Rule, Variable};
+use sctl_core::model::{Effect, Rule};
 use sctl_core::program::{Expr, VariableId};
 use sctl_core::relation::{Assignments, Choice, Relation};
+use sctl_core::variable::Variable;
 
 fn kind(variable: &Variable) -> &'static str {
     if variable.hidden { "hidden" } else { "variable" }

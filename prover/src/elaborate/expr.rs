@@ -4,10 +4,10 @@ use super::Printer;
 use super::layout::{Text, form, list, pair, word};
 use super::names::{spelt, state};
 use sctl_core::program::{Binder, Domain, Expr, Kind, Local, Operator, Pattern, Selector};
-use sctl_core::relation::word::Primitive;
 use sctl_core::syntax::{OPERATORS, REDUCTIONS, may_mix};
 use sctl_core::types::Type;
 use sctl_core::value::{FieldId, Scalar, Tag};
+use sctl_core::word::Primitive;
 
 fn keyword<T: PartialEq>(table: &[(T, &'static str)], wanted: T) -> &'static str {
     table.iter().find(|(own, _)| *own == wanted).map_or("", |(_, name)| name)

@@ -3,7 +3,7 @@
 use super::Printer;
 use super::layout::{Text, form, word};
 use super::names::state;
-use crate::error::Error;
+use crate::support::error::Error;
 use sctl_core::formula::{Formula, FormulaId, Formulas, Modality, Paths, Predicate, Temporal};
 use sctl_core::model::Model;
 use sctl_core::property::{Property, Quantifier, StateName};

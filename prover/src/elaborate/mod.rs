@@ -8,7 +8,7 @@ mod formula;
 mod layout;
 mod names;
 
-use crate::error::Error;
+use crate::support::error::Error;
 use formula::Recovery;
 use layout::{Text, comment, form, list, noted, tall, word};
 use names::{Namespace, Scope, is_plain, spelt, state};

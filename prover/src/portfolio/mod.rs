@@ -1,35 +1,49 @@
 //! Runs several engines on the same goals, side by side where there are cores.
+//!
+//! Each engine has a thread with a [`runner`]. The [`scheduler`] gives them turns, and settles who has won.
 
-mod rounds;
-mod seat;
+mod runner;
+mod scheduler;
+mod tuning;
 
-use crate::control::{Control, Stop};
-use crate::engine::{Answer, Engine, Goal, GoalId, Meter, Work};
-use crate::error::Error;
-use rounds::{Players, Rounds};
-use seat::{Order, Rank, Report, Seat};
+use crate::engine_api::{Answer, Goal, GoalId, Prover};
+use crate::limits::meter::{MILLISECOND, Meter, Work};
+use crate::limits::monitor::Monitor;
+use crate::limits::stop::Stop;
+use crate::support::error::Error;
+use runner::{Command, EngineIndex, Report, Runner};
+use scheduler::{Dispatcher, Scheduler};
 use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
+use std::panic::resume_unwind;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{Sender, channel};
 use std::thread::{Scope, ScopedJoinHandle};
+use std::time::Instant;
+use tracing::{info, info_span};
 
-/// Makes an engine on the thread where it will live, and lends it out.
-pub type Entrant<'a> = Box<dyn Fn(&Meter<'_>, &mut dyn FnMut(&mut dyn Engine)) + Sync + 'a>;
+/// Makes an engine on the thread where it will live, and passes it to a callback.
+type Build<'a> = dyn Fn(&Meter<'_>, &mut dyn FnMut(&mut dyn Prover)) + Sync + 'a;
+
+pub struct EngineFactory<'a> {
+    /// What the log calls the engine.
+    pub name: &'static str,
+    pub build: Box<Build<'a>>,
+}
 
 pub struct Portfolio<'a, P> {
     /// Earlier ones win ties.
-    pub entrants: Vec<Entrant<'a>>,
+    pub factories: Vec<EngineFactory<'a>>,
     /// The first is the explicit engine.
     pub favours_first: bool,
     pub goals: &'a [Goal<'a>],
-    pub control: &'a Control,
+    pub monitor: &'a Monitor,
     pub threads: Option<NonZeroUsize>,
     pub stack_size: usize,
-    /// Hears of each verdict as soon as an engine has it.
+    /// Is called with each verdict as soon as an engine has it.
     pub announce: &'a (dyn Fn(Goal<'_>, bool) + Sync),
     /// Gets the proofs from an engine that has won these goals.
-    pub collect: &'a (dyn Fn(&mut dyn Engine, &[Goal<'_>]) -> P + Sync),
+    pub collect: &'a (dyn Fn(&mut dyn Prover, &[Goal<'_>]) -> P + Sync),
 }
 
 pub struct Results<P> {
@@ -48,102 +62,135 @@ impl<P> Default for Results<P> {
     }
 }
 
-struct Player<'scope, P> {
-    orders: Sender<Order>,
+struct EngineThread<'scope, P> {
+    commands: Sender<Command>,
     thread: ScopedJoinHandle<'scope, Option<(P, Work)>>,
 }
 
 struct Threads<'scope, 'env, P> {
     portfolio: &'env Portfolio<'env, P>,
     scope: &'scope Scope<'scope, 'env>,
-    dismissed: &'env [AtomicBool],
+    stop_flags: &'env [AtomicBool],
     reports: Sender<Report>,
-    players: BTreeMap<Rank, Player<'scope, P>>,
+    running: BTreeMap<EngineIndex, EngineThread<'scope, P>>,
     failure: Option<std::io::Error>,
 }
 
-impl<P: Send> Players for Threads<'_, '_, P> {
-    fn order(&mut self, rank: Rank, order: Order) {
-        if !self.players.contains_key(&rank) {
-            let (orders, received) = channel();
-            let portfolio = self.portfolio;
-            let seat = Seat::new(rank, received, self.reports.clone(), &self.dismissed[rank.0]);
-            match std::thread::Builder::new()
-                .stack_size(portfolio.stack_size)
-                .spawn_scoped(self.scope, move || portfolio.play(rank, &seat))
-            {
-                Ok(thread) => _ = self.players.insert(rank, Player { orders, thread }),
-                Err(error) => {
-                    self.failure.get_or_insert(error);
-                    _ = self.reports.send(Report {
-                        rank,
-                        answers: Vec::new(),
-                        is_done: true,
-                        stop: None,
-                        expects_success: false,
-                    });
-                }
+impl<P: Send> Threads<'_, '_, P> {
+    fn start(&mut self, index: EngineIndex) {
+        let (commands, received) = channel();
+        let portfolio = self.portfolio;
+        let runner = Runner::new(index, received, self.reports.clone(), &self.stop_flags[index.0]);
+        let builder = std::thread::Builder::new().stack_size(portfolio.stack_size);
+        match builder.spawn_scoped(self.scope, move || portfolio.run_engine(index, &runner)) {
+            Ok(thread) => _ = self.running.insert(index, EngineThread { commands, thread }),
+            Err(error) => {
+                self.failure.get_or_insert(error);
+                _ = self.reports.send(Report {
+                    index,
+                    answers: Vec::new(),
+                    is_done: true,
+                    stop: None,
+                    expects_success: false,
+                });
             }
         }
-        if let Some(player) = self.players.get(&rank) {
-            _ = player.orders.send(order);
+    }
+
+    /// Stops the engines that have won nothing, and gets the proofs and the work of the others.
+    fn proofs(&mut self, scheduler: &Scheduler) -> Vec<(P, Work)> {
+        let all = (0..self.portfolio.factories.len()).map(EngineIndex);
+        let mut winners = Vec::from_iter(all.filter(|&index| !scheduler.won_by(index).is_empty()));
+        if winners.is_empty() {
+            winners.push(EngineIndex(0));
+        }
+        self.running.retain(|index, _| {
+            self.stop_flags[index.0].store(!winners.contains(index), Relaxed);
+            winners.contains(index)
+        });
+        let mut proofs = Vec::new();
+        for index in winners {
+            self.command(index, Command::Prove(scheduler.won_by(index)));
+            if let Some(engine) = self.running.remove(&index) {
+                proofs.extend(engine.thread.join().unwrap_or_else(|panic| resume_unwind(panic)));
+            }
+        }
+        proofs
+    }
+}
+
+impl<P: Send> Dispatcher for Threads<'_, '_, P> {
+    fn command(&mut self, index: EngineIndex, command: Command) {
+        if !self.running.contains_key(&index) {
+            self.start(index);
+        }
+        if let Some(engine) = self.running.get(&index) {
+            _ = engine.commands.send(command);
         }
     }
 }
 
 impl<P: Send> Portfolio<'_, P> {
-    fn play(&self, rank: Rank, seat: &Seat<'_>) -> Option<(P, Work)> {
-        let meter = seat.meter(self.control);
+    fn run_engine(&self, index: EngineIndex, runner: &Runner<'_>) -> Option<(P, Work)> {
+        let factory = &self.factories[index.0];
+        let _span = info_span!("engine", name = %factory.name).entered();
+        let start = Instant::now();
+        let meter = runner.meter(self.monitor);
         let mut proofs = None;
-        self.entrants[rank.0](&meter, &mut |engine| {
-            let won = seat.work(engine, &meter, self.goals, self.announce);
-            proofs = won.map(|won| ((self.collect)(engine, &won), meter.spent()));
+        (factory.build)(&meter, &mut |engine| {
+            if let Some(won) = runner.work(engine, &meter, self.goals, self.announce) {
+                info!(specs = won.len(), "writing proofs");
+                proofs = Some(((self.collect)(engine, &won), meter.spent()));
+            }
         });
+        info!(
+            time = ?start.elapsed().saturating_sub(runner.waited()),
+            work = meter.spent() / MILLISECOND,
+            megabytes = meter.peak_memory().div_ceil(1 << 20),
+            "in all"
+        );
         proofs
     }
 
+    fn log_winners(&self, scheduler: &Scheduler) {
+        for (id, (index, answer)) in &scheduler.answers {
+            if let Answer::Decided(verdict) = answer {
+                let spec = &self.goals[id.0].spec.name;
+                info!(?spec, verdict, engine = %self.factories[index.0].name, "won");
+            }
+        }
+    }
+
     pub fn run(&self) -> Result<Results<P>, Error> {
-        let dismissed: Vec<_> = self.entrants.iter().map(|_| AtomicBool::new(false)).collect();
-        let mut rounds = Rounds::new(self.entrants.len(), self.goals.len(), self.favours_first);
+        let stop_flags: Vec<_> = self.factories.iter().map(|_| AtomicBool::new(false)).collect();
+        let mut scheduler =
+            Scheduler::new(self.factories.len(), self.goals.len(), self.favours_first);
         let (sender, reports) = channel();
         std::thread::scope(|scope| {
             let mut threads = Threads {
                 portfolio: self,
                 scope,
-                dismissed: &dismissed,
+                stop_flags: &stop_flags,
                 reports: sender,
-                players: BTreeMap::new(),
+                running: BTreeMap::new(),
                 failure: None,
             };
-            rounds.play(&mut threads, &reports, self.threads);
-            let mut winners: Vec<_> = (0..self.entrants.len())
-                .map(Rank)
-                .filter(|&rank| !rounds.won_by(rank).is_empty())
-                .collect();
-            if winners.is_empty() {
-                winners.push(Rank(0));
-            }
-            threads.players.retain(|rank, _| {
-                dismissed[rank.0].store(!winners.contains(rank), Relaxed);
-                winners.contains(rank)
-            });
-            let mut proofs = Vec::new();
-            for rank in winners {
-                threads.order(rank, Order::Prove(rounds.won_by(rank)));
-                let joined = threads.players.remove(&rank).map(|player| player.thread.join());
-                proofs.extend(joined.and_then(|joined| {
-                    joined.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-                }));
-            }
+            scheduler.run_rounds(&mut threads, &reports, self.threads);
+            self.log_winners(&scheduler);
+            let proofs = threads.proofs(&scheduler);
             // An engine that had no room to start costs the others nothing of what they have found.
-            let stop = rounds.stop.or(threads.failure.as_ref().map(|_| Stop::Memory));
-            if let Some(error) = threads.failure.filter(|_| rounds.answers.is_empty()) {
+            let stop = scheduler.stop.or(threads.failure.as_ref().map(|_| Stop::Memory));
+            if let Some(error) = threads.failure.filter(|_| scheduler.answers.is_empty()) {
                 return Err(Error::new(format!(
                     "cannot reserve a stack: {error}; lower --max-depth or --max-nesting"
                 )));
             }
             Ok(Results {
-                answers: rounds.answers.into_iter().map(|(id, (_, answer))| (id, answer)).collect(),
+                answers: scheduler
+                    .answers
+                    .into_iter()
+                    .map(|(id, (_, answer))| (id, answer))
+                    .collect(),
                 stop,
                 work: proofs.iter().map(|(_, work)| *work).max().unwrap_or(0),
                 proofs: proofs.into_iter().map(|(proof, _)| proof).collect(),

@@ -2,11 +2,11 @@
 
 use super::applications::Application;
 use super::formula::{Names, Style, print};
-use super::reading::{Instance, Member, Reading, Sequent, broken};
+use super::index::{Instance, Member, ProofIndex, Sequent, broken};
 use super::set_lines::{SetLine, premises_of};
 use super::sets::SetBlockId;
-use super::steps::Values;
-use crate::error::Error;
+use crate::describe::steps::Values;
+use crate::support::error::Error;
 use foldhash::HashMap;
 use sctl_cert_format::{LassoEnd, Proof, StateRef};
 use sctl_core::Numbered;
@@ -92,7 +92,7 @@ struct Modal {
 }
 
 struct Builder<'r, 'c> {
-    reading: &'r mut Reading<'c>,
+    proof_index: &'r mut ProofIndex<'c>,
     numbers: HashMap<Key, usize>,
     queue: std::collections::VecDeque<Pending<'c>>,
     count: usize,
@@ -109,14 +109,14 @@ fn name(state: StateRef) -> String {
 impl Derivation {
     /// It ends after `limit` sequents, or once it has taken so many `steps`.
     pub fn new(
-        reading: &mut Reading<'_>,
+        proof_index: &mut ProofIndex<'_>,
         claim: usize,
         limit: usize,
         steps: Option<usize>,
     ) -> Result<Self, Error> {
-        let goals = reading.goals(claim, limit.saturating_add(1))?;
+        let goals = proof_index.goals(claim, limit.saturating_add(1))?;
         let mut builder = Builder {
-            reading,
+            proof_index,
             numbers: Default::default(),
             queue: Default::default(),
             count: 0,
@@ -125,18 +125,17 @@ impl Derivation {
             transitions: Default::default(),
             result: Default::default(),
         };
-        builder.result.roots =
-            match builder.reading.is_about_a_set(claim) {
-                true if limit > 0 => vec![builder.enqueue(
-                    None,
-                    Pending::Initial(builder.reading.claims[claim].1, goals.clone()),
-                )],
-                _ => goals
-                    .iter()
-                    .take(limit)
-                    .map(|goal| builder.premise(goal))
-                    .collect::<Result<_, _>>()?,
-            };
+        builder.result.roots = match builder.proof_index.is_about_a_set(claim) {
+            true if limit > 0 => vec![builder.enqueue(
+                None,
+                Pending::Initial(builder.proof_index.claims[claim].1, goals.clone()),
+            )],
+            _ => goals
+                .iter()
+                .take(limit)
+                .map(|goal| builder.premise(goal))
+                .collect::<Result<_, _>>()?,
+        };
         while builder.result.sequents.len() < limit
             && steps.is_none_or(|steps| builder.transitions.len() < steps)
             && let Some(pending) = builder.queue.pop_front()
@@ -144,7 +143,7 @@ impl Derivation {
             let line = builder.line(pending)?;
             builder.result.sequents.push(line);
         }
-        let Builder { reading, queue, mut states, transitions, mut result, .. } = builder;
+        let Builder { proof_index, queue, mut states, transitions, mut result, .. } = builder;
         result.partial = !queue.is_empty()
             || goals.len() > limit
             || steps.is_some_and(|steps| transitions.len() > steps);
@@ -159,14 +158,14 @@ impl Derivation {
             result.transitions.push(Transition {
                 from: name(from),
                 to: name(to),
-                rule: reading.label(from, to)?,
+                rule: proof_index.label(from, to)?,
             });
         }
         states.sort_unstable();
         for state in states {
             result.states.push(NamedState {
                 name: name(state),
-                values: Values::of(reading.model, &*reading.state(state)?),
+                values: Values::of(proof_index.model, &*proof_index.state(state)?),
             });
         }
         Ok(result)
@@ -184,14 +183,14 @@ impl<'c> Builder<'_, 'c> {
     }
 
     fn premise(&mut self, sequent: &Sequent) -> Result<usize, Error> {
-        if let Some((instance, at)) = self.reading.instance(sequent)? {
+        if let Some((instance, at)) = self.proof_index.instance(sequent)? {
             return self.at(&Modal { instance, context: None }, at);
         }
-        if let Some(member) = self.reading.member(sequent)? {
+        if let Some(member) = self.proof_index.member(sequent)? {
             return Ok(self.enqueue(Some(Key::Plain(sequent.clone())), Pending::Member(member)));
         }
         let mut key = sequent.clone();
-        if *self.reading.model.formulas.get(sequent.formula) == Formula::True {
+        if *self.proof_index.model.formulas.get(sequent.formula) == Formula::True {
             key.binding = Vec::new();
             key.here = StateRef(0);
         }
@@ -201,7 +200,7 @@ impl<'c> Builder<'_, 'c> {
     /// The block's own formula at a state.
     fn at(&mut self, modal: &Modal, state: StateRef) -> Result<usize, Error> {
         let application =
-            self.reading.application(&modal.instance, state).map_or_else(broken, Ok)?;
+            self.proof_index.application(&modal.instance, state).map_or_else(broken, Ok)?;
         Ok(self.applied(modal, state, application))
     }
 
@@ -213,7 +212,7 @@ impl<'c> Builder<'_, 'c> {
         } else {
             None
         };
-        modal.context = match (application, &self.reading.part.blocks[block].proof) {
+        modal.context = match (application, &self.proof_index.part.blocks[block].proof) {
             (Application::Eg(lasso, _), _) => {
                 Some(self.context((block, lasso.path.0[0]), [&lasso.path.0, &[]]))
             }
@@ -242,7 +241,7 @@ impl<'c> Builder<'_, 'c> {
     }
 
     fn line(&mut self, pending: Pending<'c>) -> Result<Line, Error> {
-        let model = self.reading.model;
+        let model = self.proof_index.model;
         let id = self.result.sequents.len();
         let (modal, state, (rule, note, premises)) = match pending {
             Pending::Plain(sequent) => {
@@ -284,8 +283,11 @@ impl<'c> Builder<'_, 'c> {
                 });
             }
             Pending::Set(block) => {
-                let SetLine { formula, rule, note, premises } =
-                    SetLine::new(model, self.reading.sets.as_ref().map_or_else(broken, Ok)?, block);
+                let SetLine { formula, rule, note, premises } = SetLine::new(
+                    model,
+                    self.proof_index.sets.as_ref().map_or_else(broken, Ok)?,
+                    block,
+                );
                 return Ok(Line {
                     id,
                     formula,
@@ -328,17 +330,17 @@ impl<'c> Builder<'_, 'c> {
     }
 
     fn initial(&mut self, goal: FormulaId, named: &[Sequent]) -> Result<Line, Error> {
-        let model = self.reading.model;
+        let model = self.proof_index.model;
         let id = self.result.sequents.len();
         let mut premises = self.sets(
-            self.reading
+            self.proof_index
                 .sets
                 .as_ref()
                 .map(|sets| premises_of(model, sets, [goal]))
                 .unwrap_or_default(),
         );
         for sequent in named {
-            if self.reading.holds(sequent).unwrap_or(false) {
+            if self.proof_index.holds(sequent).unwrap_or(false) {
                 premises.push(self.premise(sequent)?);
             }
         }
@@ -356,7 +358,7 @@ impl<'c> Builder<'_, 'c> {
     }
 
     fn connective(&mut self, sequent: &Sequent) -> Result<(&'static str, Vec<usize>), Error> {
-        Ok(match self.reading.model.formulas.get(sequent.formula) {
+        Ok(match self.proof_index.model.formulas.get(sequent.formula) {
             Formula::True => ("top-R", Vec::new()),
             Formula::Atom { positive, .. } => {
                 (if *positive { "atom-R" } else { "not-R" }, Vec::new())
@@ -370,7 +372,7 @@ impl<'c> Builder<'_, 'c> {
             ),
             Formula::Or(operands) => {
                 let operand =
-                    self.reading.proved_operand(operands, sequent)?.map_or_else(broken, Ok)?;
+                    self.proof_index.proved_operand(operands, sequent)?.map_or_else(broken, Ok)?;
                 ("or-R", vec![self.premise(&operand)?])
             }
             Formula::False | Formula::Modal { .. } => return broken(),
@@ -383,7 +385,7 @@ impl<'c> Builder<'_, 'c> {
         state: StateRef,
         application: Application<'c>,
     ) -> Result<(&'static str, Option<String>, Vec<usize>), Error> {
-        let model = self.reading.model;
+        let model = self.proof_index.model;
         let instance = &modal.instance;
         let modality = model.formulas.modality(instance.operator);
         let operands = modality.operands();
@@ -392,7 +394,7 @@ impl<'c> Builder<'_, 'c> {
         let targets = match application {
             Application::Ex(next) | Application::EuR2(next) => vec![next],
             Application::Ax | Application::ArR1 | Application::AfR2 | Application::Rank(..) => {
-                self.reading.successors(state)?
+                self.proof_index.successors(state)?
             }
             Application::EuR1 | Application::ArR2 | Application::AfR1 | Application::Eg(..) => {
                 Vec::new()
@@ -421,7 +423,7 @@ impl<'c> Builder<'_, 'c> {
             local.iter().map(|premise| self.premise(premise)).collect::<Result<Vec<_>, _>>()?;
         for target in targets {
             self.transitions.insert((state, target));
-            let same_rank = matches!((application, self.reading.application(instance, target)), (Application::Rank(a, _), Some(Application::Rank(b, _))) if a == b);
+            let same_rank = matches!((application, self.proof_index.application(instance, target)), (Application::Rank(a, _), Some(Application::Rank(b, _))) if a == b);
             let seen = self.numbers.contains_key(&Key::Modal(instance.block, target, None));
             match modality {
                 Modality::Ex(body) | Modality::Ax(body) => {

@@ -1,6 +1,7 @@
 //! The states and steps that a proof uses, in Graphviz's language.
 
-use super::{Document, Shown, clip};
+use super::{Document, Shown};
+use crate::support::text::clip;
 use foldhash::HashMap;
 
 /// The most variables and atoms in one box.

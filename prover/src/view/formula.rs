@@ -29,13 +29,13 @@ struct Printer<'m> {
 pub fn print(model: &Model, formula: FormulaId, names: &Names<'_>, style: Style) -> String {
     let mut printer = Printer { model, style, text: String::new() };
     printer.formula(formula, names, 0, false);
-    super::clip(&printer.text, LONGEST)
+    crate::support::text::clip(&printer.text, LONGEST)
 }
 
 pub fn print_operator(model: &Model, operator: OperatorId, outer: &[String], at: &str) -> String {
     let mut printer = Printer { model, style: Style::Explicit, text: String::new() };
     printer.modal(model.formulas.modality(operator), outer, at, 0);
-    super::clip(&printer.text, LONGEST)
+    crate::support::text::clip(&printer.text, LONGEST)
 }
 
 /// The formula without what the reader has added to say that a fair path goes on.
@@ -61,7 +61,7 @@ pub fn as_written(model: &Model, formula: FormulaId) -> FormulaId {
 pub fn brief_operator(model: &Model, operator: OperatorId, outer: &[String]) -> String {
     let mut printer = Printer { model, style: Style::Brief, text: String::new() };
     printer.modal(model.formulas.modality(operator), outer, "", 0);
-    super::clip(&printer.text, LONGEST)
+    crate::support::text::clip(&printer.text, LONGEST)
 }
 
 /// Whether the formula needs a name for the state that it is about.

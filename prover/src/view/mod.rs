@@ -6,28 +6,26 @@ mod dot;
 mod explanation;
 mod formula;
 mod html;
-mod lists;
+mod index;
+mod limits;
 mod outline;
 mod predicate;
-mod reading;
-mod room;
 mod set_lines;
 mod sets;
-mod steps;
 mod summary;
 mod trace;
 mod tree;
 
 pub use explanation::Explanation;
-pub use trace::{STEPS, path_text};
 
-use crate::engine::Known;
-use crate::error::{Error, suggestion};
-use crate::model::{is_named, is_wanted};
+use crate::engine_api::Known;
+use crate::input::selection::{is_named, is_wanted};
+use crate::support::error::Error;
+use crate::support::text::suggestion;
 use derivation::Derivation;
+use index::{ProofIndex, Source};
+use limits::ViewLimits;
 use outline::{Outline, Sizes};
-use reading::{Reading, Source};
-use room::Room;
 use sctl_cert_format::{Part, Verdict};
 use sctl_check::Checked;
 use sctl_core::model::Model;
@@ -37,9 +35,11 @@ use std::path::Path;
 use summary::{SetSummary, Summariser};
 
 /// The views that `sctl show` offers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Format {
     /// The counterexample or witness, step by step
+    #[default]
     Trace,
     /// Numbered sequents with rule names and merge contexts
     Tree,
@@ -87,13 +87,6 @@ struct Document {
     specs: Vec<Shown>,
 }
 
-/// Cuts text to about `length` characters.
-pub fn clip(text: &str, length: usize) -> String {
-    text.char_indices()
-        .nth(length)
-        .map_or_else(|| text.to_owned(), |(end, _)| format!("{} ...", &text[..end]))
-}
-
 /// For each claim, its counterexample if it has one. A view that fails costs no verdict.
 pub fn counterexamples(
     model: &Model,
@@ -104,14 +97,14 @@ pub fn counterexamples(
     if part.claims.iter().all(|claim| claim.verdict == Verdict::True) {
         return Vec::new();
     }
-    let Ok(mut reading) = Reading::new(model, part, Source::Engine(states)) else {
+    let Ok(mut proof_index) = ProofIndex::new(model, part, Source::Engine(states)) else {
         return Vec::new();
     };
     let claims = part.claims.iter().enumerate();
     claims
         .map(|(index, claim)| {
             (claim.verdict != Verdict::True)
-                .then(|| Explanation::new(&mut reading, index, steps).ok())?
+                .then(|| Explanation::new(&mut proof_index, index, steps).ok())?
         })
         .collect()
 }
@@ -215,16 +208,16 @@ fn show_part(
     if claims.is_empty() {
         return Ok(Vec::new());
     }
-    let mut reading = Reading::new(model, part, Source::Checked(graph))?;
-    let mut summariser = reading.sets.as_ref().zip(circuit).map(|(sets, circuit)| {
-        Summariser::new(model, circuit.clone(), sets, Room::for_sets(request))
+    let mut proof_index = ProofIndex::new(model, part, Source::Checked(graph))?;
+    let mut summariser = proof_index.sets.as_ref().zip(circuit).map(|(sets, circuit)| {
+        Summariser::new(model, circuit.clone(), sets, ViewLimits::for_sets(request))
     });
-    let sizes = Sizes::new(&reading);
+    let sizes = Sizes::new(&proof_index);
     let count = claims.len();
     let shown = claims.into_iter().map(|(index, claim)| {
-        let (spec, goal) = reading.claims[index];
+        let (spec, goal) = proof_index.claims[index];
         let mut sets = Vec::new();
-        if let Some((own, summariser)) = reading.sets.as_ref().zip(summariser.as_mut()) {
+        if let Some((own, summariser)) = proof_index.sets.as_ref().zip(summariser.as_mut()) {
             sets.extend(
                 model
                     .operators([goal])
@@ -233,15 +226,15 @@ fn show_part(
                     .map(|&block| summariser.block(own, block)),
             );
         }
-        let outline = sizes.outline(&reading, goal);
-        let room = Room::new(request, &outline, count);
+        let outline = sizes.outline(&proof_index, goal);
+        let limits = ViewLimits::new(request, &outline, count);
         Ok(Shown {
             outline,
             name: claim.spec.clone(),
             formula: spec.text.clone(),
             verdict: if claim.verdict == Verdict::True { "true" } else { "false" },
-            trace: Explanation::new(&mut reading, index, room.path)?,
-            proof: Derivation::new(&mut reading, index, room.sequents, room.steps)?,
+            trace: Explanation::new(&mut proof_index, index, limits.path)?,
+            proof: Derivation::new(&mut proof_index, index, limits.sequents, limits.steps)?,
             sets,
         })
     });

@@ -2,7 +2,7 @@
 
 use super::applications::lists;
 use super::formula::{brief_operator, outer_names};
-use super::reading::Reading;
+use super::index::ProofIndex;
 use foldhash::HashMap;
 use sctl_core::formula::{Formula, FormulaId, Formulas, Modality, OperatorId};
 use serde::Serialize;
@@ -51,9 +51,9 @@ fn least_sequents(formulas: &Formulas, formula: FormulaId) -> usize {
 }
 
 impl Sizes {
-    pub fn new(reading: &Reading<'_>) -> Self {
+    pub fn new(proof_index: &ProofIndex<'_>) -> Self {
         let mut sizes = HashMap::<_, (usize, usize)>::default();
-        for (operator, block) in reading.blocks() {
+        for (operator, block) in proof_index.blocks() {
             let (blocks, states) = sizes.entry(operator).or_default();
             *blocks += 1;
             *states += lists(&block.proof).iter().map(ExactSizeIterator::len).sum::<usize>();
@@ -61,11 +61,11 @@ impl Sizes {
         Self(sizes)
     }
 
-    pub fn outline(&self, reading: &Reading<'_>, goal: FormulaId) -> Outline {
-        let model = reading.model;
+    pub fn outline(&self, proof_index: &ProofIndex<'_>, goal: FormulaId) -> Outline {
+        let model = proof_index.model;
         let entry = |operator| {
             let (blocks, states) = self.0.get(&operator).copied().unwrap_or_default();
-            let sets: Vec<_> = reading
+            let sets: Vec<_> = proof_index
                 .sets
                 .iter()
                 .flat_map(|sets| sets.blocks_of(operator))
@@ -106,7 +106,8 @@ impl Outline {
 
     pub fn lines(&self) -> Vec<String> {
         let line = |Entry { formula, blocks, states, sets, .. }: &Entry| {
-            let names = (!sets.is_empty()).then(|| super::clip(&sets.join(", "), 60));
+            let names =
+                (!sets.is_empty()).then(|| crate::support::text::clip(&sets.join(", "), 60));
             format!("{formula}: {}", size(*blocks, *states, names))
         };
         let rest = (self.0.len() > LINES).then(|| format!("... {} operators in all", self.0.len()));

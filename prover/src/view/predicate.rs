@@ -1,10 +1,10 @@
 //! Spells a set as a condition on the model's variables, if a short one will do.
 
-use super::steps::{indexed, part_type, show};
+use crate::describe::steps::{indexed, part_type, show};
 use sctl_core::model::{Dynamics, Model};
-use sctl_core::relation::word::{WordType, limbs};
 use sctl_core::types::Type;
 use sctl_core::value::Tag;
+use sctl_core::word::{WordType, limbs};
 use sctl_sets::bdd::{Aborted, Bdd, Manager, Variable};
 use sctl_sets::diagrams::Columns;
 use sctl_sets::gates::Slot;

@@ -1,7 +1,7 @@
 //! Blocks over sets as sequents, and which of them rests on which.
 
 use super::formula::{outer_names, print_operator};
-use super::sets::{SetBlockId, SetReading, rule_and_layers};
+use super::sets::{SetBlockId, SetIndex, rule_and_layers};
 use sctl_core::Numbered;
 use sctl_core::formula::{Formula, FormulaId};
 use sctl_core::model::Model;
@@ -14,7 +14,7 @@ pub struct SetLine {
 }
 
 impl SetLine {
-    pub fn new(model: &Model, sets: &SetReading<'_>, block: SetBlockId) -> Self {
+    pub fn new(model: &Model, sets: &SetIndex<'_>, block: SetBlockId) -> Self {
         let operator = sets.operators[block.0];
         let (rule, layers) = rule_and_layers(&sets.block(block).proof);
         let outer = outer_names(model, operator);
@@ -38,7 +38,7 @@ impl SetLine {
 /// The blocks for the outermost operators in these formulas.
 pub fn premises_of(
     model: &Model,
-    sets: &SetReading<'_>,
+    sets: &SetIndex<'_>,
     roots: impl IntoIterator<Item = FormulaId>,
 ) -> Vec<SetBlockId> {
     let mut formulas = Numbered::from_iter(roots);

@@ -1,6 +1,6 @@
 //! The sets of one part of a certificate: which blocks are about what, and who is a member.
 
-use crate::error::Error;
+use crate::support::error::Error;
 use foldhash::HashMap;
 use sctl_cert_format::{SetBlock, SetProof, SetRef, Sets};
 use sctl_check::Signals;
@@ -16,7 +16,7 @@ use sctl_sets::translate::layout;
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct SetBlockId(pub usize);
 
-pub struct SetReading<'c> {
+pub struct SetIndex<'c> {
     pub sets: &'c Sets,
     pub layout: Layout,
     pub gates: Gates,
@@ -48,7 +48,7 @@ pub fn rule_and_layers(proof: &SetProof) -> (&'static str, Vec<SetRef>) {
     }
 }
 
-impl<'c> SetReading<'c> {
+impl<'c> SetIndex<'c> {
     pub fn new(
         model: &Model,
         sets: &'c Sets,

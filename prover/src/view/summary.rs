@@ -1,8 +1,8 @@
 //! What people are told of a set: its size, and its formula if that is short.
 
 use super::predicate::Speller;
-use super::sets::{SetBlockId, SetReading, rule_and_layers};
-use crate::population::population;
+use super::sets::{SetBlockId, SetIndex, rule_and_layers};
+use crate::symbolic::bdd::sat_count::sat_count;
 use foldhash::HashMap;
 use sctl_core::Numbered;
 use sctl_core::model::Model;
@@ -88,7 +88,7 @@ impl SetSummary {
 
 impl<'m> Summariser<'m> {
     /// It takes at most `steps` for all sets.
-    pub fn new(model: &'m Model, mut circuit: Circuit, sets: &SetReading<'_>, steps: u64) -> Self {
+    pub fn new(model: &'m Model, mut circuit: Circuit, sets: &SetIndex<'_>, steps: u64) -> Self {
         let columns = Columns::new(&circuit, model.longest_binding());
         let left_for_one = Rc::new(Cell::new(u64::MAX));
         let hinted = sets
@@ -119,7 +119,7 @@ impl<'m> Summariser<'m> {
         }
     }
 
-    pub fn block(&mut self, sets: &SetReading<'_>, id: SetBlockId) -> SetSummary {
+    pub fn block(&mut self, sets: &SetIndex<'_>, id: SetBlockId) -> SetSummary {
         if !self.done.contains_key(&id) {
             let outer = self.model.formulas.arity(sets.operators[id.0]);
             let (_, layers) = rule_and_layers(&sets.block(id).proof);
@@ -143,7 +143,7 @@ impl<'m> Summariser<'m> {
 
     fn summarise(
         &mut self,
-        sets: &SetReading<'_>,
+        sets: &SetIndex<'_>,
         name: String,
         union: &[Wire],
         outer: usize,
@@ -166,7 +166,7 @@ impl<'m> Summariser<'m> {
 
     fn fill_in(
         &mut self,
-        sets: &SetReading<'_>,
+        sets: &SetIndex<'_>,
         union: &[Wire],
         summary: &mut SetSummary,
     ) -> Result<(), Aborted> {
@@ -190,7 +190,7 @@ impl<'m> Summariser<'m> {
             Leaf::Bit(Slot::Outer(position), _) => position < summary.outer,
             leaf => matches!(leaf, Leaf::Bit(Slot::Current, _)),
         };
-        summary.size = Some(population(manager, &members, counted).to_string());
+        summary.size = Some(sat_count(manager, &members, counted).to_string());
         summary.formula = Speller::new(self.model, &sets.layout, *columns, summary.outer)
             .spell(manager, &set, &valid)?;
         Ok(())

@@ -1,40 +1,13 @@
 //! An explanation as text.
 
-use super::explanation::{Explanation, Path, Reason, Step, shown};
-use super::steps::{Labeller, Values};
-use super::{Document, clip};
-use sctl_core::model::Model;
-use sctl_core::state::State;
-use sctl_core::system::System;
+use super::Document;
+use super::explanation::{Explanation, Path, Reason, Step};
+use crate::describe::lines::{STEPS, TraceLines, shown};
 
-/// What a verdict prints unasked: steps of one path, characters of one line, and lines.
-pub const STEPS: usize = 40;
-const WIDTH: usize = 600;
+/// The lines of a brief trace.
 const LINES: usize = 120;
 
-struct Writer {
-    lines: Vec<String>,
-    brief: bool,
-    cut: bool,
-}
-
-impl Writer {
-    fn line(&mut self, depth: usize, text: &str) {
-        let kept = clip(text, if self.brief { WIDTH } else { usize::MAX });
-        self.cut |= kept != text;
-        self.lines.push(format!("{:1$}{kept}", "", 2 * depth));
-    }
-
-    fn step(&mut self, depth: usize, number: usize, rule: &str, changes: &Values) {
-        let changes = if changes.0.is_empty() { "no change".into() } else { changes.text() };
-        self.line(depth, &format!("{number:>3}  [{rule}] {changes}"));
-    }
-
-    fn gap(&mut self, depth: usize, steps: usize) {
-        self.line(depth, &format!("     ... {steps} steps left out ..."));
-        self.cut = true;
-    }
-
+impl TraceLines {
     fn reasons(&mut self, depth: usize, reasons: &[Reason]) {
         for reason in reasons {
             match reason {
@@ -81,7 +54,7 @@ impl Writer {
 impl Explanation {
     /// The text, and whether some of it was cut. `brief` keeps it to a screen or two.
     pub fn text(&self, brief: bool) -> (String, bool) {
-        let mut writer = Writer { lines: Vec::new(), brief, cut: self.partial };
+        let mut writer = TraceLines { lines: Vec::new(), brief, cut: self.partial };
         if !self.initial.0.is_empty() {
             writer.step(1, 0, "initial", &self.initial);
         }
@@ -112,33 +85,4 @@ pub fn render(document: &Document) -> String {
         )
     };
     document.specs.iter().map(spec).collect::<Vec<_>>().join("\n")
-}
-
-/// A bare path of `length` states, cut to its two ends if it is long.
-pub fn path_text(
-    model: &Model,
-    length: usize,
-    mut state: impl FnMut(usize) -> Option<State>,
-) -> String {
-    let mut writer = Writer { lines: Vec::new(), brief: true, cut: false };
-    let mut system = System::new(model);
-    let mut previous = 0;
-    if let Some(first) = state(0) {
-        writer.step(0, 0, "initial", &Values::of(model, &first));
-    }
-    for position in shown(length, STEPS) {
-        let Some((before, after)) = state(position - 1).zip(state(position)) else { continue };
-        if position > previous + 1 {
-            writer.gap(0, position - previous - 1);
-        }
-        let changes = Values::of(model, &after).abridged_since(&Values::of(model, &before));
-        writer.step(
-            0,
-            position,
-            &Labeller::default().label(&mut system, &before, &after),
-            &changes,
-        );
-        previous = position;
-    }
-    writer.lines.join("\n")
 }

@@ -9,7 +9,7 @@ use sctl_core::error::{Fault, Outcome};
 use sctl_core::formula::{Predicate, Temporal};
 use sctl_core::program::{Operator, VariableId};
 use sctl_core::property::{Quantifier, StateName};
-use sctl_core::source::Span;
+use sctl_core::span::Span;
 use sctl_core::types::DatatypeId;
 use sctl_core::value::{ConstructorId, FieldId, Scalar, ShapeId, SymbolId, Tag};
 use sctl_core::{Numbered, index};

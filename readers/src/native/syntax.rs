@@ -1,7 +1,7 @@
 //! The syntax tree of a file. Precedence is settled, and names are still text.
 
 use sctl_core::program::Operator;
-use sctl_core::source::Span;
+use sctl_core::span::Span;
 use sctl_core::value::Scalar;
 use std::ops::Range;
 

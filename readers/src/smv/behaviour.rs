@@ -1,9 +1,7 @@
 //! Reads assignments and constraints into the model's relation.
 
 use super::Reader;
-use super::expr::Moment;
-use super::hierarchy::InstanceId;
-use super::names::Entity;
+use super::entities::{Entity, InstanceId, Moment};
 use super::sort::Sort;
 use super::syntax::{Node, Rule};
 use super::word::Word;
@@ -11,7 +9,7 @@ use sctl_core::error::{Fault, Outcome};
 use sctl_core::program::{Expr, VariableId};
 use sctl_core::relation::cyclic_slots;
 use sctl_core::relation::{Assignment, Assignments, Choice, Relation};
-use sctl_core::source::Span;
+use sctl_core::span::Span;
 use sctl_core::value::Scalar;
 use std::sync::Arc;
 

@@ -1,8 +1,7 @@
 //! Reads CTL, bounded operators included, into formulas.
 
 use super::Reader;
-use super::expr::Moment;
-use super::hierarchy::InstanceId;
+use super::entities::{InstanceId, Moment};
 use super::sort::Sort;
 use super::syntax::{Node, Rule, bare, is_plain_disjunction, is_temporal};
 use sctl_core::error::Outcome;

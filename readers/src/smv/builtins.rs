@@ -1,14 +1,13 @@
 //! `in` and the built-in functions, in terms of comparisons and cases.
 
 use super::Reader;
-use super::expr::Moment;
-use super::hierarchy::InstanceId;
+use super::entities::{InstanceId, Moment};
 use super::sort::Sort;
 use super::syntax::{Node, misplaced};
 use sctl_core::error::Outcome;
 use sctl_core::program::{Expr, Kind, Operator};
 use sctl_core::relation::Choice;
-use sctl_core::source::Span;
+use sctl_core::span::Span;
 use sctl_core::value::Scalar;
 
 const FUNCTIONS: [&str; 14] = [

@@ -4,7 +4,8 @@ use super::syntax::Smv;
 use crate::tree::Grammar;
 use foldhash::HashSet;
 use sctl_core::error::{Fault, Outcome};
-use sctl_core::source::{Source, Span};
+use sctl_core::source::Source;
+use sctl_core::span::Span;
 
 /// What `--` is in the middle of a name.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -4,28 +4,16 @@
 //! stops at some depth, and starts again from the innermost definition that was under way.
 
 use super::Reader;
-use super::expr::Moment;
-use super::hierarchy::InstanceId;
-use super::memories::PathId;
-use super::names::Entity;
+use super::entities::{Definition, Entity, InstanceId, Moment, PathId};
 use super::sort::Lowered;
 use super::syntax::{Node, Rule, bare};
 use foldhash::HashMap;
 use sctl_core::error::{Cause, Fault, Outcome};
 use sctl_core::relation::Choice;
-use sctl_core::source::Span;
+use sctl_core::span::Span;
 
 /// The levels of reading after which a further definition is put off.
 const PUT_OFF_AT: usize = 500;
-
-/// A definition or an argument.
-#[derive(Clone, Copy)]
-pub struct Definition<'a> {
-    pub body: &'a Node<'a>,
-    /// The instance whose names the body uses.
-    pub owner: InstanceId,
-    pub name: &'a str,
-}
 
 /// What is wanted of a definition.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

@@ -4,19 +4,11 @@
 //! or a definition can have members too. They are kept in an instance of no module.
 
 use super::Reader;
-use super::hierarchy::{Instance, InstanceId};
-use super::names::Entity;
+use super::entities::{Dotted, Entity, Instance, InstanceId};
 use super::syntax::{Node, Rule};
 use foldhash::HashMap;
 use sctl_core::error::Outcome;
-use sctl_core::source::Span;
-
-/// A declaration that waits until every instance exists.
-pub struct Dotted<'a> {
-    pub owner: InstanceId,
-    pub path: &'a [Node<'a>],
-    pub entity: Entity<'a>,
-}
+use sctl_core::span::Span;
 
 /// What tells apart the things that are no instances and can have members.
 #[derive(PartialEq, Eq, Hash)]

@@ -1,27 +1,19 @@
 //! Reads SMV expressions, checking their types.
 
 use super::Reader;
-use super::hierarchy::InstanceId;
-use super::names::Entity;
+use super::entities::{Entity, InstanceId, Moment};
 use super::sort::{Lowered, Sort};
 use super::syntax::{Node, Rule, bare};
 use super::word::{LIMB, Word, WordType, limbs};
 use sctl_core::error::{Cause, Fault, Outcome};
 use sctl_core::eval::Evaluator;
-use sctl_core::model::Variable;
 use sctl_core::program::{Expr, Kind, Operator, VariableId};
 use sctl_core::relation::Choice;
 use sctl_core::relation::Reads;
-use sctl_core::source::Span;
+use sctl_core::span::Span;
 use sctl_core::types::Type;
 use sctl_core::value::{Scalar, Value};
-
-/// Which state a variable is read in.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Moment {
-    Now,
-    Next,
-}
+use sctl_core::variable::Variable;
 
 /// The value of a variable whose type has one integer and nothing else.
 fn only_integer(variable: &Variable) -> Option<Scalar> {

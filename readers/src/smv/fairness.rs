@@ -1,18 +1,18 @@
 //! Reads `FAIRNESS` and `JUSTICE`, and makes dead ends unfair.
 
 use super::Reader;
-use super::expr::Moment;
-use super::hierarchy::InstanceId;
+use super::entities::{InstanceId, Moment};
 use super::sort::Sort;
 use super::syntax::{Node, Rule, is_temporal};
 use sctl_core::Numbered;
 use sctl_core::error::Outcome;
 use sctl_core::formula::{Formula, FormulaId, Paths, Predicate, Term};
-use sctl_core::model::{Constraint, Dynamics, Variable};
+use sctl_core::model::{Constraint, Dynamics};
 use sctl_core::program::{Expr, Kind, VariableId};
 use sctl_core::relation::{Reads, Relation, cyclic_slots};
 use sctl_core::system::System;
 use sctl_core::types::Type;
+use sctl_core::variable::Variable;
 
 /// A small model has fewer states than this, and each of its lists takes no more steps than that.
 /// Certificates depend on both figures.

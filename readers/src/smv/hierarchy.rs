@@ -1,32 +1,16 @@
 //! Flattens the tree of module instances into one list of variables.
 
 use super::Reader;
-use super::definitions::Definition;
-use super::dotted::Dotted;
-use super::names::Entity;
+use super::entities::{Definition, Dotted, Entity, Instance, InstanceId};
 use super::syntax::{Node, Rule, bare};
 use super::word::{WordType, largest, limbs};
 use foldhash::{HashMap, HashSet};
+use sctl_core::Numbered;
 use sctl_core::error::{Fault, Outcome};
-use sctl_core::model::Variable;
-use sctl_core::source::Span;
+use sctl_core::span::Span;
 use sctl_core::types::Type;
 use sctl_core::value::{Scalar, SymbolId};
-use sctl_core::{Numbered, index};
-
-index!(/** An instance of a module. */ InstanceId);
-
-pub struct Instance<'a> {
-    /// What its members' full names begin with: nothing, or a path and a dot.
-    pub prefix: String,
-    pub module: &'a str,
-    pub parent: Option<InstanceId>,
-    /// The position of the process that it runs in.
-    pub process: usize,
-    /// The module's sections, with those of `ISA` spliced in.
-    pub sections: Vec<&'a Node<'a>>,
-    pub members: HashMap<String, Entity<'a>>,
-}
+use sctl_core::variable::Variable;
 
 /// A variable being declared.
 struct Declaration<'a> {

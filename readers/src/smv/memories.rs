@@ -4,19 +4,13 @@
 //! array is read as a definition of its own, when it is first needed.
 
 use super::Reader;
-use super::definitions::Definition;
-use super::expr::Moment;
-use super::hierarchy::InstanceId;
-use super::names::Entity;
+use super::entities::{Definition, Entity, InstanceId, Moment, PathId};
 use super::sort::{Lowered, Sort};
 use super::syntax::{Node, Rule, bare};
 use sctl_core::error::Outcome;
-use sctl_core::index;
 use sctl_core::program::{Expr, Kind, Operator};
 use sctl_core::relation::Choice;
 use sctl_core::value::Scalar;
-
-index!(/** A list of indices. */ PathId);
 
 /// The most bits in an index.
 const WIDEST_INDEX: i64 = 20;

@@ -3,43 +3,10 @@
 //! A name is a member of its instance, or else a symbolic constant, or else a built-in.
 
 use super::Reader;
-use super::definitions::Definition;
-use super::hierarchy::InstanceId;
-use super::memories::PathId;
+use super::entities::{Definition, Entity, InstanceId};
 use super::syntax::{Node, Rule, bare};
 use sctl_core::error::{Fault, Outcome};
 use sctl_core::value::SymbolId;
-use std::rc::Rc;
-
-#[derive(Clone)]
-pub enum Entity<'a> {
-    Variable(usize),
-    Input(usize),
-    Symbol(SymbolId),
-    /// `running` of the process at this position.
-    Running(usize),
-    Instance(InstanceId),
-    /// The first index, and the elements.
-    Array(i64, Rc<[Entity<'a>]>),
-    Definition(Definition<'a>),
-    /// The element at these indices of an array that an expression computes.
-    Element(Definition<'a>, PathId),
-    /// An array's element at an index that is not a constant within its bounds.
-    Select {
-        index: &'a Node<'a>,
-        owner: InstanceId,
-        first: i64,
-        elements: Rc<[Entity<'a>]>,
-    },
-    /// Some bits of a word.
-    Bits {
-        word: Rc<Entity<'a>>,
-        bounds: &'a Node<'a>,
-        owner: InstanceId,
-    },
-    /// The same in the next state.
-    Next(Rc<Entity<'a>>),
-}
 
 impl<'a> Reader<'a> {
     /// Resolves a name and the members and indices after it.

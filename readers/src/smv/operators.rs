@@ -1,8 +1,7 @@
 //! Reads SMV's operators, on operands of the sorts that each takes.
 
 use super::Reader;
-use super::expr::Moment;
-use super::hierarchy::InstanceId;
+use super::entities::{InstanceId, Moment};
 use super::sort::Sort;
 use super::syntax::{Node, Rule, is_plain_disjunction};
 use super::word::Word;

@@ -2,11 +2,11 @@
 
 use super::word::WordType;
 use sctl_core::error::{Fault, Outcome};
-use sctl_core::model::Variable;
 use sctl_core::relation::Choice;
-use sctl_core::source::Span;
+use sctl_core::span::Span;
 use sctl_core::types::Type;
 use sctl_core::value::Scalar;
+use sctl_core::variable::Variable;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Sort {

@@ -2,8 +2,7 @@
 
 use super::Reader;
 use super::branching::is_bounded;
-use super::hierarchy::InstanceId;
-use super::names::Entity;
+use super::entities::{Entity, InstanceId};
 use super::syntax::{Node, Rule, Smv};
 use crate::tree::Grammar;
 use sctl_core::Numbered;

@@ -2,7 +2,7 @@
 //!
 //! Both sides of a branch are translated and then joined. Calls are inlined and loops unrolled.
 
-use super::any::{Chooser, WideChoices};
+use super::chooser::{Chooser, WideChoices};
 use super::number::Number;
 use super::symbolic::{MISMATCH, Symbolic, Unsupported};
 use crate::circuit::Condition;
@@ -13,7 +13,7 @@ use sctl_core::error::Cause;
 use sctl_core::eval::Evaluator;
 use sctl_core::model::Model;
 use sctl_core::program::{Expr, FunctionId, Kind, Local, Operator, Role, VariableId};
-use sctl_core::source::Span;
+use sctl_core::span::Span;
 use sctl_core::value::Scalar;
 use std::collections::BTreeMap;
 use std::rc::Rc;

@@ -2,8 +2,7 @@
 
 use super::expr::{LARGEST, Step, Stop, Translator};
 use super::number::Number;
-use super::set::{Entries, set};
-use super::symbolic::{MISMATCH, Symbolic};
+use super::symbolic::{Entries, MISMATCH, Symbolic, set};
 use crate::gates::Wire;
 use sctl_core::program::{Binder, Domain, Expr, Reduction};
 use sctl_core::types::Type;

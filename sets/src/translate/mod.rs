@@ -5,6 +5,7 @@
 
 mod any;
 mod branches;
+mod chooser;
 mod data;
 mod expr;
 mod folds;
@@ -30,7 +31,7 @@ use sctl_core::system::System;
 use std::sync::atomic::AtomicBool;
 use symbolic::{Symbolic, Unsupported};
 
-pub use any::WideChoices;
+pub use chooser::WideChoices;
 
 /// The part of a circuit that depends on the model's language.
 struct Behaviour {

@@ -2,16 +2,18 @@
 //! step together.
 
 use super::Behaviour;
-use super::any::{Chooser, MOST_MOVES, WideChoices};
+use super::chooser::{Chooser, MOST_MOVES, WideChoices};
 use super::expr::{Step, Translator};
 use super::number::Number;
 use super::symbolic::{MISMATCH, Symbolic, Unsupported};
 use crate::circuit::{Condition, Effect, Hazard, Move, Pick};
 use crate::gates::{Leaf, Slot, Wire};
 use crate::layout::Layout;
-use sctl_core::model::{self, Rule, Variable};
+use sctl_core::model;
+use sctl_core::model::Rule;
 use sctl_core::program::{Binder, VariableId};
 use sctl_core::types::Type;
+use sctl_core::variable::Variable;
 use std::collections::BTreeMap;
 
 const TOO_MANY_INPUTS: Unsupported = "there are too many modules or choices";

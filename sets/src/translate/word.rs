@@ -6,8 +6,8 @@ use super::symbolic::Symbolic;
 use crate::gates::{Gates, Wire};
 use crate::layout::width;
 use sctl_core::program::Expr;
-use sctl_core::relation::word::{LIMB, Operation, Primitive, largest, limbs};
 use sctl_core::value::Tag;
+use sctl_core::word::{LIMB, Operation, Primitive, largest, limbs};
 
 /// Moves the bits by 1, 2, 4 and so on, wherever `places` has that bit.
 fn shift(gates: &mut Gates, bits: Vec<Wire>, places: &[Wire], is_left: bool) -> Vec<Wire> {

@@ -1,7 +1,8 @@
 //! Sets, quantifiers, statements, `any` and fair rules against their definitions, and the protocols that use them.
 
 use proptest::prelude::*;
-use sctl::internal::{Format, Request, show};
+use sctl::Format;
+use sctl::internal::{Request, show};
 use sctl::{Engine, Model};
 use sctl_tests::circuits::Comparison;
 use sctl_tests::dice::Dice;

@@ -1,6 +1,6 @@
 //! The limits on time and memory, and an interrupt, in every phase. The benchmarks measure how closely they are kept.
 
-use sctl::internal::{Overseer, abandoned};
+use sctl::internal::{Watchdog, abandoned};
 use sctl::{Engine, Options, Verdict};
 use sctl_tests::command::Sandbox;
 use sctl_tests::run::{load, load_within, with_engine};
@@ -87,7 +87,7 @@ fn reading_is_cut_short() {
     }
 }
 
-/// Without `Overseer`, so these end only if the evaluators poll.
+/// Without `Watchdog`, so these end only if the evaluators poll.
 #[test]
 fn one_endless_list_is_cut_short() {
     for text in [
@@ -103,10 +103,7 @@ fn one_endless_list_is_cut_short() {
             sctl::prove(&model, &options).unwrap().specs[0].verdict,
             Verdict::Unknown("the time limit was reached".into())
         );
-        assert!(matches!(
-            sctl::internal::stats(&model, &options),
-            Ok(sctl::internal::Counted::Unfinished(_))
-        ));
+        assert!(matches!(sctl::stats(&model, &options), Ok(sctl::StatsOutcome::Unknown(_))));
     }
 }
 
@@ -115,11 +112,14 @@ fn work_that_does_not_poll_is_left_behind_with_its_verdicts() {
     let model = load(ENDLESS);
     let mut options = Options::default();
     options.timeout = Some(Duration::ZERO);
-    let mut overseer = Overseer::new(&options);
+    let mut watchdog = Watchdog::new(&options);
     let (release, stuck) = std::sync::mpsc::channel::<()>();
-    assert_eq!(overseer.run(move || stuck.recv(), |_| false), Err("the time limit was reached"));
+    assert_eq!(
+        watchdog.run(move || stuck.recv(), |_| false),
+        Err("the time limit was reached".into())
+    );
     let (release_other, stuck) = std::sync::mpsc::channel();
-    assert_eq!(overseer.run(move || stuck.recv(), |_| release_other.send(7).is_ok()), Ok(Ok(7)));
+    assert_eq!(watchdog.run(move || stuck.recv(), |_| release_other.send(7).is_ok()), Ok(Ok(7)));
     drop(release);
 
     options.timeout = None;

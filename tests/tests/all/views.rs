@@ -1,7 +1,8 @@
 //! `sctl show`.
 
 use proptest::prelude::*;
-use sctl::internal::{Format, Request, show};
+use sctl::Format;
+use sctl::internal::{Request, show};
 use sctl_tests::command::Sandbox;
 use sctl_tests::logic::problem;
 use sctl_tests::run::{certify, load, with_certificate};

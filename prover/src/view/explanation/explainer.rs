@@ -1,10 +1,10 @@
 //! Walks a proved formula, and gives a reason for each part.
 
-use super::route::{Route, ShownLasso};
+use super::shown::{Route, ShownLasso};
 use super::{Path, Reason};
-use crate::error::Error;
-use crate::view::reading::{Instance, Member, Reading, Sequent, broken};
-use crate::view::steps::Values;
+use crate::describe::steps::Values;
+use crate::support::error::Error;
+use crate::view::index::{Instance, Member, ProofIndex, Sequent, broken};
 use foldhash::{HashMap, HashSet};
 use sctl_cert_format::StateRef;
 use sctl_core::formula::{Formula, Formulas, Modality, Predicate};
@@ -14,7 +14,7 @@ const REASONS: usize = 10_000;
 const NESTING: usize = 32;
 
 pub struct Explainer<'r, 'c> {
-    pub reading: &'r mut Reading<'c>,
+    pub proof_index: &'r mut ProofIndex<'c>,
     /// The most steps of one path.
     pub limit: usize,
     /// The latest step at which each state was shown.
@@ -27,11 +27,11 @@ pub struct Explainer<'r, 'c> {
 }
 
 impl<'r, 'c> Explainer<'r, 'c> {
-    pub fn new(reading: &'r mut Reading<'c>, start: StateRef, limit: usize) -> Self {
+    pub fn new(proof_index: &'r mut ProofIndex<'c>, start: StateRef, limit: usize) -> Self {
         let steps = [(start, 0)].into_iter().collect();
         let explained = HashSet::default();
         Self {
-            reading,
+            proof_index,
             limit,
             steps,
             next_step: 1,
@@ -46,7 +46,7 @@ impl<'r, 'c> Explainer<'r, 'c> {
     fn step_of(&mut self, state: StateRef, out: &mut Vec<Reason>) -> Result<usize, Error> {
         if !self.steps.contains_key(&state) {
             let step = self.next_step;
-            let values = Values::of(self.reading.model, &*self.reading.state(state)?);
+            let values = Values::of(self.proof_index.model, &*self.proof_index.state(state)?);
             out.push(Reason::Fact {
                 text: format!("step {step} is the state {}", values.text()),
                 step,
@@ -68,7 +68,7 @@ impl<'r, 'c> Explainer<'r, 'c> {
             self.partial = true;
             return Ok(());
         }
-        let model = self.reading.model;
+        let model = self.proof_index.model;
         match model.formulas.get(sequent.formula) {
             Formula::True | Formula::False => {}
             Formula::And(operands) => {
@@ -78,12 +78,12 @@ impl<'r, 'c> Explainer<'r, 'c> {
             }
             Formula::Or(operands) => {
                 return self
-                    .reading
+                    .proof_index
                     .proved_operand(operands, sequent)?
                     .map_or_else(broken, |operand| self.explain(&operand, depth, out));
             }
             Formula::Atom { predicate, positive, arguments } => {
-                let states = self.reading.terms(arguments, sequent)?;
+                let states = self.proof_index.terms(arguments, sequent)?;
                 let steps = states.iter().map(|&state| self.step_of(state, out)).collect::<Result<
                     Vec<_>,
                     _,
@@ -92,12 +92,12 @@ impl<'r, 'c> Explainer<'r, 'c> {
                 out.push(self.atom(*predicate, *positive, steps.clone()));
                 if let (false, &[state], &[step]) = (positive, states.as_slice(), steps.as_slice())
                 {
-                    out.extend(self.culprits(*predicate, state, step)?);
+                    out.extend(self.false_conjuncts(*predicate, state, step)?);
                 }
             }
             Formula::Modal { .. } => {
-                let instance = self.reading.instance(sequent)?;
-                let member = self.reading.member(sequent)?;
+                let instance = self.proof_index.instance(sequent)?;
+                let member = self.proof_index.member(sequent)?;
                 let at = instance
                     .as_ref()
                     .map(|(_, at)| *at)
@@ -152,7 +152,7 @@ impl<'r, 'c> Explainer<'r, 'c> {
         step: usize,
         depth: usize,
     ) -> Result<Reason, Error> {
-        match self.reading.model.formulas.modality(instance.operator) {
+        match self.proof_index.model.formulas.modality(instance.operator) {
             modality @ (Modality::Ex(_)
             | Modality::Eu(..)
             | Modality::Eg(_)
@@ -173,7 +173,7 @@ impl<'r, 'c> Explainer<'r, 'c> {
         from: usize,
         depth: usize,
     ) -> Result<Path, Error> {
-        let model = self.reading.model;
+        let model = self.proof_index.model;
         let mut route = self.follow(instance, start)?;
         let first = self.next_step;
         let is_endless = route.cycle.is_some();

@@ -1,11 +1,11 @@
 //! The counterexample to an LTL spec: the proof's paths end to end, without what a tableau adds.
 
 use super::explainer::Explainer;
-use super::route::{Loop, Route};
+use super::shown::{Loop, Route};
 use super::{Path, Reason};
-use crate::error::Error;
-use crate::view::reading::{Sequent, broken};
-use crate::view::steps::Values;
+use crate::describe::steps::Values;
+use crate::support::error::Error;
+use crate::view::index::{Sequent, broken};
 use sctl_core::formula::{Formula, FormulaId, Formulas, Modality, Predicate};
 use sctl_core::model::{Model, Shape};
 use sctl_core::program::Kind;
@@ -69,7 +69,7 @@ impl Explainer<'_, '_> {
         for ((step, reason), false_atom) in plain.into_iter().zip(false_atoms) {
             reasons.push(reason);
             if let Some(predicate) = false_atom {
-                reasons.extend(self.culprits(predicate, route.states[step], step)?);
+                reasons.extend(self.false_conjuncts(predicate, route.states[step], step)?);
             }
         }
         if route.cycle.is_none() && is_whole {
@@ -89,7 +89,7 @@ impl Explainer<'_, '_> {
 
     /// In the negation of such a spec, each conjunction has one operand that goes on along the path.
     fn join_paths(&mut self, goal: Sequent) -> Result<(Route, Vec<(usize, Remark)>), Error> {
-        let model = self.reading.model;
+        let model = self.proof_index.model;
         let mut route = Route { states: vec![goal.here], cycle: None };
         let mut pending = vec![(goal, 0)];
         let mut remarks = Vec::new();
@@ -106,12 +106,12 @@ impl Explainer<'_, '_> {
                     pending.extend(telling.map(|&operand| (sequent.with(operand), position)));
                 }
                 Formula::Or(operands) => pending.push((
-                    self.reading.proved_operand(operands, &sequent)?.map_or_else(broken, Ok)?,
+                    self.proof_index.proved_operand(operands, &sequent)?.map_or_else(broken, Ok)?,
                     position,
                 )),
                 Formula::Modal { .. } => {
-                    let Some((instance, at)) = self.reading.instance(&sequent)? else {
-                        let member = self.reading.member(&sequent)?.map_or_else(broken, Ok)?;
+                    let Some((instance, at)) = self.proof_index.instance(&sequent)? else {
+                        let member = self.proof_index.member(&sequent)?.map_or_else(broken, Ok)?;
                         remarks.push((position, Remark::InSet(member.block.name())));
                         continue;
                     };
@@ -153,8 +153,8 @@ impl Explainer<'_, '_> {
         states.push(cycle.next);
         let step = |pair: &[_]| {
             Ok((
-                Values::of(self.reading.model, &*self.reading.state(pair[0])?),
-                self.reading.label(pair[0], pair[1])?,
+                Values::of(self.proof_index.model, &*self.proof_index.state(pair[0])?),
+                self.proof_index.label(pair[0], pair[1])?,
             ))
         };
         let steps = states.windows(2).map(step).collect::<Result<Vec<_>, Error>>()?;

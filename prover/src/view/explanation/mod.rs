@@ -1,16 +1,15 @@
 //! The paths in a proof, nested as its formula is: a counterexample, or a witness.
 
-mod culprits;
 mod explainer;
+mod false_conjuncts;
 mod linear;
 mod route;
+mod shown;
 mod wording;
 
-pub use route::shown;
-
-use super::reading::Reading;
-use super::steps::Values;
-use crate::error::Error;
+use super::index::ProofIndex;
+use crate::describe::steps::Values;
+use crate::support::error::Error;
 use explainer::Explainer;
 use sctl_cert_format::Verdict;
 use sctl_core::model::Shape;
@@ -96,22 +95,23 @@ fn longest(reasons: &[Reason]) -> usize {
 impl Explanation {
     /// The limit that `sctl show` needs to give all of it, if its default is too low.
     pub fn limit_needed(&self) -> Option<usize> {
-        Some(longest(&self.reasons)).filter(|&steps| steps > super::room::TRACE)
+        Some(longest(&self.reasons)).filter(|&steps| steps > super::limits::TRACE)
     }
 
     /// With several initial states, a true claim is explained at the first.
     pub(super) fn new(
-        reading: &mut Reading<'_>,
+        proof_index: &mut ProofIndex<'_>,
         claim: usize,
         limit: usize,
     ) -> Result<Self, Error> {
-        let Some(goal) = reading.goals(claim, 1)?.into_iter().next().filter(|_| limit > 0) else {
+        let Some(goal) = proof_index.goals(claim, 1)?.into_iter().next().filter(|_| limit > 0)
+        else {
             return Ok(Self::default());
         };
-        let initial = Values::of(reading.model, &*reading.state(goal.here)?);
-        let shape = reading.claims[claim].0.shape;
-        let verdict = reading.part.claims[claim].verdict;
-        let mut explainer = Explainer::new(reading, goal.here, limit);
+        let initial = Values::of(proof_index.model, &*proof_index.state(goal.here)?);
+        let shape = proof_index.claims[claim].0.shape;
+        let verdict = proof_index.part.claims[claim].verdict;
+        let mut explainer = Explainer::new(proof_index, goal.here, limit);
         let mut reasons = Vec::new();
         match (shape, verdict) {
             (Shape::Branching, _) => explainer.explain(&goal, 0, &mut reasons)?,

@@ -9,8 +9,8 @@ use sctl_core::formula::{Formula, FormulaId, Formulas, Modality, Predicate};
 impl Explainer<'_, '_> {
     /// The formula about an unnamed current state.
     pub fn phrase(&self, formula: FormulaId, binding: &[StateRef]) -> String {
-        let model = self.reading.model;
-        let formula = as_written(self.reading.model, formula);
+        let model = self.proof_index.model;
+        let formula = as_written(self.proof_index.model, formula);
         let outer: Vec<_> = binding
             .iter()
             .map(|state| {
@@ -31,7 +31,7 @@ impl Explainer<'_, '_> {
 
     /// That a predicate holds or fails at these steps.
     pub fn atom(&self, predicate: Predicate, holds: bool, steps: Vec<usize>) -> Reason {
-        let atom = predicate_name(self.reading.model, predicate);
+        let atom = predicate_name(self.proof_index.model, predicate);
         let list = steps.iter().map(|step| format!("step {step}")).collect::<Vec<_>>();
         let text = match list.as_slice() {
             [only] => format!("{atom} is {holds} at {only}"),

@@ -1,10 +1,11 @@
 //! Lowers collections, and makes folds of the operators on sets and of the built-in functions.
 
 use super::Lowering;
-use crate::native::resolved::{self, BuiltIn, Collection, SetOperator, Site};
+use crate::native::resolved;
+use crate::native::resolved::{BuiltIn, Collection, SetOperator, Site};
 use sctl_core::error::Outcome;
 use sctl_core::program::{Binder, Domain, Expr, Kind, Operator, Reduction};
-use sctl_core::source::Span;
+use sctl_core::span::Span;
 use sctl_core::types::Type;
 use sctl_core::value::{Scalar, Tag};
 

@@ -1,11 +1,12 @@
 //! Evaluates constants with the plain evaluator, and writes values as expressions.
 
 use super::{CIRCULAR, Constant, Lowering};
-use crate::native::resolved::{self, DeclarationId, Role};
+use crate::native::resolved;
+use crate::native::resolved::{DeclarationId, Role};
 use sctl_core::error::{Cause, Fault, Outcome};
 use sctl_core::eval::{Evaluator, NO_STATE};
 use sctl_core::program::{self, Expr, Function, Kind};
-use sctl_core::source::Span;
+use sctl_core::span::Span;
 use sctl_core::types::Type;
 use sctl_core::value::{Scalar, Tag, Value};
 

@@ -1,11 +1,12 @@
 //! Lowers expressions and patterns.
 
 use super::{Binding, Lowering};
-use crate::native::resolved::{self, Assignment, BinderId, Role, Root, Site};
+use crate::native::resolved;
+use crate::native::resolved::{Assignment, BinderId, Role, Root, Site};
 use crate::native::typing::Indexing;
 use sctl_core::error::{Fault, Outcome};
 use sctl_core::program::{Expr, Kind, Operator, Pattern, Selector};
-use sctl_core::source::Span;
+use sctl_core::span::Span;
 use sctl_core::value::{FieldId, Scalar, ShapeId, Tag};
 
 impl Lowering<'_> {

@@ -9,7 +9,7 @@ use sctl_core::formula::{AtomId, Paths, Predicate, Temporal};
 use sctl_core::model::{Atom, Constraint, Meaning, Shape, Spec};
 use sctl_core::program::Expr;
 use sctl_core::property::{Property, Quantifier, StateName};
-use sctl_core::source::Span;
+use sctl_core::span::Span;
 
 /// Where a part of a formula stands.
 #[derive(Clone, Copy)]

@@ -1,12 +1,13 @@
 //! Makes a function of the core for each instance of a declaration that the model uses.
 
 use super::{CIRCULAR, Lowering};
-use crate::native::resolved::{self, DeclarationId, Site};
+use crate::native::resolved;
+use crate::native::resolved::{DeclarationId, Site};
 use crate::native::typing::Instance;
 use foldhash::{HashMap, HashSet};
 use sctl_core::error::Outcome;
 use sctl_core::program::{Expr, Function, FunctionId, Kind, Role};
-use sctl_core::source::Span;
+use sctl_core::span::Span;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 

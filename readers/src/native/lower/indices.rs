@@ -4,7 +4,7 @@ use super::{Binding, Lowering};
 use crate::native::resolved::{BinderId, Index, TypeKind};
 use sctl_core::error::{Fault, Outcome};
 use sctl_core::program::{Domain, Expr};
-use sctl_core::source::Span;
+use sctl_core::span::Span;
 use sctl_core::types::Type;
 use sctl_core::value::{Tag, Value};
 use std::cmp::Ordering;

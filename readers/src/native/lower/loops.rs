@@ -2,10 +2,11 @@
 
 use super::Lowering;
 use super::indices::Range;
-use crate::native::resolved::{self, BinderId, Gathering, Index, Interval, Role};
+use crate::native::resolved;
+use crate::native::resolved::{BinderId, Gathering, Index, Interval, Role};
 use sctl_core::error::{Fault, Outcome};
 use sctl_core::program::{Binder, Domain, Expr, Kind, Operator, Pattern, Reduction, Selector};
-use sctl_core::source::Span;
+use sctl_core::span::Span;
 use sctl_core::types::Type;
 use sctl_core::value::{Scalar, Tag, Value};
 

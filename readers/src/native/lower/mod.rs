@@ -15,7 +15,8 @@ mod rules;
 mod start;
 mod types;
 
-use super::resolved::{self, BinderId, DeclarationId};
+use super::resolved;
+use super::resolved::{BinderId, DeclarationId};
 use super::typing::{Instance, Typed};
 use crate::warnings::Warnings;
 use foldhash::HashMap;
@@ -23,12 +24,13 @@ use functions::Functions;
 use sctl_core::Numbered;
 use sctl_core::error::{Fault, Outcome};
 use sctl_core::limits::Limits;
-use sctl_core::model::{Dynamics, Model, Variable};
+use sctl_core::model::{Dynamics, Model};
 use sctl_core::program::{Expr, Kind, Local, Program};
 use sctl_core::property::StateName;
-use sctl_core::source::Span;
+use sctl_core::span::Span;
 use sctl_core::types::{Constructor, Datatype, Type};
 use sctl_core::value::Scalar;
+use sctl_core::variable::Variable;
 use std::rc::Rc;
 
 const CIRCULAR: &str = "this type or constant is needed to read something that it depends on";

@@ -6,12 +6,14 @@
 
 use super::indices::Range;
 use super::{Frame, Lowering};
-use crate::native::resolved::{self, Component};
+use crate::native::resolved;
+use crate::native::resolved::Component;
 use sctl_core::error::{Fault, Outcome};
-use sctl_core::model::{Atom, Effect, Rule, Variable};
+use sctl_core::model::{Atom, Effect, Rule};
 use sctl_core::program::{Binder, Domain, Expr, Kind, Operator, Reduction, VariableId};
 use sctl_core::types::Type;
 use sctl_core::value::{Scalar, Tag};
+use sctl_core::variable::Variable;
 
 impl Lowering<'_> {
     /// The rules of each component, and for each fair one the atom "taken or not enabled".

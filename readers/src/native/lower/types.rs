@@ -1,9 +1,10 @@
 //! Lowers declared types, which evaluates their bounds and lengths.
 
 use super::{CIRCULAR, Lowering, Progress};
-use crate::native::resolved::{self, Expr, Interval, Kind, NO_KEYS, Role, Size, TypeKind};
+use crate::native::resolved;
+use crate::native::resolved::{Expr, Interval, Kind, NO_KEYS, Role, Size, TypeKind};
 use sctl_core::error::{Fault, Outcome};
-use sctl_core::source::Span;
+use sctl_core::span::Span;
 use sctl_core::types::{Datatype, DatatypeId, Type};
 use sctl_core::value::Scalar;
 

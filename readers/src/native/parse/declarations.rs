@@ -2,12 +2,13 @@
 
 use super::grammar::{Node, Rule, entries};
 use super::{Parser, name};
+use crate::native::syntax;
 use crate::native::syntax::{
-    self, Atom, Datatype, Definition, Domain, Effect, Entry, Expr, File, Function, Machine, Name,
+    Atom, Datatype, Definition, Domain, Effect, Entry, Expr, File, Function, Machine, Name,
     Parameter, Statement,
 };
 use sctl_core::error::Outcome;
-use sctl_core::source::Span;
+use sctl_core::span::Span;
 
 impl Parser {
     fn each<'n, 't: 'n, T>(

@@ -2,7 +2,7 @@
 
 use crate::tree::Grammar;
 use sctl_core::error::{Fault, Outcome};
-use sctl_core::source::Span;
+use sctl_core::span::Span;
 
 #[derive(pest_derive::Parser)]
 #[grammar = "native/parse/grammar.pest"]

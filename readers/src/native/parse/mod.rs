@@ -17,7 +17,9 @@ use crate::tree::Grammar;
 use grammar::{Native, Node, blank_comments};
 use sctl_core::error::{Fault, Outcome};
 use sctl_core::limits::Limits;
-use sctl_core::source::{self, Sources, Span};
+use sctl_core::source;
+use sctl_core::source::Sources;
+use sctl_core::span::Span;
 use std::cell::OnceCell;
 
 /// Keeps the texts that syntax trees point into, while more are added.

@@ -7,7 +7,8 @@ use crate::native::parse::in_word;
 use crate::native::resolved::{
     Constructor, Datatype, Declaration, DeclarationId, Expr, Kind, Pattern, Role, Type, TypeKind,
 };
-use crate::native::syntax::{self, Definition, Function, Machine, Name, Parameter};
+use crate::native::syntax;
+use crate::native::syntax::{Definition, Function, Machine, Name, Parameter};
 use sctl_core::error::{Cause, Fault, Outcome};
 use sctl_core::types::DatatypeId;
 use sctl_core::value::{ConstructorId, Scalar};

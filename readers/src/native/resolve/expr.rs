@@ -7,9 +7,10 @@ use super::{Resolver, refuse};
 use crate::native::resolved::{
     Assignment, Collection, Expr, Gathering, Interval, Kind, Root, Selector,
 };
-use crate::native::syntax::{self, Domain, Junction, Name, Quantity, Target};
+use crate::native::syntax;
+use crate::native::syntax::{Domain, Junction, Name, Quantity, Target};
 use sctl_core::error::{Fault, Outcome};
-use sctl_core::source::Span;
+use sctl_core::span::Span;
 use sctl_core::value::Scalar;
 
 type Written<'a> = &'a syntax::Expr<'a>;

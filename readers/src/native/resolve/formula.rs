@@ -3,8 +3,9 @@
 use super::indices::Body;
 use super::scope::{BUILT_IN_FORMULAS, INITIAL_STATE, Meaning, View, declare};
 use super::{FormulaContext, Resolver, refuse};
-use crate::native::resolved::{self, Atom, Entry, Expr, Formula, NamedState};
-use crate::native::syntax::{self, Junction, Kind, Machine, Name, Quantity};
+use crate::native::resolved::{Atom, Entry, Expr, Formula, NamedState};
+use crate::native::syntax::{Junction, Kind, Machine, Name, Quantity};
+use crate::native::{resolved, syntax};
 use foldhash::HashMap;
 use sctl_core::error::{Fault, Outcome};
 use sctl_core::formula::{AtomId, Predicate, Temporal};

@@ -3,11 +3,12 @@
 use super::scope::{BUILT_IN_FORMULAS, Meaning, Scope, declare};
 use super::{Resolver, refuse};
 use crate::native::resolved::{Component, DeclarationId, Expr, Kind, Role, Variable};
-use crate::native::syntax::{self, Function, Machine, Name, TypeKind};
+use crate::native::syntax;
+use crate::native::syntax::{Function, Machine, Name, TypeKind};
 use foldhash::HashMap;
 use sctl_core::error::{Fault, Outcome};
 use sctl_core::program::VariableId;
-use sctl_core::source::Span;
+use sctl_core::span::Span;
 use sctl_core::value::Scalar;
 
 type Written<'a> = &'a syntax::Expr<'a>;

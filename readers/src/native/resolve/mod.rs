@@ -24,7 +24,7 @@ use scope::{Namespace, Scope};
 use sctl_core::error::{Fault, Outcome};
 use sctl_core::formula::AtomId;
 use sctl_core::limits::Limits;
-use sctl_core::source::Span;
+use sctl_core::span::Span;
 use sctl_core::value::{FieldId, Scalar, SymbolId};
 use std::ops::Range;
 

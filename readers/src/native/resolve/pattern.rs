@@ -3,7 +3,8 @@
 use super::scope::Meaning;
 use super::{Resolver, refuse};
 use crate::native::resolved::Pattern;
-use crate::native::syntax::{self, Literal, Name, PatternKind};
+use crate::native::syntax;
+use crate::native::syntax::{Literal, Name, PatternKind};
 use sctl_core::error::{Fault, Outcome};
 use sctl_core::value::{Scalar, Tag};
 

@@ -3,11 +3,12 @@
 use super::scope::{INITIAL_STATE, Meaning, View, head};
 use super::{Resolver, refuse};
 use crate::native::resolved::{BuiltIn, Collection, DeclarationId, Expr, Kind, Mention, Role};
-use crate::native::syntax::{self, Name};
+use crate::native::syntax;
+use crate::native::syntax::Name;
 use sctl_core::error::Outcome;
 use sctl_core::program::VariableId;
 use sctl_core::property::StateName;
-use sctl_core::source::Span;
+use sctl_core::span::Span;
 use sctl_core::value::Scalar;
 
 type Arguments<'a> = &'a [syntax::Expr<'a>];

@@ -5,10 +5,11 @@ use super::pattern::Use;
 use super::scope::{Any, Meaning};
 use super::{Resolver, refuse};
 use crate::native::resolved::{Assignment, Effect, Expr, Gathering, Kind, Root, Rule};
-use crate::native::syntax::{self, Selector, Statement, Target};
+use crate::native::syntax;
+use crate::native::syntax::{Selector, Statement, Target};
 use sctl_core::error::{Fault, Outcome};
 use sctl_core::program::VariableId;
-use sctl_core::source::Span;
+use sctl_core::span::Span;
 use sctl_core::value::Scalar;
 
 impl<'a> Resolver<'a> {

@@ -3,7 +3,8 @@
 use super::scope::{Any, Meaning, View};
 use super::{Resolver, refuse};
 use crate::native::resolved::{Expr, Interval, Size, Type, TypeKind};
-use crate::native::syntax::{self, Collection, Kind, Literal, Name};
+use crate::native::syntax;
+use crate::native::syntax::{Collection, Kind, Literal, Name};
 use sctl_core::Numbered;
 use sctl_core::error::{Fault, Outcome};
 use sctl_core::value::{FieldId, ShapeId};

@@ -4,7 +4,7 @@ use super::graph::{Demand, Graph, Head, KeysId, Node, Ty};
 use super::{Inference, Start};
 use crate::native::resolved::{Collection, Declaration, Expr, Kind, Size, Type, TypeKind};
 use sctl_core::error::{Fault, Outcome};
-use sctl_core::source::Span;
+use sctl_core::span::Span;
 use sctl_core::types::DatatypeId;
 use sctl_core::value::Scalar;
 

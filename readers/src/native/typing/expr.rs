@@ -8,7 +8,7 @@ use crate::native::resolved::{
 };
 use sctl_core::error::{Fault, Outcome};
 use sctl_core::program::Operator;
-use sctl_core::source::Span;
+use sctl_core::span::Span;
 use sctl_core::value::{ConstructorId, FieldId, ShapeId, Tag};
 
 impl<'m> Inference<'m, '_> {

@@ -8,7 +8,7 @@ use crate::native::resolved::{BinderId, DeclarationId, Site};
 use foldhash::HashMap;
 use sctl_core::error::{Fault, Outcome};
 use sctl_core::program::Program;
-use sctl_core::source::Span;
+use sctl_core::span::Span;
 use sctl_core::types::{Datatype, DatatypeId, Type};
 use sctl_core::value::{Scalar, ShapeId, SymbolId};
 

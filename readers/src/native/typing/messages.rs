@@ -3,7 +3,7 @@
 use super::graph::{Clash, Demand, Head, KeysId, Known, Node, Ty};
 use super::{Inference, Typed};
 use sctl_core::error::{Fault, Outcome};
-use sctl_core::source::Span;
+use sctl_core::span::Span;
 use sctl_core::value::Scalar;
 
 /// The levels of a type that a message shows.

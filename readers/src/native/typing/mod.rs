@@ -21,7 +21,7 @@ use sctl_core::Numbered;
 use sctl_core::error::{Cause, Fault, Outcome};
 use sctl_core::formula::Temporal;
 use sctl_core::limits::Limits;
-use sctl_core::source::Span;
+use sctl_core::span::Span;
 use sctl_core::types::DatatypeId;
 use sctl_core::value::ShapeId;
 

@@ -2,8 +2,7 @@
 
 use super::{Atom, Linear, LinearId, Linears};
 use crate::smv::Reader;
-use crate::smv::expr::Moment;
-use crate::smv::hierarchy::InstanceId;
+use crate::smv::entities::{InstanceId, Moment};
 use crate::smv::sort::Sort;
 use crate::smv::spec::Stated;
 use crate::smv::syntax::{Node, Rule, bare, is_plain_disjunction, is_temporal};

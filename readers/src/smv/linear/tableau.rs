@@ -6,19 +6,20 @@
 
 use super::{Linear, LinearId, Linears};
 use crate::smv::Reader;
-use crate::smv::expr::Moment;
+use crate::smv::entities::Moment;
 use crate::smv::sort::Sort;
 use crate::smv::spec::Stated;
 use foldhash::HashMap;
 use sctl_core::Numbered;
 use sctl_core::error::Outcome;
 use sctl_core::formula::{Formula, FormulaId, Formulas, Paths, Temporal, Term};
-use sctl_core::model::{Shape, Variable};
+use sctl_core::model::Shape;
 use sctl_core::program::{Expr, Kind, VariableId};
 use sctl_core::relation::{Assignment, Choice, Relation};
-use sctl_core::source::Span;
+use sctl_core::span::Span;
 use sctl_core::types::Type;
 use sctl_core::value::Scalar;
+use sctl_core::variable::Variable;
 use std::sync::Arc;
 
 /// The negation of a spec.

@@ -5,7 +5,7 @@ use crate::smv::syntax::Node;
 use num_bigint::BigUint;
 use sctl_core::error::{Fault, Outcome};
 use sctl_core::program::{Expr, Kind};
-use sctl_core::source::Span;
+use sctl_core::span::Span;
 use sctl_core::value::{Scalar, Tag};
 
 impl Word {

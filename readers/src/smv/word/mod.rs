@@ -5,6 +5,6 @@ mod literal;
 mod operators;
 
 pub(super) use operators::Word;
-pub(super) use sctl_core::relation::word::{
+pub(super) use sctl_core::word::{
     LIMB, Operation, Primitive, WordType, largest, limbs, power_of_two, split,
 };

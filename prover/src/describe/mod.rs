@@ -1,0 +1,5 @@
+//! States and paths as text, for the engines' messages and for the views.
+
+pub mod lines;
+mod lists;
+pub mod steps;

@@ -1,0 +1,248 @@
+//! The BDD engine: symbolic CTL model checking, by [`crate::symbolic::bdd::ctl`].
+//!
+//! It runs in two ways. One finds the reachable states first, which keeps every later set small.
+//! The other only takes pre-images, within each goal's cone of influence, and so works where the
+//! reachable states are out of reach.
+
+mod count;
+mod reachability;
+mod saturation;
+mod tuning;
+
+pub use count::Counter;
+
+use crate::engine_api::fault::{NO_INITIAL_STATE, deadlock_warning, internal, no_fair_path};
+use crate::engine_api::{Answer, Budget, Evidence, Goal, GoalId, Prover};
+use crate::limits::meter::{Meter, Work};
+use crate::limits::stop::Stop;
+use crate::support::error::Error;
+use crate::symbolic::atoms::{marks, predicates_in};
+use crate::symbolic::bdd::ctl::{CtlEvaluator, Need};
+use crate::symbolic::bdd::model::{ConeId, SymbolicModel, stop_for};
+use crate::symbolic::proof::writer::ProofWriter;
+use crate::symbolic::translation::Translation;
+use foldhash::HashMap;
+use reachability::Reachable;
+use sctl_cert_format::Method;
+use sctl_sets::bdd::{Aborted, Bdd};
+
+/// The states that the engine reasons about.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Universe {
+    Reachable,
+    Valid,
+}
+
+pub struct BddEngine<'m> {
+    translation: &'m Translation<'m>,
+    meter: &'m Meter<'m>,
+    universe: Universe,
+    goals: &'m [Goal<'m>],
+    evaluator: Option<CtlEvaluator<'m>>,
+    search: Option<Reachable<'m>>,
+    /// The truth of each decided goal, and the cone that it was decided in.
+    decided: HashMap<GoalId, (bool, ConeId)>,
+}
+
+impl<'m> BddEngine<'m> {
+    pub fn new(
+        translation: &'m Translation<'m>,
+        meter: &'m Meter<'m>,
+        universe: Universe,
+        goals: &'m [Goal<'m>],
+    ) -> Self {
+        Self {
+            translation,
+            meter,
+            universe,
+            goals,
+            evaluator: None,
+            search: None,
+            decided: HashMap::default(),
+        }
+    }
+
+    /// The reachable states serve all goals about this model, so they get the budgets of them all.
+    /// They stay closed under steps without the marks of fair rules, and most later sets then need no marks either.
+    fn reach(&mut self) -> Result<(), Aborted> {
+        let Some(evaluator) =
+            self.evaluator.as_mut().filter(|_| self.universe == Universe::Reachable)
+        else {
+            return Ok(());
+        };
+        let symbolic = &mut evaluator.symbolic;
+        if self.search.is_none() {
+            let cone = symbolic.cone_of(self.goals.iter().map(|goal| goal.formula))?;
+            self.search = Some(Reachable::new(symbolic, &cone, true)?);
+        }
+        let search = self.search.as_mut().ok_or(Aborted::Internal("reachability has not begun"))?;
+        let reachable = search.finish(symbolic, false)?;
+        symbolic.universe =
+            symbolic.without(&reachable, &marks(symbolic.model, &symbolic.space.circuit))?;
+        evaluator.cone = search.cone;
+        self.meter.expect_success();
+        Ok(())
+    }
+
+    fn decide(&mut self, goal: Goal<'_>) -> Result<Answer, Aborted> {
+        let evaluator =
+            self.evaluator.as_mut().ok_or(Aborted::Internal("a goal has no evaluator"))?;
+        if let Some(fault) = reachability::initial_fault(&mut evaluator.symbolic)? {
+            return Ok(Answer::Fault(fault));
+        }
+        if self.universe == Universe::Valid {
+            evaluator.cone = evaluator
+                .symbolic
+                .cone_of([goal.formula])
+                .and_then(|cone| evaluator.symbolic.enter(&cone))?;
+        }
+        let initial = evaluator.symbolic.initial()?;
+        let model = evaluator.symbolic.model;
+        for (truth, assumes_fair) in [(true, true), (false, true), (true, false), (false, false)] {
+            evaluator.assumes_fair = assumes_fair;
+            let is_proved = if truth {
+                evaluator
+                    .establish(goal.formula, &Need::All(initial.clone()))
+                    .and_then(|set| evaluator.symbolic.is_subset(&initial, &set))
+            } else {
+                evaluator
+                    .establish(!goal.formula, &Need::Any(initial.clone()))
+                    .and_then(|set| evaluator.symbolic.meets(&initial, &set))
+            };
+            if is_proved? {
+                self.decided.insert(goal.id, (truth, evaluator.cone));
+                return Ok(Answer::Decided(truth));
+            }
+        }
+        let fault = match self.universe {
+            Universe::Reachable => {
+                reachability::reachable_fault(evaluator, predicates_in(model, [goal.formula]))?
+            }
+            Universe::Valid => None,
+        };
+        Ok(fault.map_or_else(
+            || Answer::GaveUp("it depends on a state that faults".into()),
+            Answer::Fault,
+        ))
+    }
+}
+
+impl Prover for BddEngine<'_> {
+    fn attempt(&mut self, goal: Goal<'_>, budget: Budget) -> Result<Answer, Stop> {
+        self.translation.wait(self.meter)?;
+        let (meter, circuit) = match self.translation.circuit() {
+            Ok(circuit) => (self.meter, circuit),
+            Err(why) => return Ok(Answer::GaveUp(why)),
+        };
+        meter.spend(0)?;
+        self.evaluator.get_or_insert_with(|| {
+            CtlEvaluator::new(SymbolicModel::new(self.translation, circuit, meter))
+        });
+        let work = if budget.is_sole { Work::MAX } else { tuning::FIRST_BUDGET * budget.scale };
+        let shared = if budget.is_sole_subject {
+            Work::MAX
+        } else {
+            work.saturating_mul(self.goals.len() as Work)
+        };
+        if meter.within(shared, || self.reach().map_err(|why| stop_for(meter, why)))?.is_none() {
+            return Ok(Answer::NotYet);
+        }
+        Ok(meter
+            .within(work, || self.decide(goal).map_err(|why| stop_for(meter, why)))?
+            .unwrap_or(Answer::NotYet))
+    }
+
+    fn evidence(&mut self, goals: &[Goal<'_>]) -> Result<Evidence<'_>, Error> {
+        let meter = self.meter;
+        let model = self.translation.model;
+        let Some(evaluator) = self.evaluator.as_mut().filter(|_| !goals.is_empty()) else {
+            return Ok(Evidence::empty());
+        };
+        let circuit = self.translation.circuit().map_err(|why| internal(&why))?;
+        let stopped = |why| stop_for(meter, why);
+        let mut writer = ProofWriter::new(model, circuit, meter);
+        let effort = meter.spent();
+        meter.enforce_limits(false);
+        let initial = evaluator.symbolic.initial().map_err(stopped)?;
+        for &goal in goals {
+            let truth;
+            (truth, evaluator.cone) = self.decided[&goal.id];
+            evaluator.allowance = 2 * effort;
+            if truth {
+                let example = evaluator.symbolic.pick(&initial, None, 0).map(|point| point.here);
+                let is_only = evaluator.symbolic.is_single(&initial);
+                writer.confirm(
+                    evaluator,
+                    goal,
+                    example,
+                    is_only,
+                    self.translation.options.certificate,
+                )?;
+            } else {
+                let failing = evaluator
+                    .established(!goal.formula)
+                    .and_then(|set| evaluator.symbolic.manager().and(&set, &initial));
+                let nearest = failing
+                    .and_then(|failing| evaluator.nearest(!goal.formula, failing))
+                    .map_err(stopped)?;
+                let start = evaluator
+                    .symbolic
+                    .pick(&nearest, None, 0)
+                    .ok_or_else(|| internal("a false spec fails nowhere"))?;
+                writer.refute(evaluator, goal, start.here)?;
+            }
+        }
+        let doubts = meter.within(effort / 4 + tuning::FIRST_BUDGET, || {
+            warnings(evaluator, &initial, self.universe).map_err(stopped)
+        })?;
+        writer.finish(evaluator, Method::Backward, doubts.unwrap_or_default())
+    }
+}
+
+/// What a user should hear even though it is no error. It leaves no lemma behind.
+fn warnings(
+    evaluator: &mut CtlEvaluator<'_>,
+    initial: &Bdd,
+    universe: Universe,
+) -> Result<Vec<String>, Aborted> {
+    let model = evaluator.symbolic.model;
+    let dead = evaluator.symbolic.dead()?;
+    let mut found = Vec::new();
+    if initial.is_false() {
+        return Ok(vec![NO_INITIAL_STATE.into()]);
+    }
+    let fairness = model
+        .fair
+        .map(|fair| evaluator.symbolic.cone_of([fair]).map(|cone| (fair, cone)))
+        .transpose()?;
+    // The reachable states are known only within the goals' cone. If fairness lies outside it, no goal depends on that.
+    let is_in_view =
+        |(_, cone): &(_, sctl_sets::circuit::Cone)| {
+            universe == Universe::Valid
+                || cone.0.iter().enumerate().all(|(bit, &inside)| {
+                    !inside || evaluator.symbolic.is_within(evaluator.cone, bit)
+                })
+        };
+    if let Some((fair, cone)) = fairness.filter(is_in_view) {
+        let lemmas = evaluator.lemmas.clone();
+        let cone = if universe == Universe::Valid {
+            evaluator.symbolic.enter(&cone)?
+        } else {
+            evaluator.cone
+        };
+        evaluator.assumes_fair = false;
+        evaluator.cone = cone;
+        let unfair = evaluator.establish(!fair, &Need::All(initial.clone()));
+        evaluator.lemmas = lemmas;
+        if evaluator.symbolic.is_subset(initial, &unfair?)? {
+            found.push(no_fair_path(model).into());
+        }
+    }
+    if universe == Universe::Reachable && !dead.is_false() {
+        let state = reachability::path_into(evaluator, &dead)?
+            .pop()
+            .and_then(|code| code.state(&evaluator.symbolic.space.circuit.state));
+        found.push(deadlock_warning(model, state));
+    }
+    Ok(found)
+}

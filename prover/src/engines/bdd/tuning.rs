@@ -1,0 +1,27 @@
+//! The constants of the BDD engine. Those of its fixpoints and of reordering are in
+//! `symbolic::bdd`.
+
+use crate::limits::meter::{MILLISECOND, Work};
+/// The work for one of several goals in the first round, so that a hard goal does not hold up an
+/// easy one.
+pub const FIRST_BUDGET: Work = 16 * MILLISECOND;
+/// Saturation's first turn. Chaining then gets twice as much, and turns double. Where saturation
+/// suits a model at all, this is mostly enough.
+pub const FIRST_REACHABILITY_TURN: Work = 250 * MILLISECOND;
+
+// Saturation
+
+/// With fewer groups of moves than this, there is no locality to gain from.
+pub const FEWEST_EVENTS: usize = 4;
+/// A bit is shared by the processes if at least this many groups touch it, and half as many again
+/// as touch most bits.
+pub const HUB_DEGREE: usize = 8;
+/// A fixpoint may take this many turns to be copied back. In the engine's own order it can be far
+/// larger.
+pub const COPYING_TURNS: Work = 4;
+/// Steps between two reports to the meter, which would cost as much as a step.
+pub const STEPS_PER_REPORT: u64 = 1 << 10;
+/// Beyond this many nodes, some 700 MB, saturation does not suit the model in this order.
+pub const MOST_SATURATION_NODES: usize = 1 << 25;
+/// The most entries in the cache of operations: 128 MB.
+pub const LARGEST_SATURATION_CACHE: usize = 1 << 23;

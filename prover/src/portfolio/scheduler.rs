@@ -1,0 +1,187 @@
+//! Shares out turns in rounds, and settles who has won each goal.
+//!
+//! Engines hear of each other only between rounds. A goal goes to the first engine, in a fixed
+//! order, of those that answer in the earliest round. So threads change the time and nothing else.
+
+use super::runner::{Command, EngineIndex, Report};
+use super::tuning;
+use crate::engine_api::{Answer, GoalId};
+use crate::limits::meter::Work;
+use crate::limits::stop::Stop;
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::num::NonZeroUsize;
+use std::ops::ControlFlow;
+use std::sync::mpsc::Receiver;
+
+/// The threads that the engines run on.
+pub trait Dispatcher {
+    /// Starts the engine, if this is its first command.
+    fn command(&mut self, index: EngineIndex, command: Command);
+}
+
+#[derive(Default)]
+struct Standing {
+    /// The total of work that it has been given.
+    given: Work,
+    answered: BTreeSet<GoalId>,
+    is_done: bool,
+    expects_success: bool,
+    /// When it last won a goal.
+    last_win: Option<Work>,
+}
+
+pub struct Scheduler {
+    engines: Vec<Standing>,
+    open: BTreeSet<GoalId>,
+    /// The answer that stands for each goal. One that gives up stands only for want of another.
+    pub answers: BTreeMap<GoalId, (EngineIndex, Answer)>,
+    pub stop: Option<Stop>,
+    elapsed: Work,
+    favours_first: bool,
+}
+
+impl Scheduler {
+    pub fn new(engines: usize, goals: usize, favours_first: bool) -> Self {
+        let engines = std::iter::repeat_with(Standing::default).take(engines).collect();
+        Self {
+            engines,
+            open: (0..goals).map(GoalId).collect(),
+            answers: BTreeMap::new(),
+            stop: None,
+            elapsed: 0,
+            favours_first,
+        }
+    }
+
+    pub fn won_by(&self, index: EngineIndex) -> Vec<GoalId> {
+        let won = self
+            .answers
+            .iter()
+            .filter(|(_, (by, answer))| *by == index && matches!(answer, Answer::Decided(_)));
+        won.map(|(id, _)| *id).collect()
+    }
+
+    fn open_for(&self, EngineIndex(index): EngineIndex) -> BTreeSet<GoalId> {
+        let engine = &self.engines[index];
+        self.open.difference(&engine.answered).copied().filter(|_| !engine.is_done).collect()
+    }
+
+    /// Runs rounds until no engine has anything left to do. Some may then be in the middle of a turn,
+    /// but none that has won a goal.
+    pub fn run_rounds(
+        &mut self,
+        engines: &mut impl Dispatcher,
+        reports: &Receiver<Report>,
+        threads: Option<NonZeroUsize>,
+    ) {
+        let threads = std::cell::LazyCell::new(|| {
+            threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from)
+        });
+        loop {
+            let turns = self.next_round();
+            let at_once = match turns.len() {
+                0 => return,
+                1 => 1,
+                _ => *threads,
+            };
+            if self.run_round(turns, at_once, engines, reports).is_break() {
+                return;
+            }
+        }
+    }
+
+    /// Whether an engine's turn must end before the run can: a goal is open, or it has proofs to write.
+    fn is_needed(&self, index: EngineIndex) -> bool {
+        !self.open.is_empty() || !self.won_by(index).is_empty()
+    }
+
+    /// Reports are settled in the order of the engines, whatever the order in which they arrive.
+    fn run_round(
+        &mut self,
+        turns: Vec<(EngineIndex, Command)>,
+        at_once: usize,
+        engines: &mut impl Dispatcher,
+        reports: &Receiver<Report>,
+    ) -> ControlFlow<()> {
+        let mut unsettled = VecDeque::from_iter(turns.iter().map(|(index, _)| *index));
+        let mut waiting = turns.into_iter();
+        let mut received = BTreeMap::new();
+        for (index, command) in waiting.by_ref().take(at_once) {
+            engines.command(index, command);
+        }
+        while unsettled.iter().any(|&index| self.is_needed(index)) {
+            let Ok(report) = reports.recv() else { return ControlFlow::Break(()) };
+            received.insert(report.index, report);
+            while let Some(report) = unsettled.front().and_then(|index| received.remove(index)) {
+                self.settle(report);
+                unsettled.pop_front();
+            }
+            if let Some((index, command)) = waiting.find(|(index, _)| self.is_needed(*index)) {
+                engines.command(index, command);
+            }
+            let is_idle = |index| received.contains_key(index) || !self.is_needed(*index);
+            if self.open.is_empty() && unsettled.iter().all(is_idle) {
+                return ControlFlow::Break(());
+            }
+        }
+        ControlFlow::Continue(())
+    }
+
+    fn next_round(&mut self) -> Vec<(EngineIndex, Command)> {
+        let all = (0..self.engines.len()).map(EngineIndex);
+        let mut active = Vec::from_iter(all.map(|index| (index, self.open_for(index))));
+        active.retain(|(_, open)| !open.is_empty());
+        let others = active.len().saturating_sub(1) as Work;
+        let length = if self.elapsed == 0 {
+            active.truncate(1);
+            tuning::HEAD_START
+        } else {
+            tuning::SHORTEST_ROUND.max(self.elapsed / tuning::ROUND_DIVISOR)
+        };
+        self.elapsed += length;
+        let mut turns = Vec::new();
+        for (index, open) in active {
+            self.engines[index.0].given += self.share(index, length, others);
+            let until = (others > 0).then_some(self.engines[index.0].given);
+            turns.push((index, Command::Work { open, until }));
+        }
+        turns
+    }
+
+    /// An engine's work in a round of this length, beside so many others.
+    fn share(&self, index: EngineIndex, length: Work, others: Work) -> Work {
+        let Standing { expects_success, last_win, .. } = self.engines[index.0];
+        let [high_priority, priority] =
+            tuning::EXPLICIT_PRIORITY.map(|end| self.favours_first && self.elapsed < end);
+        let has_full_turn = if self.favours_first && index == EngineIndex(0) {
+            priority
+        } else {
+            last_win.is_some_and(|when| self.elapsed / tuning::WIN_CREDIT <= when)
+        };
+        let even_share = length / others.max(1);
+        if has_full_turn || expects_success {
+            length
+        } else if high_priority {
+            even_share / 3
+        } else if priority {
+            even_share / 2
+        } else {
+            even_share
+        }
+    }
+
+    fn settle(&mut self, Report { index, answers, is_done, stop, expects_success }: Report) {
+        self.engines[index.0].expects_success = expects_success;
+        self.engines[index.0].is_done = is_done;
+        self.stop = self.stop.or(stop);
+        for (id, answer) in answers {
+            self.engines[index.0].answered.insert(id);
+            if let Answer::GaveUp(_) = answer {
+                self.answers.entry(id).or_insert((index, answer));
+            } else if self.open.remove(&id) {
+                self.engines[index.0].last_win = Some(self.elapsed);
+                self.answers.insert(id, (index, answer));
+            }
+        }
+    }
+}

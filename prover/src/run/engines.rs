@@ -1,0 +1,66 @@
+//! Chooses the engines of a run.
+
+use super::subject::{PerSubject, Subject};
+use crate::engines::bdd::{BddEngine, Universe};
+use crate::engines::explicit::ExplicitEngine;
+use crate::engines::sat::SatEngine;
+use crate::input::options::{Engine, Options, Store};
+use crate::portfolio::EngineFactory;
+use crate::support::error::Error;
+
+/// The engines that the options ask for, in the order in which they win ties.
+pub fn factories<'a>(
+    subjects: &'a [Subject<'a>],
+    options: &'a Options,
+) -> Result<Vec<EngineFactory<'a>>, Error> {
+    let model = subjects[0].model;
+    let engine = match (options.engine, options.store) {
+        (Engine::Bdd | Engine::Sat, Store::Bdd) => {
+            return Err(Error::new("--store bdd is a setting of --engine explicit"));
+        }
+        (_, Store::Bdd) if !model.has_fixed_size() => {
+            return Err(Error::new(
+                "--store bdd needs states of a fixed size, without lists or recursive types; use --store hash",
+            ));
+        }
+        (_, Store::Bdd) => Engine::Explicit,
+        (Engine::Auto, _) if !model.has_fixed_size() => Engine::Explicit,
+        (engine, _) => engine,
+    };
+    subjects[0].translation.require(engine)?;
+    let explicit = EngineFactory {
+        name: "explicit",
+        build: Box::new(|meter, run| {
+            run(&mut PerSubject::new(&|id| {
+                let subject = &subjects[id.0];
+                ExplicitEngine::new(subject.compiled(), meter, &subject.translation)
+            }));
+        }),
+    };
+    let bdd = |name, universe| EngineFactory {
+        name,
+        build: Box::new(move |meter, run| {
+            run(&mut PerSubject::new(&|id| {
+                let subject = &subjects[id.0];
+                BddEngine::new(&subject.translation, meter, universe, &subject.goals)
+            }));
+        }),
+    };
+    let forward = bdd("bdd-forward", Universe::Reachable);
+    let backward = bdd("bdd-backward", Universe::Valid);
+    let sat = EngineFactory {
+        name: "sat",
+        build: Box::new(|meter, run| {
+            run(&mut PerSubject::new(&|id| {
+                let subject = &subjects[id.0];
+                SatEngine::new(&subject.translation, meter, &subject.goals)
+            }));
+        }),
+    };
+    Ok(match engine {
+        Engine::Auto => vec![explicit, forward, backward, sat],
+        Engine::Explicit => vec![explicit],
+        Engine::Bdd => vec![forward, backward],
+        Engine::Sat => vec![sat],
+    })
+}

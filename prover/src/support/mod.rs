@@ -1,0 +1,6 @@
+//! Small tools that know nothing of model checking.
+
+pub mod digraph;
+pub mod error;
+pub mod hash;
+pub mod text;

@@ -1,0 +1,60 @@
+//! What formulas read of a state.
+
+use sctl_core::Numbered;
+use sctl_core::formula::{Formula, FormulaId, Modality, Predicate};
+use sctl_core::model::Model;
+use sctl_sets::circuit::Circuit;
+use sctl_sets::gates::Wire;
+
+/// The predicates in the formulas, and in the constraints if the formulas are under fairness.
+pub fn predicates_in(
+    model: &Model,
+    roots: impl IntoIterator<Item = FormulaId>,
+) -> Numbered<Predicate> {
+    let mut formulas = Numbered::from_iter(roots);
+    let mut found = Numbered::default();
+    let mut done = 0;
+    while let Some(&formula) = formulas.get_index(done) {
+        done += 1;
+        match model.formulas.get(formula) {
+            Formula::True | Formula::False => {}
+            Formula::Atom { predicate, .. } => _ = found.insert(*predicate),
+            Formula::And(operands) | Formula::Or(operands) => formulas.extend(operands),
+            Formula::Modal { operator, .. } => {
+                let modality = model.formulas.modality(*operator);
+                let is_fair = matches!(modality, Modality::FairEg(_) | Modality::FairAf(_));
+                formulas.extend(
+                    modality
+                        .operands()
+                        .into_iter()
+                        .chain(model.fairness.iter().filter(|_| is_fair).map(|own| own.formula)),
+                );
+            }
+        }
+    }
+    found
+}
+
+/// The wires that say where those predicates hold, and where they fault.
+pub fn wires_in(
+    model: &Model,
+    circuit: &Circuit,
+    roots: impl IntoIterator<Item = FormulaId>,
+) -> Vec<Wire> {
+    let wires = |predicate: Predicate| match predicate {
+        Predicate::Atom(atom) => [circuit.atoms[atom.0].holds, circuit.atoms[atom.0].faults],
+        Predicate::Deadlock => [circuit.dead, circuit.faulty],
+    };
+    predicates_in(model, roots).into_iter().flat_map(wires).collect()
+}
+
+/// The bits that say which fair rule the last step took. No step reads them.
+pub fn marks(model: &Model, circuit: &Circuit) -> Vec<usize> {
+    let is_native = matches!(model.dynamics, sctl_core::model::Dynamics::Rules { .. });
+    let hidden = model
+        .variables
+        .iter()
+        .zip(&circuit.state.places)
+        .filter(|(variable, _)| is_native && variable.hidden);
+    hidden.flat_map(|(_, place)| place.bits()).collect()
+}
