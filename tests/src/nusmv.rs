@@ -1,4 +1,4 @@
-//! Asks NuSMV, if the environment variable `NUSMV` names its binary.
+//! Asks NuSMV.
 
 use std::collections::BTreeMap;
 use std::io::Write;
@@ -8,6 +8,10 @@ pub struct Answer {
     /// The verdict of each named spec.
     pub verdicts: BTreeMap<String, bool>,
     pub states: u64,
+}
+
+pub fn binary() -> String {
+    std::env::var("NUSMV").expect("NUSMV must be the path of NuSMV")
 }
 
 /// Makes a line `COMPASSION (p, q)` a premise of each line `LTLSPEC NAME n := f`.

@@ -108,3 +108,19 @@ fn a_spec_with_a_product_is_checked_on_it_and_alone() {
     case.with(|part| part.claims.push(Claim { spec: "plain".into(), verdict: Verdict::True }))
         .rejected("spec s needs a part of its own");
 }
+
+/// Only a part without claims can do without the initial states.
+#[test]
+fn a_claim_is_checked_where_the_initial_states_are_too_many_to_list() {
+    let text = |last: u32| {
+        format!(
+            "Model m() {{ Var {{ n : (0 .. {last}); }} Init {{ n := any (0 .. {last}); }}
+               Transition {{ true : {{ }}; }} Spec {{ s := FALSE; }} }}"
+        )
+    };
+    let many = Case::of_text(&text(400_000), []);
+    many.rejected("no rule concludes the spec");
+    let without_claims = |case: Case| case.with(|part| part.claims.clear()).check().unwrap();
+    assert_eq!(without_claims(many).initial_states, usize::MAX);
+    assert_eq!(without_claims(Case::of_text(&text(99), [])).initial_states, 100);
+}

@@ -1,4 +1,4 @@
-//! What is known of an SMV expression without evaluating it.
+//! Interval analysis of an SMV expression, with what it reads and whether it may fault.
 
 use super::Frame;
 use crate::program::{Expr, Kind, Operator, Program};

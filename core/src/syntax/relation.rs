@@ -39,8 +39,8 @@ impl<'t> Parser<'t> {
         self.model.dynamics = Dynamics::Relation(Box::default());
         self.model.variables = self.slots(variables, 0)?;
         let inputs = self.slots(inputs, 2 * self.model.variables.len())?;
-        if inputs.is_empty() || !self.model.program.datatypes.is_empty() {
-            return nodes[0].fail("a relation has an input for the running process, and no `type`");
+        if inputs.is_empty() {
+            return nodes[0].fail("a relation has an input for the running process");
         }
         self.change_relation(|relation| relation.inputs = inputs);
         self.model.program.connectives = Connectives::Symmetric;

@@ -186,3 +186,29 @@ impl<'a> Meter<'a> {
         self.enforces_limits.load(Relaxed)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_budget_ends_its_task_and_no_other() {
+        let monitor = Monitor::new(&Default::default());
+        let meter = Meter::new(&monitor, None);
+        assert_eq!(meter.within(10, || meter.spend(9)), Ok(Some(())));
+        assert_eq!(meter.within(10, || meter.spend(10)), Ok(None));
+        assert_eq!(meter.within(10, || meter.within(99, || meter.spend(50))), Ok(None));
+        assert_eq!(meter.spend(1000), Ok(()));
+    }
+
+    #[test]
+    fn the_peak_of_memory_is_of_tables_that_exist_at_once() {
+        let monitor = Monitor::new(&Default::default());
+        let meter = Meter::new(&monitor, None);
+        let mut lasting = meter.memory_share();
+        lasting.set(100);
+        meter.memory_share().set(30);
+        meter.memory_share().set(20);
+        assert_eq!(meter.peak_memory(), 130);
+    }
+}

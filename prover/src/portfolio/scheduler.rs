@@ -185,3 +185,51 @@ impl Scheduler {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::sync::mpsc::{Sender, channel};
+
+    /// Each engine decides the one goal in a given turn. The third always reports before the second.
+    struct Scripted {
+        turns_left: Vec<usize>,
+        held: Option<Report>,
+        reports: Sender<Report>,
+    }
+
+    impl Dispatcher for Scripted {
+        fn command(&mut self, index: EngineIndex, _: Command) {
+            self.turns_left[index.0] -= 1;
+            let mut answers = Vec::new();
+            if self.turns_left[index.0] == 0 {
+                answers.push((GoalId(0), Answer::Decided(true)));
+            }
+            let report =
+                Report { index, answers, is_done: false, stop: None, expects_success: false };
+            if index == EngineIndex(1) {
+                self.held = Some(report);
+                return;
+            }
+            for report in [report].into_iter().chain(self.held.take()) {
+                self.reports.send(report).unwrap();
+            }
+        }
+    }
+
+    fn winner(turns_left: [usize; 3]) -> usize {
+        let (sender, reports) = channel();
+        let mut engines = Scripted { turns_left: turns_left.into(), held: None, reports: sender };
+        let mut scheduler = Scheduler::new(3, 1, true);
+        scheduler.run_rounds(&mut engines, &reports, NonZeroUsize::new(3));
+        scheduler.answers[&GoalId(0)].0.0
+    }
+
+    #[test]
+    fn the_earliest_round_wins_and_within_it_the_first_engine() {
+        assert_eq!(winner([9, 3, 2]), 2);
+        assert_eq!(winner([9, 2, 2]), 1);
+        // The first engine has had the first round to itself.
+        assert_eq!(winner([3, 2, 2]), 0);
+    }
+}

@@ -3,6 +3,8 @@
 
 pub mod atoms;
 pub mod bdd;
+#[cfg(test)]
+pub mod fixture;
 pub mod order;
 pub mod proof;
 pub mod sat;

@@ -1,7 +1,8 @@
-//! Reduced ordered binary decision diagrams, with negation on the edges.
+//! Reduced ordered binary decision diagrams (BDDs), with complement edges, a unique table and a cache.
 //!
-//! A [`Bdd`] keeps its nodes alive. Between operations, a copying collector drops all others. The
-//! package never changes the order of variables by itself.
+//! Brace, Rudell and Bryant, "Efficient implementation of a BDD package", DAC 1990. There are no counts
+//! of references: a [`Bdd`] keeps its nodes alive, and between operations a copying collector drops all
+//! others. The package never changes the order of variables by itself.
 
 mod operations;
 

@@ -1,4 +1,8 @@
-//! Steps over sets of states, forwards and backwards.
+//! Image and pre-image computation, over a partitioned transition relation.
+//!
+//! Burch, Clarke and Long, "Symbolic model checking with partitioned transition relations", 1991. The
+//! relation is a disjunction of [`Group`]s, each a conjunction with a [`Schedule`]. A group mentions only
+//! the next bits that it writes.
 //!
 //! Everything here is exact at valid states that do not fault, and leaves out a deadlock's step to
 //! itself. Outer states pass through unchanged.

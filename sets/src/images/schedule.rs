@@ -1,4 +1,5 @@
-//! A conjunction of diagrams that is never built: each variable is quantified as early as it can be.
+//! Clustering and early quantification: a conjunction of BDDs that is never built whole, since each
+//! variable is quantified as soon as no later cluster reads it.
 
 use crate::bdd::{Aborted, Bdd, Manager, Variable};
 use foldhash::HashMap;

@@ -134,6 +134,10 @@ fn expressions_mean_what_the_page_says() {
         "(or true ((1 / 0) = 0))",
         "((if false 1 true 2 3) = 2)",
         "((set 2 1 2) = (set 1 2))",
+        "(do (let $t 0) (while ($t < 3) (<- $t ($t + 2))) ($t = 4))",
+        "(match (array 1 2) ((array $a) false) ((array $a $b) ($b = 2)))",
+        "((empty (list symbol)) != (list #a))",
+        "(do (let $t 0) (for $i 1 300000 (<- $t (double $i))) ($t = 600000))",
         "((cons 1 2 (empty (list int))) = (append (list 1) (list 2)))",
         "((field (with (record (f 1) (g 2)) (g 3)) g) = 3)",
         "(match (Busy 2) (Idle false) ((Busy 1) false) ((Busy $k) ($k = 2)))",
@@ -185,6 +189,11 @@ fn a_bad_expression_is_refused() {
         "(match 1 (0 true) (_ 1))",
         "(match (tuple 1 2) ((tuple $a) true))",
         "(match Idle (Other true) (_ false))",
+        "(match Other ((Busy $k) true) (_ false))",
+        "(match Idle ((Idle) true) (_ false))",
+        "(match (list 1) ((list $a) true) (_ false))",
+        "(exists ($i on (list 1)) true)",
+        "(exists ($i bool on (list true)) true)",
         "(do (let $a 1) (let $a 2) true)",
         "(do (do (let $a true)) $a)",
         "(do (let $a 1) (<- $a true) true)",
@@ -233,6 +242,9 @@ fn a_bad_declaration_is_refused() {
         ("(rules (rule _ () true (each ($i in (set 1 2)) (:= n $i))))", "cannot be assigned here"),
         ("(rules (rule _ () true (:= n 1))) (rules (rule _ () true (:= n 2)))", "two components"),
         ("(rules (rule _ () true (successors (list 1))))", ""),
+        ("(rules (rule _ () true (:= n (sum ($i in (set 1)) (any (range 0 1))))))", "cannot stand"),
+        ("(rules) (atom p () (n = 0))", ""),
+        ("rules", ""),
         ("(rules) (state first 1)", "wrong parts"),
         ("(rules) (state first true row)", ""),
         ("(rules) (atom p ($s) true) (spec s $s (p $s $s))", "takes 1 state"),
@@ -252,6 +264,62 @@ fn a_bad_declaration_is_refused() {
             message.starts_with("test.model:3:") && message.contains(cause),
             "{declarations}: {message}"
         );
+    }
+}
+
+#[test]
+fn a_list_of_successors_needs_one_component() {
+    let rules = "(rules (rule _ () true (successors (list true))))";
+    load(&format!("(core m) (variable b bool true) {rules}"));
+    assert!(
+        error(&format!("(core m) (variable b bool true) {rules} {rules}"))
+            .contains("one component")
+    );
+}
+
+#[test]
+fn each_state_has_its_own_value_of_a_definition() {
+    let text = format!(
+        "{DECLARATIONS} (rules (rule _ () true (:= n 2)))
+         (atom p ($s $t) ((list more ($t more) ($s more) ($t more) more ($s more)) = (list 1 3 1 3 1 1)))
+         (spec s $s (all-paths AX $s $t (p $s $t)))"
+    );
+    assert_eq!(verdicts(&text), [true]);
+}
+
+#[test]
+fn the_report_has_the_names_and_formulas_of_the_core() {
+    let sandbox = Sandbox::default();
+    let text = "(core \"m%0000e9\") (variable n'2 unit ()) (hidden h bool true) (rules)
+        (spec s $s (all-paths  AX $s $t
+           (deadlock $t)))";
+    sandbox.write("m.core", text).run("sctl prove m.core --cert c").expect(0, "true");
+    let record = sandbox.run("sctl-check-core m.core c --json").json();
+    assert_eq!(record["model"], "m\u{e9}");
+    assert_eq!(record["specs"][0]["formula"], "(all-paths AX $s $t (deadlock $t))");
+    assert_eq!(record["deadlocks"]["examples"][0], "state 0 {n = ()}");
+}
+
+#[test]
+fn a_core_is_held_to_the_limits() {
+    let nested = |depth| format!("{}true{}", "(not ".repeat(depth), ")".repeat(depth));
+    let sandbox = Sandbox::default();
+    sandbox.write("m.core", with_condition(&nested(200)));
+    sandbox.run("sctl prove m.core").expect(0, "true");
+    sandbox.run("sctl prove m.core --max-nesting 2").expect(2, "nested too deeply");
+    sandbox.write("m.core", with_condition(&nested(1_000_000)));
+    sandbox.run("sctl prove m.core").expect(2, "nested too deeply");
+    sandbox.write("m.core", with_condition("(forall ($i (range 0 99999)) ($i >= n))"));
+    sandbox
+        .run("sctl prove m.core --cert c && sctl-check m.core c --max-steps 100")
+        .expect(3, "steps");
+}
+
+#[test]
+fn no_kind_of_hidden_character_can_stand_in_a_core() {
+    for character in "\u{1b}\u{ad}\u{61c}\u{200b}\u{2028}\u{2066}\u{fff9}\u{e0041}".chars() {
+        let message = error(&format!("{DECLARATIONS} (rules) ; {character}."));
+        assert!(message.contains("may not show") && !message.contains(character), "{message}");
     }
 }
 

@@ -84,14 +84,19 @@ fn an_array_is_a_variable_for_each_element() {
             (certify(&model, &with_engine(Engine::Explicit)).verdicts, counts(&model))
         });
         assert_eq!(found, expected, "{text}");
-        if let Ok(binary) = std::env::var("NUSMV") {
-            let answer = nusmv::ask(&binary, &twin).unwrap();
-            assert_eq!(
-                (Vec::from_iter(answer.verdicts.into_values()), answer.states),
-                (found.0, found.1[0]),
-                "{twin}"
-            );
-        }
+    }
+}
+
+#[test]
+#[ignore = "needs NuSMV, with its path in NUSMV"]
+fn the_twins_are_judged_as_by_nusmv() {
+    for seed in seeds(40) {
+        let [_, twin] = twins(seed);
+        let model = load(&twin);
+        let answer = nusmv::ask(&nusmv::binary(), &twin).unwrap();
+        let verdicts = Vec::from_iter(answer.verdicts.into_values());
+        assert_eq!(verdicts, certify(&model, &with_engine(Engine::Explicit)).verdicts, "{twin}");
+        assert_eq!(answer.states, counts(&model)[0], "{twin}");
     }
 }
 

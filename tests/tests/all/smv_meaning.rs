@@ -125,31 +125,46 @@ proptest! {
     }
 }
 
-#[test]
-fn ctl_and_counts_are_those_of_nusmv() {
-    compare_with_nusmv(80, Engine::Explicit, |dice| SmvModel::new(dice).text());
-}
+/// How many models to generate, the engine that goes first, and the generator.
+type Family = (u32, Engine, fn(&mut Dice<'_>) -> String);
 
+const CTL: Family = (80, Engine::Explicit, |dice| SmvModel::new(dice).text());
 /// Some of these products have too many steps for the explicit engine alone.
+const LTL: Family = (40, Engine::Auto, |dice| SmvModel::with_paths(dice).text());
+const WORDS: Family = (40, Engine::Explicit, smv_words::text);
+const CORNERS: Family = (60, Engine::Explicit, smv_corners::text);
+
 #[test]
-fn ltl_and_bounds_are_those_of_nusmv() {
-    compare_with_nusmv(40, Engine::Auto, |dice| SmvModel::with_paths(dice).text());
+fn the_engines_agree_on_ctl() {
+    compare(CTL, None);
 }
 
 #[test]
-fn words_are_those_of_nusmv() {
-    compare_with_nusmv(40, Engine::Explicit, smv_words::text);
+fn the_engines_agree_on_ltl_and_bounds() {
+    compare(LTL, None);
 }
 
 #[test]
-fn names_bounds_and_cycles_are_those_of_nusmv() {
-    compare_with_nusmv(60, Engine::Explicit, smv_corners::text);
+fn the_engines_agree_on_words() {
+    compare(WORDS, None);
 }
 
-/// Without `NUSMV` in the environment, this only has the engines agree, with certificates.
-fn compare_with_nusmv(cases: u32, first: Engine, generate: fn(&mut Dice<'_>) -> String) {
+#[test]
+fn the_engines_agree_on_names_bounds_and_cycles() {
+    compare(CORNERS, None);
+}
+
+#[test]
+#[ignore = "needs NuSMV, with its path in NUSMV"]
+fn verdicts_and_counts_are_those_of_nusmv() {
+    for family in [CTL, LTL, WORDS, CORNERS] {
+        compare(family, Some(&nusmv::binary()));
+    }
+}
+
+/// The engines must agree, with certificates, and so must NuSMV if its `binary` is given.
+fn compare((cases, first, generate): Family, binary: Option<&str>) {
     let mut runner = TestRunner::new(seeded(cases));
-    let binary = std::env::var("NUSMV");
     let mut compared = 0;
     for _ in 0..runner.config().cases {
         let text = generate(&mut Dice(choices().new_tree(&mut runner).unwrap().current().iter()));
@@ -168,19 +183,19 @@ fn compare_with_nusmv(cases: u32, first: Engine, generate: fn(&mut Dice<'_>) -> 
             .map(|spec| spec.name.clone())
             .zip(proved.verdicts)
             .collect();
-        let ask = |binary: &String| match nusmv::ask(binary, &text) {
+        let ask = |binary: &str| match nusmv::ask(binary, &text) {
             Some(answer) if answer.verdicts != verdicts && text.contains("COMPASSION") => {
                 println!("NuSMV is asked again, with compassion spelt out");
                 nusmv::ask(binary, &nusmv::with_compassion_spelt_out(&text))
             }
             answer => answer,
         };
-        if let Some(answer) = binary.as_ref().ok().and_then(ask) {
+        if let Some(answer) = binary.and_then(ask) {
             assert_eq!(answer.verdicts, verdicts, "{text}");
             assert_eq!(answer.states, counts(&model)[0], "{text}");
             compared += 1;
         }
     }
     println!("compared {compared} models");
-    assert!(binary.is_err() || 2 * compared > runner.config().cases, "NuSMV refused most models");
+    assert!(binary.is_none() || 2 * compared > runner.config().cases, "NuSMV refused most models");
 }

@@ -1,5 +1,8 @@
-//! A solver by conflict-driven clause learning. It is not trusted: it can only ask the kernel to
-//! derive a clause, and its refutations are steps for the kernel to replay.
+//! A SAT solver by conflict-driven clause learning (CDCL). It is not trusted: it can only ask the kernel
+//! to derive a clause, and its refutations are steps for the kernel to replay.
+//!
+//! Eén and Sörensson, "An extensible SAT-solver", SAT 2003. Learnt clauses are kept by their number of
+//! decision levels, and each comes with the clauses that it follows from.
 #![allow(clippy::indexing_slicing, reason = "every table has an entry for each variable or clause")]
 
 use super::kernel::{ClauseId, Deriver, Literal};

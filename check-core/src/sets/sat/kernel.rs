@@ -1,7 +1,8 @@
 //! The trusted part of SAT: a store in which every clause follows from the axioms.
 //!
 //! A clause follows if assuming it false makes each of the named clauses in turn force a literal,
-//! until one has none left. That is reverse unit propagation with hints, as in LRAT.
+//! until one has none left. That is reverse unit propagation with hints, as in LRAT:
+//! Cruz-Filipe, Heule, Hunt, Kaufmann and Schneider-Kamp, "Efficient certified RAT verification", 2017.
 
 /// Twice a variable's number, plus 1 for its negation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -1,4 +1,4 @@
-//! The solver's choice of the next variable: the one most active in recent conflicts. Not trusted.
+//! VSIDS, the solver's choice of the next variable: the one most active in recent conflicts. Not trusted.
 #![allow(clippy::indexing_slicing, reason = "every table has an entry for each variable")]
 
 /// Each conflict counts this many times more than the one before.

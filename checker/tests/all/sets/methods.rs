@@ -70,10 +70,10 @@ fn a_hint_makes_a_step_free_of_quantifiers() {
     let case = with_block(&text, 62, proof).with(|part| part.given = Some(Given::default()));
     only_sat_finishes(&case);
     only_sat_finishes(&case.with_sets(|sets| {
-        if let SetProof::Eu(layers) = &mut sets.blocks[0].proof {
-            if let Some(hint) = &mut layers[1].hint {
-                hint.uses.clear();
-            }
+        if let SetProof::Eu(layers) = &mut sets.blocks[0].proof
+            && let Some(hint) = &mut layers[1].hint
+        {
+            hint.uses.clear();
         }
     }));
 }

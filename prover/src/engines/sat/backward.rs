@@ -252,3 +252,31 @@ impl<'m> BackwardSearch<'m> {
         Ok(None)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engines::sat::fixture::Graph;
+    use crate::engines::sat::fixture::system;
+
+    #[test]
+    fn the_layers_are_all_states_that_reach_the_target() {
+        let graph = Graph::new();
+        let model = graph.fixture.model;
+        let mut known = Approximations {
+            model: graph.fixture.model,
+            system: system(&graph.fixture),
+            lemmas: Default::default(),
+            fault_check: Default::default(),
+            lifter: Default::default(),
+        };
+        let operator = model.formulas.operators_in(model.specs[0].formula())[0];
+        let target = known.lower(model.formulas.modality(operator).operands()[1]);
+        BackwardSearch::new(&known.system)
+            .search(&mut known, operator, [Wire::TRUE, target], 0)
+            .unwrap();
+        let proved = known.lemmas.own(operator);
+        let members = (0..8).filter(|&vertex| known.system.contains(proved, &graph.point(vertex)));
+        assert_eq!(Vec::from_iter(members), [0, 1, 2, 3, 6, 7]);
+    }
+}

@@ -193,3 +193,26 @@ impl<'m> BackwardDfs<'m> {
             .or_else(|| self.levels.iter().map(|level| &level.cube).find(|own| own.iter().all(has)))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engines::sat::fixture::Graph;
+
+    fn search(graph: &mut Graph, target: i64) -> Option<Vec<Cube>> {
+        let operands = [Wire::TRUE, graph.set(&[target])];
+        BackwardDfs::new(&graph.system, &graph.point(0), operands).search(&graph.system, 0).unwrap()
+    }
+
+    #[test]
+    fn an_unreachable_target_gives_an_inductive_invariant() {
+        let mut graph = Graph::new();
+        let cubes = search(&mut graph, 7).unwrap();
+        graph.assert_excludes(&cubes, 7);
+    }
+
+    #[test]
+    fn it_gives_up_at_the_start() {
+        assert_eq!(search(&mut Graph::new(), 5), None);
+    }
+}

@@ -160,3 +160,29 @@ impl<'m> Bmc<'m> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engines::sat::fixture::Graph;
+
+    #[test]
+    fn a_path_is_a_shortest_one() {
+        let mut graph = Graph::new();
+        let start = graph.start();
+        let target = graph.set(&[5]);
+        let path = Bmc::new(&graph.system).path(&graph.system, &start, Wire::TRUE, target).unwrap();
+        assert_eq!(graph.vertices(&path), [0, 3, 4, 5]);
+    }
+
+    #[test]
+    fn a_constraint_counts_only_within_the_loop() {
+        let mut graph = Graph::new();
+        let start = graph.start();
+        let constraints = [graph.set(&[0, 4]), graph.set(&[3, 5])];
+        let lasso =
+            Bmc::new(&graph.system).lasso(&graph.system, &start, Wire::TRUE, &constraints).unwrap();
+        assert_eq!(graph.vertices(&lasso), [0, 3, 4, 5, 4]);
+        assert_eq!(lasso.merge, Some(2));
+    }
+}

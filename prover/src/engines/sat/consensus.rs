@@ -81,3 +81,20 @@ impl Consensus {
         found
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engines::sat::fixture::Graph;
+
+    #[test]
+    fn cubes_that_differ_in_one_bit_are_merged() {
+        let graph = Graph::new();
+        let mut consensus = Consensus::new(&graph.system);
+        let mut add =
+            |vertex| graph.members(&consensus.add(&graph.system.only(&graph.point(vertex))));
+        assert!(add(4).is_empty());
+        assert!(add(3).is_empty());
+        assert_eq!(add(6), [4, 6]);
+    }
+}

@@ -140,3 +140,24 @@ impl CubePreImage {
         consistent(cube)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engines::sat::fixture::Graph;
+    use crate::symbolic::fixture::EDGES;
+
+    #[test]
+    fn the_pre_images_of_a_state_are_its_predecessors() {
+        let graph = Graph::new();
+        let pre_images: &CubePreImage = graph.system.pre_images.as_ref().unwrap();
+        for target in 0..8 {
+            let cube = graph.system.only(&graph.point(target));
+            let steps = 0..graph.system.relation.steps.len();
+            let cubes =
+                Vec::from_iter(steps.filter_map(|step| pre_images.before(step, &cube, &[])));
+            let expected = Vec::from_iter((0..8).filter(|&from| EDGES.contains(&(from, target))));
+            assert_eq!(graph.members(&cubes), expected);
+        }
+    }
+}

@@ -469,3 +469,36 @@ fn go_backward<'m>(
         approximations.model.formulas.arity(operator),
     )
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engines::sat::fixture::system;
+    use crate::symbolic::fixture::Fixture;
+
+    #[test]
+    fn nested_operators_are_decided_at_a_state() {
+        for (formula, expected) in [
+            ("AG EF (n = 5)", true),
+            ("AG EF (n = 1)", false),
+            ("EF EG (n > 3)", true),
+            ("AF (n = 3)", false),
+        ] {
+            let fixture = Fixture::graph(&format!("Spec {{ s := {formula}; }}"));
+            let approximations = Approximations {
+                model: fixture.model,
+                system: system(&fixture),
+                lemmas: Default::default(),
+                fault_check: Default::default(),
+                lifter: Default::default(),
+            };
+            let mut iictl = Iictl::new(fixture.translation, approximations);
+            let goal = fixture.model.specs[0].formula().unwrap();
+            let start = Point { here: fixture.bits(0), outer: Vec::new() };
+            while iictl.approximations.truth(goal, &start).is_none() {
+                assert!(iictl.refine(goal, &start, None).unwrap() == Progress::Made);
+            }
+            assert_eq!(iictl.approximations.truth(goal, &start), Some(expected), "{formula}");
+        }
+    }
+}

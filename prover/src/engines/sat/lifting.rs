@@ -208,3 +208,21 @@ impl Lifter {
         Ok(LiftedStep { cube, step: *step, choices })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engines::sat::fixture::Graph;
+
+    #[test]
+    fn a_lifted_cube_has_the_state_and_stays_within_the_set() {
+        let mut graph = Graph::new();
+        let [high, middle, low] =
+            [0, 1, 2].map(|bit| graph.system.circuit.gates.leaf(Leaf::Bit(Slot::Current, bit)));
+        let set = graph.system.circuit.gates.mux(high, middle, low);
+        for (vertex, expected) in [(1, [1, 3]), (3, [1, 3]), (6, [6, 7]), (7, [6, 7])] {
+            let cube = lift(&graph.system, &graph.point(vertex), &[set], |_| false).unwrap();
+            assert_eq!(graph.members(&[cube]), expected);
+        }
+    }
+}

@@ -12,6 +12,8 @@ mod consensus;
 mod cube;
 mod cube_preimage;
 mod faults;
+#[cfg(test)]
+mod fixture;
 mod ic3;
 mod iictl;
 mod lemmas;

@@ -483,3 +483,31 @@ impl<'m> CtlEvaluator<'m> {
         ))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::symbolic::fixture::Fixture;
+
+    #[test]
+    fn a_formula_and_its_negation_divide_the_states() {
+        let cases: [(&str, &[i64]); 5] = [
+            ("EX (n = 3)", &[0, 2]),
+            ("AF (n = 4)", &[3, 4, 5]),
+            ("EG (n != 2)", &[0, 3, 4, 5, 6, 7]),
+            ("E [(n != 0) U (n = 3)]", &[1, 2, 3]),
+            ("AG EF (n = 5) /\\ AX (n < 3)", &[1, 7]),
+        ];
+        for (formula, expected) in cases {
+            let fixture = Fixture::graph(&format!("Spec {{ s := {formula}; }}"));
+            let (symbolic, cone) = fixture.symbolic();
+            let mut evaluator = CtlEvaluator::new(symbolic);
+            evaluator.cone = cone;
+            let formula = fixture.model.specs[0].formula().unwrap();
+            let [holds, fails] =
+                [formula, !formula].map(|own| evaluator.establish(own, &Need::Whole).unwrap());
+            assert_eq!(fixture.members(&evaluator.symbolic, &holds), expected);
+            assert_eq!(evaluator.symbolic.manager().not(&holds), fails);
+        }
+    }
+}

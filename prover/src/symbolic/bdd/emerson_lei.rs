@@ -180,3 +180,39 @@ impl EmersonLei {
         Ok(true)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::symbolic::fixture::Fixture;
+
+    /// The fixpoint, and the reason for each iterate after the first.
+    fn fair_states(within: &[i64], constraints: &[&[i64]]) -> (Vec<i64>, Vec<Option<usize>>) {
+        let fixture = Fixture::graph("");
+        let (mut symbolic, cone) = fixture.symbolic();
+        let within = fixture.set(&mut symbolic, within);
+        let constraints = constraints.iter().map(|own| fixture.set(&mut symbolic, own)).collect();
+        let mut iteration = EmersonLei::new(within, Bdd::constant(false), constraints);
+        while iteration.shrink(&mut symbolic.moves(cone)).unwrap() {}
+        let reasons = iteration.iterates[1..].iter().map(|iterate| iterate.refuted).collect();
+        (fixture.members(&symbolic, iteration.remaining()), reasons)
+    }
+
+    const ALL: &[i64] = &[0, 1, 2, 3, 4, 5, 6, 7];
+
+    #[test]
+    fn without_constraints_only_the_ends_of_paths_go() {
+        assert_eq!(fair_states(&[0, 1, 2, 3, 4], &[]), (vec![0, 1, 2], vec![None, None]));
+    }
+
+    #[test]
+    fn states_that_cannot_reach_a_constraint_go() {
+        assert_eq!(fair_states(ALL, &[&[0, 4], &[1]]), (vec![0, 1, 2, 6, 7], vec![Some(1)]));
+    }
+
+    #[test]
+    fn one_loop_must_meet_all_constraints() {
+        assert!(fair_states(ALL, &[&[1], &[5]]).0.is_empty());
+        assert!(fair_states(ALL, &[&[3]]).0.is_empty());
+    }
+}

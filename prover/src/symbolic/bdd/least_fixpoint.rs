@@ -141,3 +141,49 @@ impl LeastFixpoint {
         Ok(false)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::symbolic::fixture::Fixture;
+
+    fn rings(direction: Direction, within: &[i64], seed: i64) -> Vec<Vec<i64>> {
+        let fixture = Fixture::graph("");
+        let (mut symbolic, cone) = fixture.symbolic();
+        let within = fixture.set(&mut symbolic, within);
+        let seed = fixture.set(&mut symbolic, &[seed]);
+        let mut fixpoint = LeastFixpoint::new(direction, Strategy::BreadthFirst, within, seed);
+        while fixpoint.grow(&mut symbolic.moves(cone)).unwrap() {}
+        fixpoint.rings.iter().map(|ring| fixture.members(&symbolic, &ring.set)).collect()
+    }
+
+    #[test]
+    fn each_ring_is_one_step_further() {
+        let expected = [vec![1], vec![1, 2], vec![0, 1, 2, 3], vec![0, 1, 2, 3, 4]];
+        assert_eq!(rings(Direction::Forward, &[0, 1, 2, 3], 1), expected);
+    }
+
+    #[test]
+    fn every_step_starts_within_the_given_set() {
+        assert_eq!(rings(Direction::Backward, &[1, 2, 7], 3), [vec![3], vec![2, 3], vec![1, 2, 3]]);
+    }
+
+    #[test]
+    fn chaining_reaches_the_same_set_with_one_image_for_each_group() {
+        let fixture = Fixture::new(
+            "Model m() { Var { a : Bool; b : Bool; c : Bool; } Init { a := false; b := false; c := false; }
+               Transition { true : { a := true; }; a : { b := true; }; true : { c := true; }; } }",
+        );
+        let (mut symbolic, cone) = fixture.symbolic();
+        let [by_breadth, chained] = [Strategy::BreadthFirst, Strategy::Chaining].map(|strategy| {
+            let seed = symbolic.initial().unwrap();
+            let mut fixpoint =
+                LeastFixpoint::new(Direction::Forward, strategy, Bdd::constant(true), seed);
+            while fixpoint.grow(&mut symbolic.moves(cone)).unwrap() {}
+            fixpoint
+        });
+        assert_eq!(by_breadth.reached(), chained.reached());
+        let groups = Vec::from_iter(chained.rings.iter().map(|ring| ring.group));
+        assert_eq!(groups, [None, Some(0), Some(1), Some(2)]);
+    }
+}

@@ -31,3 +31,23 @@ pub fn sat_count(
     }
     over(&counts, function.edge(), below[0])
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::symbolic::fixture::Fixture;
+    use sctl_sets::gates::{Leaf, Slot};
+
+    #[test]
+    fn counts_each_subset_of_eight_states() {
+        let fixture = Fixture::graph("");
+        let (mut symbolic, _) = fixture.symbolic();
+        let columns = symbolic.space.columns;
+        let is_current = |variable| matches!(columns.leaf(variable), Leaf::Bit(Slot::Current, _));
+        for subset in 0..=u8::MAX {
+            let members = Vec::from_iter((0..8).filter(|vertex| subset >> vertex & 1 == 1));
+            let set = fixture.set(&mut symbolic, &members);
+            assert_eq!(sat_count(symbolic.manager(), &set, is_current), members.len().into());
+        }
+    }
+}

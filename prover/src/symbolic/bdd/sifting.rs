@@ -227,3 +227,43 @@ impl Sifter {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::symbolic::fixture::Fixture;
+    use sctl_sets::bdd::{Advice, Bdd, Supervisor, Variable};
+
+    const PAIRS: u32 = 6;
+
+    struct Unlimited;
+
+    impl Supervisor for Unlimited {
+        fn advise(&mut self, _: u64, _: &Manager<'_>) -> Advice {
+            Advice::GoOn
+        }
+    }
+
+    /// Exponential if all first members of the pairs come first, and linear if partners are neighbours.
+    fn some_pair(manager: &mut Manager<'_>) -> Bdd {
+        let mut any = Bdd::constant(false);
+        for pair in 0..PAIRS {
+            let both =
+                manager.cube(&[(Variable(pair), true), (Variable(PAIRS + pair), true)]).unwrap();
+            any = manager.or(&any, &both).unwrap();
+        }
+        any
+    }
+
+    #[test]
+    fn finds_a_linear_order_and_keeps_the_function() {
+        let mut manager = Manager::new((0..2 * PAIRS).map(Variable).collect(), Box::new(Unlimited));
+        let function = some_pair(&mut manager);
+        let nodes = manager.nodes().to_vec();
+        manager.rebuild(&nodes, manager.order().to_vec());
+        assert!(manager.size(&function) > 100);
+        sift(&mut manager, &[1; 2 * PAIRS as usize], Fixture::graph("").meter, Work::MAX);
+        assert_eq!(manager.size(&function), 2 * PAIRS as usize);
+        assert_eq!(some_pair(&mut manager), function);
+    }
+}

@@ -306,3 +306,37 @@ impl CtlEvaluator<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::symbolic::bdd::ctl::Need;
+    use crate::symbolic::fixture::Fixture;
+    use crate::symbolic::state::PartialState;
+
+    /// The stem after the initial state, and the cycle.
+    fn witness(sections: &str) -> [Vec<i64>; 2] {
+        let fixture = Fixture::graph(sections);
+        let (symbolic, cone) = fixture.symbolic();
+        let mut evaluator = CtlEvaluator::new(symbolic);
+        evaluator.cone = cone;
+        let formula = fixture.model.specs[0].formula().unwrap();
+        evaluator.establish(formula, &Need::Whole).unwrap();
+        let operator = *fixture.model.formulas.operators_in([formula]).last().unwrap();
+        let start = Point { here: fixture.bits(0), outer: Vec::new() };
+        let route = evaluator.route(operator, &start).unwrap().unwrap();
+        let vertex =
+            |state: &PartialState| (0..8).find(|&own| fixture.bits(own).is_in(state)).unwrap();
+        [route.stem, route.cycle].map(|states| states.iter().map(vertex).collect())
+    }
+
+    #[test]
+    fn a_path_is_a_shortest_one() {
+        assert_eq!(witness("Spec { s := EF (n = 5); }"), [vec![3, 4, 5], vec![]]);
+    }
+
+    #[test]
+    fn a_lasso_meets_the_constraint() {
+        assert_eq!(witness("Fairness { n = 5; } Spec { s := EG TRUE; }"), [vec![3, 4], vec![5, 4]]);
+    }
+}

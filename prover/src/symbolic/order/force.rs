@@ -45,3 +45,20 @@ pub fn force(
     }
     best
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn brings_partners_together() {
+        let pairs = Vec::from_iter((0..4).map(|first| vec![first, first + 4]));
+        assert_eq!(force((0..8).collect(), &pairs, 8, 6), [0, 4, 1, 5, 2, 6, 3, 7]);
+    }
+
+    #[test]
+    fn keeps_the_declared_order_for_a_small_gain() {
+        let interactions = [vec![0, 1], vec![1, 2], vec![2, 4], vec![3, 4]];
+        assert_eq!(force((0..5).collect(), &interactions, 5, 6), [0, 1, 2, 3, 4]);
+    }
+}

@@ -303,3 +303,17 @@ fn private(interactions: &[Vec<usize>], bound: usize) -> Vec<Vec<usize>> {
     // A few of them say little about the whole.
     if 2 * all.len() > interactions.len() { all } else { Vec::new() }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::symbolic::fixture::Fixture;
+
+    #[test]
+    fn wide_numbers_that_meet_are_interleaved() {
+        let fixture =
+            Fixture::new("MODULE main VAR a : 0..31; b : 0..31; c : 0..31; ASSIGN next(a) := c;");
+        let order = VariableOrder::of(fixture.model, fixture.circuit()).0.concat();
+        assert_eq!(order, [5, 6, 7, 8, 9, 0, 10, 1, 11, 2, 12, 3, 13, 4, 14]);
+    }
+}

@@ -1,6 +1,7 @@
 //! The LTL formulas that mean the same with `A` before each operator.
 //!
 //! In them, the state alone decides between the operands of `|`, `U` and `V`, so no path has to look ahead.
+//! This is the deterministic fragment of Maidl, "The common fragment of CTL and LTL", FOCS 2000.
 
 use super::{Linear, LinearId, Linears};
 use crate::smv::Reader;

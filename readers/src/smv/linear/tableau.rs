@@ -1,8 +1,9 @@
-//! Adds hidden variables that follow a path, and say whether it can still be a counterexample.
+//! The tableau for LTL: hidden variables that follow a path, and say whether it can still be a counterexample.
 //!
-//! A future subformula has a variable for "this is owed here", which the step before has guessed. A
-//! past one has a variable for "this held at the position before". `ok` stays true as long as each
-//! step pays what is owed. No variable rules a step out, so the product has the model's own paths.
+//! Clarke, Grumberg and Hamaguchi, "Another look at LTL model checking", CAV 1994. A future subformula has a
+//! variable for its obligation, which the step before has guessed, and a past one for its truth at the position
+//! before. Here no variable rules a step out: `ok` stays true as long as each obligation is met. So the product
+//! has the model's own paths, and no new dead ends.
 
 use super::{Linear, LinearId, Linears};
 use crate::smv::Reader;

@@ -246,3 +246,42 @@ impl<'m> NodeStore<'m> {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::symbolic::fixture::Fixture;
+
+    const BITS: Depth = 40;
+
+    /// Moves a token from one bit to the next, if that one is free.
+    fn pass(store: &mut NodeStore<'_>, from: Depth) -> Event {
+        let take = store.event(from + 1, [[Event::NEVER, Event::KEEP], [Event::NEVER; 2]]);
+        store.event(from, [[Event::NEVER; 2], [take, Event::NEVER]])
+    }
+
+    /// The states in which `tokens` of the bits from `depth` on are set.
+    fn with_tokens(store: &mut NodeStore<'_>, depth: Depth, tokens: u32) -> Set {
+        if depth == BITS {
+            return if tokens == 0 { Set::ALL } else { Set::EMPTY };
+        }
+        let without = with_tokens(store, depth + 1, tokens);
+        let with =
+            tokens.checked_sub(1).map_or(Set::EMPTY, |rest| with_tokens(store, depth + 1, rest));
+        store.set(depth, [without, with])
+    }
+
+    #[test]
+    fn tokens_that_start_on_the_left_can_be_anywhere() {
+        let mut store = NodeStore::new(Fixture::graph("").meter);
+        for from in 0..BITS - 1 {
+            let event = pass(&mut store, from);
+            store.add(event);
+        }
+        let mut start = with_tokens(&mut store, 3, 0);
+        for depth in (0..3).rev() {
+            start = store.set(depth, [Set::EMPTY, start]);
+        }
+        assert!(store.saturate(start).unwrap() == with_tokens(&mut store, 0, 3));
+    }
+}

@@ -118,3 +118,23 @@ pub fn best_first<'e>(
     }
     Ok(None)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engines::explicit::search::fixture::Case;
+    use crate::symbolic::fixture::Fixture;
+
+    /// Breadth-first search would visit some 300,000 states first.
+    #[test]
+    fn heads_straight_for_a_distant_target() {
+        let mut case = Case::new(&Fixture::new(
+            "Model m() { Var { x : (0 .. 99); y : (0 .. 99); z : (0 .. 99); } Init { x := 0; y := 0; z := 0; }
+               Transition { x < 99 : { x := x + 1; }; y < 99 : { y := y + 1; }; z < 99 : { z := z + 1; }; }
+               Spec { s := EF (x = 40 && y = 40 && z = 40); } }",
+        ));
+        let super::super::table::End::Target(target) = case.query.end else { panic!("no target") };
+        let length = best_first(&mut case.search, &case.query, target, case.start, 1000, u64::MAX);
+        assert_eq!(length.unwrap(), Some(121));
+    }
+}

@@ -207,3 +207,40 @@ fn prove_loops<'e>(
     }
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engines::explicit::search::fixture::Case;
+    use crate::symbolic::fixture::Fixture;
+
+    /// Runs the fixpoint with only these vertices explored.
+    fn explored(constraints: &str, vertices: &[i64]) -> Case {
+        let sections = format!("Fairness {{ {constraints} }} Spec {{ s := EG TRUE; }}");
+        let mut case = Case::new(&Fixture::graph(&sections));
+        let mut states = vec![case.start];
+        for position in 0..vertices.len() {
+            let mut successors = Vec::new();
+            case.search.space.successors(states[position], &mut successors).unwrap();
+            successors.retain(|&state| {
+                vertices.contains(&case.vertex(state)) && !states.contains(&state)
+            });
+            states.extend(successors);
+        }
+        settle(&mut case.search, &case.query, states.into_iter(), std::iter::empty()).unwrap();
+        case
+    }
+
+    #[test]
+    fn a_fair_component_proves_all_that_reach_it() {
+        let case = explored("n = 4; n = 5;", &[0, 1, 2, 3, 4, 5]);
+        assert_eq!(case.path(), [0, 3, 4]);
+        assert_eq!(case.first_loop(), [4, 5]);
+    }
+
+    #[test]
+    fn a_state_is_refuted_only_once_all_that_it_reaches_is_explored() {
+        assert_eq!(explored("n = 1; n = 5;", &[0, 1, 2]).verdict(), None);
+        assert_eq!(explored("n = 1; n = 5;", &[0, 1, 2, 3, 4, 5]).verdict(), Some(false));
+    }
+}

@@ -17,6 +17,8 @@ mod best_first;
 mod cycle;
 mod diagram;
 mod fixpoint;
+#[cfg(test)]
+mod fixture;
 mod heuristics;
 mod memo;
 mod random_walk;

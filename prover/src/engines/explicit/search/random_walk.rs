@@ -276,3 +276,32 @@ impl Stack {
         Some(Loop { states: self.path[start as usize..].to_vec(), witnesses })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engines::explicit::search::fixture::Case;
+    use crate::symbolic::fixture::Fixture;
+
+    /// A walk that chose freely would hardly ever meet one of these 2^40 states twice.
+    #[test]
+    fn a_repeating_schedule_closes_a_loop_in_a_vast_space() {
+        let mut case = Case::new(&Fixture::new(
+            "Model m() { Var { bits : Bool[40]; } Init { bits := false; }
+               Transition { rule flip (i : (0 .. 39)) when true : { bits[i] := !bits[i]; }; }
+               Fairness { bits[7]; } Spec { s := EG TRUE; } }",
+        ));
+        let length = random_walk(&mut case.search, &case.query, case.start, 200, u64::MAX).unwrap();
+        assert!(length.is_some());
+        assert_eq!(case.verdict(), Some(true));
+    }
+
+    #[test]
+    fn a_walk_backs_out_of_a_dead_end_and_refutes_nothing() {
+        for (spec, verdict) in [("EG (n < 4)", Some(true)), ("EG (n != 2 && n != 5)", None)] {
+            let mut case = Case::new(&Fixture::graph(&format!("Spec {{ s := {spec}; }}")));
+            random_walk(&mut case.search, &case.query, case.start, 100, u64::MAX).unwrap();
+            assert_eq!(case.verdict(), verdict, "{spec}");
+        }
+    }
+}

@@ -504,3 +504,34 @@ impl Region {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engines::explicit::search::fixture::Case;
+    use crate::symbolic::fixture::Fixture;
+
+    fn case(spec: &str) -> Case {
+        Case::new(&Fixture::graph(&format!("Spec {{ s := {spec}; }}")))
+    }
+
+    #[test]
+    fn small_efforts_add_up_to_a_shortest_path() {
+        let mut case = case("EF (n = 5)");
+        let mut shared = Exhaustive::default();
+        let mut calls = 0;
+        while case.verdict().is_none() {
+            shared.search_from(&mut case.search, &case.query, case.start, 1).unwrap();
+            calls += 1;
+        }
+        assert!(calls > 1);
+        assert_eq!(case.path(), [0, 3, 4, 5]);
+    }
+
+    #[test]
+    fn an_exhausted_region_refutes_its_states() {
+        let mut case = case("EF (n = 7)");
+        Exhaustive::default().search_from(&mut case.search, &case.query, case.start, 1000).unwrap();
+        assert_eq!(case.verdict(), Some(false));
+    }
+}

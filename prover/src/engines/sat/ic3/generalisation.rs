@@ -86,3 +86,33 @@ impl Ic3<'_> {
         Ok(level)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engines::sat::fixture::system;
+    use crate::engines::sat::path::Start;
+    use crate::symbolic::fixture::Fixture;
+    use sctl_sets::gates::{Leaf, Slot};
+
+    /// `a` stays false by itself, whatever `b` and `c` are.
+    #[test]
+    fn keeps_only_the_literals_that_induction_needs() {
+        let fixture = Fixture::new(
+            "MODULE main VAR a : boolean; b : boolean; c : boolean; INIT !a & !b & !c
+             ASSIGN next(a) := a & c; next(b) := a | b; INVARSPEC !(a & b & c)",
+        );
+        let mut system = system(&fixture);
+        let [a, b, c] =
+            [0, 1, 2].map(|bit| system.circuit.gates.leaf(Leaf::Bit(Slot::Current, bit)));
+        let start = Start { set: system.circuit.initial.holds, outer: 0 };
+        let mut ic3 = Ic3::new(&system);
+        // This sets up the frames, and has nothing to block.
+        ic3.search(&system, &start, Wire::TRUE, Wire::FALSE).unwrap();
+        let mut cube = vec![a, !b, c];
+        cube.sort_unstable();
+        let level = ic3.generalise(&system, 1, cube).unwrap();
+        assert_eq!(level, ic3.frames.len() - 1);
+        assert!(ic3.frames[level].cubes.contains(&vec![a]));
+    }
+}

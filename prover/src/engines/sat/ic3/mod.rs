@@ -334,3 +334,35 @@ impl<'m> Ic3<'m> {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engines::sat::fixture::Graph;
+
+    fn search(graph: &mut Graph, avoided: &[i64], target: i64) -> Finding {
+        let start = graph.start();
+        let hold = !graph.set(avoided);
+        let target = graph.set(&[target]);
+        Ic3::new(&graph.system).search(&graph.system, &start, hold, target).unwrap()
+    }
+
+    #[test]
+    fn an_unreachable_target_gives_an_inductive_invariant() {
+        let mut graph = Graph::new();
+        let Finding::Invariant(cubes) = search(&mut graph, &[], 7) else { panic!("no invariant") };
+        graph.assert_excludes(&cubes, 7);
+    }
+
+    #[test]
+    fn a_reachable_target_gives_a_path() {
+        let mut graph = Graph::new();
+        let Finding::Path(path) = search(&mut graph, &[1], 5) else { panic!("no path") };
+        assert_eq!(graph.vertices(&path), [0, 3, 4, 5]);
+    }
+
+    #[test]
+    fn no_step_starts_outside_the_first_operand() {
+        assert!(matches!(search(&mut Graph::new(), &[4], 5), Finding::Invariant(_)));
+    }
+}
