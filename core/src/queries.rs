@@ -5,7 +5,7 @@ use crate::error::{Cause, Error, Fault, Outcome};
 use crate::formula::{Formula, FormulaId, Formulas, Modality, OperatorId};
 use crate::model::{Dynamics, Effect, Meaning, Model, Rule, Spec};
 use crate::program::{Expr, Kind, Program, VariableId};
-use crate::source::{Source, Sources};
+use crate::source::Sources;
 use crate::span::Span;
 use crate::state::State;
 use crate::system::{System, Visit};
@@ -231,13 +231,5 @@ impl<'m> System<'m> {
         let outcome = self.steps(state, visit);
         self.evaluator.given = None;
         outcome
-    }
-}
-
-impl Source {
-    /// The lone returns, unless the file was saved with no other line end.
-    pub fn stray_returns(&self) -> &[usize] {
-        let has_line_feed = self.text.matches('\n').count() > self.lone_returns.len();
-        if has_line_feed { &self.lone_returns } else { &[] }
     }
 }

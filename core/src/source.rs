@@ -65,6 +65,14 @@ fn decode(bytes: &[u8]) -> Result<String, &'static str> {
     }
 }
 
+impl Source {
+    /// The lone returns, unless the file was saved with no other line end.
+    pub fn stray_returns(&self) -> &[usize] {
+        let has_line_feed = self.text.matches('\n').count() > self.lone_returns.len();
+        if has_line_feed { &self.lone_returns } else { &[] }
+    }
+}
+
 impl Sources {
     /// Decodes one more file, and says where it starts.
     pub fn add(&mut self, path: &Path, bytes: &[u8]) -> Result<Span, Error> {
