@@ -9,7 +9,7 @@ fn the_log_shows_each_engine_at_work() {
         ("explicit", &["the model is compiled", "explicit search effort=", "engine=explicit"]),
         (
             "bdd",
-            &["gates=", "forward reachability iteration=1 nodes=", "Emerson-Lei", "engine=bdd-"],
+            &["gates=", "saturation nodes=", "Emerson-Lei", "engine=bdd-"],
         ),
         ("sat", &["IC3 has cleared a frame frames=", "IC3 has an invariant", "engine=sat"]),
     ];
