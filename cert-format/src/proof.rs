@@ -44,6 +44,7 @@ impl Certificate {
     pub fn format_version(&self) -> u32 {
         match self.parts.as_slice() {
             parts if parts.iter().any(|part| part.chosen.is_some()) => 3,
+            _ if self.claims().any(Claim::is_derived) => 3,
             [Part { given: None, sets: None, .. }] => 1,
             _ => 2,
         }
@@ -54,6 +55,13 @@ impl Certificate {
 pub struct Claim {
     pub spec: String,
     pub verdict: Verdict,
+}
+
+impl Claim {
+    /// Whether its spec is a question about vacuity, which the checker derives from the model.
+    pub fn is_derived(&self) -> bool {
+        self.spec.starts_with('?')
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -33,26 +33,51 @@ pub fn check_claims(
     {
         return Err(Error::rejected("a part of the certificate makes no claim"));
     }
-    let mut unclaimed = model.specs.iter().map(|spec| (&spec.name, spec)).collect();
-    model.limits.with_stack(|| {
-        let mut tally = Tally::default();
-        for (number, part) in certificate.parts.iter().enumerate() {
-            if *part == Part::default() && has_many_starts(model) {
-                tally.initial_states = usize::MAX;
-                continue;
-            }
-            #[cfg(feature = "smv")]
-            let product = crate::product::product_for(model, part)?;
-            #[cfg(not(feature = "smv"))]
-            let product = None;
-            let goals = goals(&mut unclaimed, &part.claims, product.as_ref())?;
-            let checker =
-                check_part(product.as_ref().unwrap_or(model), (number, part), &goals, options)?;
-            inspect(checker.checked(part));
-            checker.finish(&mut tally)?;
+    let report = model.limits.with_stack(|| {
+        #[cfg(feature = "vacuity")]
+        if crate::vacuity::is_wanted(certificate, options) {
+            let check = |model: &Model| check_parts(model, certificate, options, inspect);
+            return crate::vacuity::report(model, certificate, digest, check);
         }
+        let tally = check_parts(model, certificate, options, inspect)?;
         Ok(Report::new(model, certificate, digest, tally))
-    })?
+    })??;
+    deny(&report.warnings, options)?;
+    Ok(report)
+}
+
+fn deny(warnings: &[String], options: &Options) -> Result<(), Error> {
+    if options.deny_warnings && !warnings.is_empty() {
+        let message = format!("--deny-warnings: {}", warnings.join("\n"));
+        return Err(Error::new(ErrorKind::Input, message));
+    }
+    Ok(())
+}
+
+fn check_parts(
+    model: &Model,
+    certificate: &Certificate,
+    options: &Options,
+    inspect: &mut Inspector<'_>,
+) -> Result<Tally, Error> {
+    let mut unclaimed = model.specs.iter().map(|spec| (&spec.name, spec)).collect();
+    let mut tally = Tally::default();
+    for (number, part) in certificate.parts.iter().enumerate() {
+        if *part == Part::default() && has_many_starts(model) {
+            tally.initial_states = usize::MAX;
+            continue;
+        }
+        #[cfg(feature = "smv")]
+        let product = crate::product::product_for(model, part)?;
+        #[cfg(not(feature = "smv"))]
+        let product = None;
+        let goals = goals(&mut unclaimed, &part.claims, product.as_ref())?;
+        let checker =
+            check_part(product.as_ref().unwrap_or(model), (number, part), &goals, options)?;
+        inspect(checker.checked(part));
+        checker.finish(part, &mut tally)?;
+    }
+    Ok(tally)
 }
 
 /// Whether the initial states take more than a moment to list. An empty part does not need them.
@@ -108,11 +133,7 @@ fn same_model(model: &Model, header: &Header, options: &Options) -> Result<(), E
             "the certificate's parameters are not the model's: it has ({stated}), and must have ({wanted})"
         )));
     }
-    if options.deny_warnings && !model.warnings.is_empty() {
-        let message = format!("--deny-warnings: {}", model.warnings.join("\n"));
-        return Err(Error::new(ErrorKind::Input, message));
-    }
-    Ok(())
+    deny(&model.warnings, options)
 }
 
 /// The formula that each claim must prove: its spec's, or the negation.

@@ -17,7 +17,7 @@ Examples:
 
 Exit status:
   0 valid    1 rejected    2 bad usage or unreadable input    3 a limit was hit
-  4 valid, but --require-true is not met";
+  4 valid, but --require-true or --require-nonvacuous is not met";
 
 /// Re-verifies an SCTL certificate against its model, rule by rule.
 #[derive(clap::Parser)]
@@ -33,6 +33,9 @@ pub struct Arguments {
     /// Fail unless every spec of the model is certified true
     #[arg(long)]
     pub require_true: bool,
+    /// Fail unless a fair path is certified, and that each part of each true spec matters
+    #[arg(long)]
+    pub require_nonvacuous: bool,
     /// Reject the certificate unless it gives a parameter this value
     #[arg(long = "param", value_name = "NAME=VALUE", value_parser = parse_parameter)]
     pub parameters: Vec<(String, String)>,

@@ -3,6 +3,7 @@
 use crate::cli::{Arguments, distinct, json_text, print};
 use crate::{Error, ErrorKind, Options, Reader, Report, check_files};
 use clap::{CommandFactory, FromArgMatches};
+use sctl_core::text::visible;
 use serde::Serialize;
 use std::io::Write;
 use std::process::ExitCode;
@@ -29,6 +30,7 @@ pub fn main(name: &'static str, read: Reader) -> ExitCode {
         ignore_model_digest: arguments.ignore_model_digest,
         parameters: arguments.parameters,
         deny_warnings: arguments.deny_warnings,
+        vacuity: arguments.require_nonvacuous,
         limits: arguments.limits.into(),
         certificate_size: arguments.max_cert_size,
         memory: arguments.max_memory,
@@ -44,10 +46,16 @@ pub fn main(name: &'static str, read: Reader) -> ExitCode {
     let outcome = check();
     let reason = &outcome.as_ref().err().map(ToString::to_string).unwrap_or_default();
     let (record, status, complaint) = match outcome.as_ref().map_err(Error::kind) {
-        Ok(report) if arguments.require_true && !report.all_true() => {
-            (Record::Valid(report), 4, "--require-true: not every spec is certified true\n".into())
+        Ok(report) => {
+            let mut unmet = String::new();
+            if arguments.require_true && !report.all_true() {
+                unmet += "--require-true: not every spec is certified true\n";
+            }
+            for missing in missing(report).iter().filter(|_| arguments.require_nonvacuous) {
+                unmet += &format!("--require-nonvacuous: {}\n", visible(missing));
+            }
+            (Record::Valid(report), if unmet.is_empty() { 0 } else { 4 }, unmet)
         }
-        Ok(report) => (Record::Valid(report), 0, String::new()),
         Err(ErrorKind::Rejected) => {
             (Record::Rejected { reason }, 1, format!("rejected: {reason}\n"))
         }
@@ -55,7 +63,7 @@ pub fn main(name: &'static str, read: Reader) -> ExitCode {
         Err(_) => (Record::Error { reason }, 2, format!("error: {reason}\n")),
     };
     for warning in outcome.iter().flat_map(|report| &report.warnings) {
-        _ = writeln!(std::io::stderr(), "warning: {}", sctl_core::text::visible(warning));
+        _ = writeln!(std::io::stderr(), "warning: {}", visible(warning));
     }
     let printed = match &outcome {
         _ if arguments.json => json_text(&record).and_then(|text| print(&text)),
@@ -68,4 +76,14 @@ pub fn main(name: &'static str, read: Reader) -> ExitCode {
         return ExitCode::from(2);
     }
     ExitCode::from(status)
+}
+
+/// What keeps a certificate from showing that it is not vacuous.
+#[cfg_attr(not(feature = "vacuity"), expect(unused_variables))]
+fn missing(report: &Report) -> Vec<String> {
+    #[cfg(feature = "vacuity")]
+    if let Some(vacuity) = &report.vacuity {
+        return vacuity.missing.clone();
+    }
+    vec!["this build checks no claims about vacuity".into()]
 }

@@ -34,6 +34,8 @@ mod sets;
 #[path = "no_sets.rs"]
 mod sets;
 mod state_set;
+#[cfg(feature = "vacuity")]
+mod vacuity;
 mod worker;
 
 pub use error::{Error, ErrorKind};
@@ -41,6 +43,8 @@ pub use report::{Deadlocks, Parameter, Report, SpecReport, Verdict};
 pub use sctl_core::limits::Limits;
 #[cfg(feature = "sets")]
 pub use sets::{Signals, import, sat};
+#[cfg(feature = "vacuity")]
+pub use vacuity::Vacuity;
 pub use {claims::Inspector, claims::check_claims, graph::Graph, part::Checked};
 
 use sctl_cert_format::{DecodeError, decode};
@@ -56,8 +60,10 @@ pub struct Options {
     pub ignore_model_digest: bool,
     /// Names and values that the certificate's parameters must have.
     pub parameters: Vec<(String, String)>,
-    /// Refuse a model that draws a warning.
+    /// Refuse a model or a proof that draws a warning.
     pub deny_warnings: bool,
+    /// Report on vacuity even if the certificate says nothing of it.
+    pub vacuity: bool,
     /// Bounds on reading and evaluating the model.
     pub limits: Limits,
     /// The largest certificate, in bytes.
@@ -81,6 +87,7 @@ impl Default for Options {
             ignore_model_digest: false,
             parameters: Vec::new(),
             deny_warnings: false,
+            vacuity: false,
             limits: Limits::default(),
             certificate_size: 512 << 20,
             memory: usize::try_from(20_u64 << 30).unwrap_or(usize::MAX),

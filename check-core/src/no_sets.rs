@@ -42,6 +42,10 @@ impl Sets<'_> {
         match *self.0 {}
     }
 
+    pub fn covers_initial_states(&mut self, _: OperatorId) -> bool {
+        match *self.0 {}
+    }
+
     pub fn members(&self) -> Members<'_> {
         match *self.0 {}
     }

@@ -7,9 +7,9 @@ use crate::report::Tally;
 use crate::rules::{Premises, Proved};
 use crate::sets::{Sets, add_given};
 use crate::worker::Worker;
-use sctl_cert_format::{Block, OperatorRef, Part, StateRef};
+use sctl_cert_format::{Block, OperatorRef, Part, Proof, StateRef};
 use sctl_core::Numbered;
-use sctl_core::formula::{FormulaId, OperatorId};
+use sctl_core::formula::{Formula, FormulaId, OperatorId};
 use sctl_core::model::Model;
 
 /// What has been proved so far.
@@ -19,6 +19,8 @@ pub struct Checker<'a> {
     pub sets: Option<Sets<'a>>,
     proved: Proved,
     worker: Worker<'a>,
+    /// A block of `AF_fair` has shown, without ever using its operand, that no initial state has a fair path.
+    is_unfair: bool,
 }
 
 /// A part that has passed, with what was computed for it.
@@ -53,6 +55,7 @@ impl<'a> Checker<'a> {
             sets: Sets::new(model, part, options, position)?,
             proved: Proved::default(),
             worker,
+            is_unfair: false,
         })
     }
 
@@ -95,10 +98,13 @@ impl<'a> Checker<'a> {
             let results = worker.all(run, |worker, _, block| {
                 premises.block(worker, known(block.operator)?, &block.binding, &block.proof)
             });
-            for (Block { operator: reference, binding, .. }, states) in
+            for (Block { operator: reference, binding, proof }, states) in
                 run.iter().zip(results.each())
             {
                 let added = states.and_then(|states| {
+                    self.is_unfair |= part.given.is_none()
+                        && matches!(proof, Proof::FairAf { r1, .. } if r1.0.is_empty())
+                        && self.graph.initial.iter().all(|&start| states.contains(start));
                     match self.proved.insert((known(*reference)?, binding.clone()), states) {
                         Some(_) => Err(Error::rejected(
                             "an earlier block has the same formula and binding",
@@ -124,8 +130,20 @@ impl<'a> Checker<'a> {
         }
     }
 
+    /// Whether the blocks show that no fair path starts at any initial state.
+    fn refutes_fairness(&mut self, part: &Part) -> bool {
+        let model = self.graph.model;
+        let unfair = model.fair.map(|fair| model.formulas.get(!fair));
+        let Some(&Formula::Modal { operator, .. }) = unfair else { return false };
+        let singly = self.proved.get(&(operator, Vec::new()));
+        let is_proved = |&start: &StateRef| singly.is_some_and(|states| states.contains(start));
+        part.given.is_none() && self.graph.initial.iter().all(is_proved)
+            || self.sets.as_mut().is_some_and(|sets| sets.covers_initial_states(operator))
+    }
+
     /// Adds this part's figures to the certificate's.
-    pub fn finish(self, tally: &mut Tally) -> Result<(), Error> {
+    pub fn finish(mut self, part: &Part, tally: &mut Tally) -> Result<(), Error> {
+        tally.has_no_fair_path |= self.is_unfair || self.refutes_fairness(part);
         tally.add(&self.graph, &self.worker);
         self.sets.map_or(Ok(()), |sets| sets.finish(tally))
     }

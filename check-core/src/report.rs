@@ -5,7 +5,7 @@ use crate::rule_table::Counts;
 use crate::worker::Worker;
 use foldhash::HashMap;
 use sctl_cert_format::{self as format, Certificate, Digest};
-use sctl_core::model::Model;
+use sctl_core::model::{Model, NO_INITIAL_STATE};
 use serde::Serialize;
 use std::collections::BTreeMap;
 use std::fmt;
@@ -40,8 +40,12 @@ pub struct Report {
     pub deadlocks: Deadlocks,
     /// How often each rule was applied.
     pub rules: BTreeMap<String, u64>,
-    /// What in the model's text can make a true verdict misleading, each with its place.
+    /// What can make a true verdict misleading: in the model's text, or a vacuity that the proof shows.
     pub warnings: Vec<String>,
+    /// What is proved about vacuity, if the certificate has such claims or [`crate::Options::vacuity`] is set.
+    #[cfg(feature = "vacuity")]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub vacuity: Option<crate::Vacuity>,
 }
 
 /// A parameter of the model.
@@ -95,6 +99,7 @@ pub struct Deadlocks {
 #[derive(Default)]
 pub struct Tally {
     pub initial_states: usize,
+    pub has_no_fair_path: bool,
     states: usize,
     deadlocks: usize,
     examples: Vec<String>,
@@ -133,6 +138,13 @@ impl Report {
             },
         });
         let model_digest = Digest::of_model(model.sources.texts());
+        let mut warnings = model.warnings.clone();
+        if tally.initial_states == 0 {
+            warnings.push(NO_INITIAL_STATE.into());
+        } else if tally.has_no_fair_path {
+            warnings.push(model.no_fair_path().into());
+        }
+        let persistence = model.persistence.iter().filter(|own| !own.hidden);
         Self {
             checker_version: env!("CARGO_PKG_VERSION").into(),
             format_version: certificate.format_version(),
@@ -150,6 +162,7 @@ impl Report {
                 .fairness
                 .iter()
                 .map(|constraint| constraint.text.clone())
+                .chain(persistence.map(|own| format!("from some point on, {}", own.text)))
                 .chain(model.compassion.iter().map(|text| format!("in LTL specs, {text}")))
                 .collect(),
             specs: specs.collect(),
@@ -161,7 +174,9 @@ impl Report {
                 in_sets: tally.deadlocks_in_sets,
             },
             rules: tally.rules.by_name().collect(),
-            warnings: model.warnings.clone(),
+            warnings,
+            #[cfg(feature = "vacuity")]
+            vacuity: None,
         }
     }
 
@@ -181,6 +196,8 @@ impl fmt::Display for Report {
                 writeln!(out, "certified: {name} is {truth}\n  formula: {formula}")?;
             }
         }
+        #[cfg(feature = "vacuity")]
+        self.vacuity.iter().try_for_each(|vacuity| write!(out, "{vacuity}"))?;
         for constraint in &self.fairness {
             writeln!(out, "assuming fairness: {constraint}")?;
         }

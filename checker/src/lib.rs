@@ -20,7 +20,7 @@
 pub use sctl_check_core::{Checked, Graph, check_claims, cli};
 #[doc(inline)]
 pub use sctl_check_core::{
-    Deadlocks, Error, ErrorKind, Limits, Options, Parameter, Report, SpecReport, Verdict,
+    Deadlocks, Error, ErrorKind, Limits, Options, Parameter, Report, SpecReport, Vacuity, Verdict,
 };
 #[cfg(feature = "sets")]
 #[doc(hidden)]

@@ -126,6 +126,8 @@ pub struct Formulas {
     extents: Vec<Extent>,
     /// One for each operator and its dual: the length of its shortest binding.
     pub(crate) arities: Vec<usize>,
+    /// What a fair path meets from some point on, beside the constraints that it meets again and again.
+    pub persistent: Option<FormulaId>,
 }
 
 /// How much work a walk over a formula can be.
@@ -143,6 +145,7 @@ impl Default for Formulas {
             operators: Numbered::default(),
             extents: vec![Extent::default()],
             arities: Vec::new(),
+            persistent: None,
         }
     }
 }
@@ -206,7 +209,7 @@ impl Formulas {
         }
     }
 
-    fn modal(&mut self, modality: Modality, binding: &[Term], at: Term) -> FormulaId {
+    pub(crate) fn modal(&mut self, modality: Modality, binding: &[Term], at: Term) -> FormulaId {
         let (index, _) = self.operators.insert_full(modality);
         self.operators.insert(modality.dual());
         self.arities.resize(self.operators.len() / 2, binding.len());
@@ -221,7 +224,19 @@ impl Formulas {
 
     /// Some fair path starts here.
     pub fn fair(&mut self) -> FormulaId {
-        self.modal(Modality::FairEg(Self::TRUE), &[], Term::Here)
+        self.fair_globally(Self::TRUE, &[], Term::Here)
+    }
+
+    /// `f` holds all along some fair path. With a persistent formula, that path has a stem, and then a
+    /// tail on which both hold.
+    fn fair_globally(&mut self, f: FormulaId, binding: &[Term], at: Term) -> FormulaId {
+        let Some(persistent) = self.persistent else {
+            return self.modal(Modality::FairEg(f), binding, at);
+        };
+        let both = self.add(Formula::And(vec![f, persistent]));
+        let same_binding = Vec::from_iter((0..binding.len()).map(Term::Outer));
+        let tail = self.modal(Modality::FairEg(both), &same_binding, Term::Here);
+        self.modal(Modality::Eu(f, tail), binding, at)
     }
 
     /// `E temporal`, in terms of the primitive operators.
@@ -244,7 +259,9 @@ impl Formulas {
             Temporal::Next(f) => Modality::Ex(ending(f)),
             Temporal::Finally(g) => Modality::Eu(Self::TRUE, ending(g)),
             Temporal::Until(f, g) => Modality::Eu(f, ending(g)),
-            Temporal::Globally(f) if paths == Paths::Fair => Modality::FairEg(f),
+            Temporal::Globally(f) if paths == Paths::Fair => {
+                return self.fair_globally(f, binding, at);
+            }
             Temporal::Globally(f) => Modality::Eg(f),
             Temporal::Release(f, g) => {
                 let both = self.add(Formula::And(vec![f, g]));

@@ -37,6 +37,8 @@ pub mod system;
 pub mod text;
 pub mod types;
 pub mod typing;
+#[cfg(feature = "vacuity")]
+pub mod vacuity;
 pub mod value;
 pub mod variable;
 #[cfg(feature = "smv")]

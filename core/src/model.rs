@@ -28,6 +28,8 @@ pub struct Model {
     pub atoms: Vec<Atom>,
     pub formulas: Formulas,
     pub fairness: Vec<Constraint>,
+    /// A constraint that a fair path breaks only finitely often. It comes before the others.
+    pub persistence: Option<Constraint>,
     /// "Some fair path starts here", if there are constraints.
     pub fair: Option<FormulaId>,
     /// The texts of the `COMPASSION` constraints, which are part of each LTL spec.
@@ -77,6 +79,8 @@ pub struct Atom {
     pub name: String,
     pub arity: usize,
     pub body: Expr,
+    /// It is written out within a formula, so its connectives count as that formula's for vacuity.
+    pub is_inline: bool,
 }
 
 /// A fairness constraint: a formula about `Term::Here`, whose quantifiers range over all paths.
@@ -86,7 +90,7 @@ pub struct Constraint {
     pub formula: FormulaId,
     /// The formula as it was stated, if its reader keeps that.
     pub property: Option<Property>,
-    /// A tableau has added it, and the user never sees it.
+    /// A reader has added it for its own ends, and the user never sees it.
     pub hidden: bool,
 }
 
@@ -95,6 +99,7 @@ pub struct Constraint {
 pub struct Spec {
     pub name: String,
     pub text: String,
+    pub span: Span,
     pub meaning: Meaning,
     /// The formula as it was stated, if its reader keeps that.
     pub property: Option<Property>,
@@ -132,10 +137,32 @@ impl Default for Dynamics {
     }
 }
 
+/// The warning for a model without an initial state.
+pub const NO_INITIAL_STATE: &str =
+    "the model has no initial state, so every spec is vacuously true";
+
 impl Model {
+    /// The warning for a model that has no fair path from any initial state.
+    pub fn no_fair_path(&self) -> &'static str {
+        match self.dynamics {
+            Dynamics::Rules { .. } => {
+                "no fair path starts at the initial state, so every A formula is vacuously true and every E formula false"
+            }
+            #[cfg(feature = "smv")]
+            Dynamics::Relation(_) => {
+                "no fair path starts at any initial state, so every CTL and LTL spec is vacuously true"
+            }
+        }
+    }
+
     pub fn constrain(&mut self, constraint: Constraint) {
         self.fairness.push(constraint);
         self.fair = Some(self.formulas.fair());
+    }
+
+    pub fn persist(&mut self, constraint: Constraint) {
+        self.formulas.persistent = Some(constraint.formula);
+        self.persistence = Some(constraint);
     }
 
     /// Chains of operators nest without brackets, and `<->` doubles its operands.

@@ -192,6 +192,12 @@ impl<'m> System<'m> {
         self
     }
 
+    /// The value of an expression that reads only the current state.
+    pub fn value(&mut self, expr: &Expr, state: &State) -> Outcome<Value> {
+        self.view(&[state]);
+        self.evaluator.evaluate(expr)
+    }
+
     /// Whether a state, whose values are within their types, is an initial one. It lists none.
     pub fn is_initial(&mut self, state: &State) -> Outcome<bool> {
         match &self.model.dynamics {

@@ -61,6 +61,8 @@ mod view;
 
 mod elaborate;
 
+mod simulation;
+
 mod run;
 
 pub use engine_api::count::{Count, Stats};
@@ -70,6 +72,7 @@ pub use run::outcome::{Outcome, SpecOutcome, Trace, Verdict};
 pub use run::prove::prove;
 pub use run::show::{ShowOptions, show};
 pub use run::stats::{StatsOutcome, stats};
+pub use run::vacuity::{Finding, FindingKind};
 pub use sctl_check::Limits;
 pub use support::error::Error;
 pub use view::Format;
@@ -82,6 +85,7 @@ pub mod internal {
     pub use crate::engines::explicit::unfold;
     pub use crate::limits::watchdog::{OUT_OF_MEMORY, Watchdog};
     pub use crate::run::prove::abandoned;
+    pub use crate::simulation::{Choice, Simulation};
     pub use crate::support::text::suggestion;
     pub use crate::view::{Explanation, Request, show, show_loaded};
 }

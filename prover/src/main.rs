@@ -17,6 +17,7 @@ fn main() -> ExitCode {
     let (result, json) = match &command {
         Command::Prove(arguments) => (cli::prove::prove(arguments), arguments.exploration.json),
         Command::Stats(arguments) => (cli::stats::stats(arguments), arguments.exploration.json),
+        Command::Simulate(arguments) => (cli::simulate::simulate(arguments), arguments.json),
         Command::Show(arguments) => (cli::certificate::show(arguments), false),
         Command::Elaborate(arguments) => (cli::elaborate::elaborate(arguments), false),
         Command::Info(arguments) => (cli::certificate::info(arguments), arguments.json),

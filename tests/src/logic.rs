@@ -54,9 +54,18 @@ pub struct Problem {
     /// The binary atom holds of `a` and `b` if `a`'s weight is less than `b`'s.
     pub weights: Vec<u8>,
     pub fairness: Vec<Formula>,
+    pub fair_rules: Vec<FairRule>,
     pub specs: Vec<Formula>,
     /// Decides how the formulas are written: their names, styles and parentheses.
     pub spelling: Vec<u8>,
+}
+
+/// One more way to take some of the edges.
+#[derive(Clone, Debug)]
+pub struct FairRule {
+    pub is_strong: bool,
+    /// Where it leads from each vertex, if it is enabled there.
+    pub targets: Vec<Option<Vertex>>,
 }
 
 /// A formula with `scope` variables around it. Terms mostly name the innermost.
@@ -120,9 +129,59 @@ pub fn problem(
                         steps.iter().map(|step| (from + count + step - 1) % count).collect()
                     })
                     .collect();
-                Problem { edges, labels, weights, fairness, specs, spelling }
+                Problem {
+                    edges,
+                    labels,
+                    weights,
+                    fairness,
+                    fair_rules: Vec::new(),
+                    specs,
+                    spelling,
+                }
             })
     })
+}
+
+/// With up to three fair rules, most of them strongly so.
+pub fn with_fair_rules(problems: impl Strategy<Value = Problem>) -> impl Strategy<Value = Problem> {
+    let rule = (prop::bool::weighted(0.8), vec(prop::option::weighted(0.4, 0..6_usize), 8));
+    (problems, vec(rule, 1..4)).prop_map(|(mut problem, rules)| {
+        for (is_strong, picks) in rules {
+            let target = |(edges, pick): (&Vec<Vertex>, Option<usize>)| {
+                edges.get(pick?.checked_rem(edges.len())?).copied()
+            };
+            let targets = problem.edges.iter().zip(picks).map(target).collect();
+            problem.fair_rules.push(FairRule { is_strong, targets });
+        }
+        problem
+    })
+}
+
+impl FairRule {
+    fn text(&self) -> String {
+        let edges =
+            || self.targets.iter().enumerate().filter_map(|(from, to)| Some((from, (*to)?)));
+        format!(
+            "    {}fair rule when {}false : {{ {} }};\n",
+            if self.is_strong { "strong " } else { "" },
+            String::from_iter(edges().map(|(from, _)| format!("n = {from} || "))),
+            String::from_iter(
+                edges().map(|(from, to)| format!("if n = {from} then n := {to} end; "))
+            )
+        )
+    }
+
+    /// Whether a loop is fair to it that takes every step among these vertices, by every rule.
+    fn is_content(&self, round: &Set) -> bool {
+        let mut targets = self.targets.iter().zip(round).filter(|(_, inside)| **inside);
+        let is_taken = targets.clone().any(|(to, _)| to.is_some_and(|to| round[to]));
+        is_taken
+            || if self.is_strong {
+                targets.all(|(to, _)| to.is_none())
+            } else {
+                targets.any(|(to, _)| to.is_none())
+            }
+    }
 }
 
 impl Term {
@@ -197,7 +256,7 @@ impl Problem {
             "value weight = [|{weights}|]\nModel m() {{\n  Var {{ n : (0 .. {}); }}\n  Init {{ n := 0; }}\n  Transition {{\n{}  }}\n  \
              Atomic {{\n{}    less(s, t) := weight[s(n)] < weight[t(n)];\n  }}\n  Fairness {{ {} }}\n  Spec {{\n{}  }}\n}}",
             self.edges.len() - 1,
-            rules.collect::<String>(),
+            rules.chain(self.fair_rules.iter().map(FairRule::text)).collect::<String>(),
             atoms.collect::<String>(),
             self.fairness
                 .iter()
@@ -213,9 +272,10 @@ impl Problem {
 
     /// The truth of each spec.
     pub fn verdicts(&self) -> Vec<bool> {
-        let unfair = Meaning { problem: self, constraints: Vec::new() };
+        let unfair = Meaning { problem: self, constraints: Vec::new(), rules: &[] };
         let fair = Meaning {
             problem: self,
+            rules: &self.fair_rules,
             constraints: self
                 .fairness
                 .iter()
@@ -240,6 +300,7 @@ impl Problem {
 struct Meaning<'p> {
     problem: &'p Problem,
     constraints: Vec<Set>,
+    rules: &'p [FairRule],
 }
 
 impl Meaning<'_> {
@@ -259,6 +320,9 @@ impl Meaning<'_> {
 
     /// Emerson and Lei's fixpoint for a fair path that stays within `hold`.
     fn always(&self, hold: &Set) -> Set {
+        if !self.rules.is_empty() {
+            return self.on_lassos(hold);
+        }
         fixpoint(self.all(true), |z| {
             let again = self
                 .constraints
@@ -266,6 +330,27 @@ impl Meaning<'_> {
                 .map(|constraint| self.before(&self.until(hold, &both(z, constraint))));
             again.fold(both(hold, &self.before(z)), |set, again| both(&set, &again))
         })
+    }
+
+    /// The same by the definition: a stem to some set of vertices that a fair loop goes all round.
+    fn on_lassos(&self, hold: &Set) -> Set {
+        let vertices = 0..hold.len();
+        let mut loops = self.all(false);
+        for members in 1..1_usize << hold.len() {
+            let round = Set::from_iter(vertices.clone().map(|vertex| members >> vertex & 1 == 1));
+            let is_reached_from_all = |vertex| {
+                let only = vertices.clone().map(|other| other == vertex).collect();
+                both(&round, &self.before(&self.until(&round, &only))) == round
+            };
+            if both(&round, hold) == round
+                && vertices.clone().filter(|&vertex| round[vertex]).all(is_reached_from_all)
+                && self.constraints.iter().all(|own| both(own, &round).contains(&true))
+                && self.rules.iter().all(|rule| rule.is_content(&round))
+            {
+                loops = either(&loops, &round);
+            }
+        }
+        self.until(hold, &loops)
     }
 
     fn exists(&self, temporal: Temporal, f: &Set, g: &Set) -> Set {

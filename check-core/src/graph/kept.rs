@@ -1,7 +1,11 @@
 //! Successor lists that will be used again. Any that is not here is computed when it is needed.
 
+use super::table::BATCH;
 use super::{Graph, Next};
+use crate::worker::Worker;
 use sctl_cert_format::{Part, Proof, StateRef};
+use sctl_core::Numbered;
+use sctl_core::state::State;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// Up to this many bytes, a list that the table has needed is kept even for a single rule.
@@ -120,10 +124,44 @@ impl Kept {
     }
 }
 
+impl Graph<'_> {
+    pub(super) fn plan_to_keep(&mut self, part: &Part) {
+        self.kept = Kept::new(self, part);
+    }
+
+    /// Keeps lists that the table has needed.
+    pub(super) fn keep(&mut self, worker: &mut Worker<'_>, lists: &[(StateRef, Numbered<State>)]) {
+        let found =
+            worker.all(lists, |_, _, (parent, successors)| Ok(self.look_up(*parent, successors)));
+        // An incomplete list may gain names later in the table.
+        for ((parent, _), next) in lists.iter().zip(found.0).filter(|(_, next)| next.complete) {
+            self.kept.insert(*parent, &next);
+        }
+    }
+
+    /// Computes the lists that several rules will use. A fault is left for the first of those to meet.
+    pub(super) fn keep_the_rest(&mut self, worker: &mut Worker<'_>) {
+        let wanted = self.kept.missing();
+        let mut rest = wanted.as_slice();
+        while !rest.is_empty() && self.kept.has_room() {
+            let batch = rest.get(..BATCH).unwrap_or(rest);
+            let found = worker.some(
+                batch,
+                |next: &Next<'_>| size_of_val(&*next.named),
+                |worker, _, &state| Ok(self.look_up(state, &self.compute(worker, state)?)),
+            );
+            for (&state, next) in batch.iter().zip(&found.0) {
+                self.kept.insert(state, next);
+            }
+            rest = rest.get(found.0.len()..).filter(|_| found.1.is_none()).unwrap_or_default();
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Error, Options, worker::Worker};
+    use crate::{Error, Options};
     use sctl_cert_format::{Block, OperatorRef, StateName, States};
 
     /// The bytes of one list.

@@ -1,5 +1,6 @@
 //! The part of the model that a certificate names, rebuilt with the plain evaluator.
 
+#[cfg_attr(not(feature = "fast"), path = "nothing_kept.rs")]
 mod kept;
 #[cfg_attr(not(feature = "fast"), path = "plain_numbering.rs")]
 mod numbering;
@@ -82,6 +83,7 @@ impl<'a> Graph<'a> {
         if successors.is_empty() {
             return Next { named: vec![state].into(), complete: true, deadlock: true };
         }
+        #[cfg(feature = "fast")]
         self.kept.note_live(state);
         let named = self.states.numbers(successors);
         Next { complete: named.len() == successors.len(), named: named.into(), deadlock: false }
@@ -116,11 +118,9 @@ impl<'a> Graph<'a> {
                     .collect::<Result<Vec<_>, _>>()?;
                 worker.system.atom(atom, &states).map_err(|fault| self.fault(fault, arguments))
             }
-            (Predicate::Deadlock, [state])
-                if self.given_steps.contains_key(state) || self.kept.is_live(*state) =>
-            {
-                Ok(false)
-            }
+            (Predicate::Deadlock, [state]) if self.given_steps.contains_key(state) => Ok(false),
+            #[cfg(feature = "fast")]
+            (Predicate::Deadlock, [state]) if self.kept.is_live(*state) => Ok(false),
             (Predicate::Deadlock, [state]) => Ok(self.list(worker, *state)?.deadlock),
             (Predicate::Deadlock, _) => Err(Error::rejected("`deadlock` takes one state")),
         }

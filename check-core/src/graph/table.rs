@@ -1,7 +1,6 @@
 //! Numbers the states: the model's own, those given by value, and each of the table from its parent.
 
 use super::Graph;
-use super::kept::Kept;
 use crate::error::{Error, ErrorKind};
 use crate::worker::Worker;
 use sctl_cert_format::{Part, StateName, StateRef};
@@ -11,7 +10,7 @@ use sctl_core::state::State;
 /// What a state costs in bytes, beside its contents.
 const OVERHEAD: usize = 48;
 /// The most parents whose successors are computed at once.
-const BATCH: usize = 1 << 14;
+pub const BATCH: usize = 1 << 14;
 
 /// What one parent gives.
 struct Family {
@@ -37,10 +36,12 @@ impl Graph<'_> {
 
     /// Numbers the states of the part's table. All others must have their numbers.
     pub(crate) fn complete(&mut self, worker: &mut Worker<'_>, part: &Part) -> Result<(), Error> {
-        self.kept = Kept::new(self, part);
+        #[cfg(feature = "fast")]
+        self.plan_to_keep(part);
         self.states.reserve(part.states.len().min(self.options.memory / OVERHEAD));
         self.add_table(worker, &part.states)
             .map_err(|error| error.within("the table of states"))?;
+        #[cfg(feature = "fast")]
         self.keep_the_rest(worker);
         Ok(())
     }
@@ -118,31 +119,9 @@ impl Graph<'_> {
                 lists.extend(successors.map(|successors| (parent, successors)));
             }
             batch.drain(..done);
-            let found = worker
-                .all(&lists, |_, _, (parent, successors)| Ok(self.look_up(*parent, successors)));
-            // An incomplete list may gain names later in the table.
-            for ((parent, _), next) in lists.iter().zip(found.0).filter(|(_, next)| next.complete) {
-                self.kept.insert(*parent, &next);
-            }
+            #[cfg(feature = "fast")]
+            self.keep(worker, &lists);
         }
         Ok(())
-    }
-
-    /// Computes the lists that several rules will use. A fault is left for the first of those to meet.
-    fn keep_the_rest(&mut self, worker: &mut Worker<'_>) {
-        let wanted = self.kept.missing();
-        let mut rest = wanted.as_slice();
-        while !rest.is_empty() && self.kept.has_room() {
-            let batch = rest.get(..BATCH).unwrap_or(rest);
-            let found = worker.some(
-                batch,
-                |next: &super::Next<'_>| size_of_val(&*next.named),
-                |worker, _, &state| Ok(self.look_up(state, &self.compute(worker, state)?)),
-            );
-            for (&state, next) in batch.iter().zip(&found.0) {
-                self.kept.insert(state, next);
-            }
-            rest = rest.get(found.0.len()..).filter(|_| found.1.is_none()).unwrap_or_default();
-        }
     }
 }

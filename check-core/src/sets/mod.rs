@@ -176,6 +176,14 @@ impl<'a> Sets<'a> {
         )
     }
 
+    /// Whether an operator without outer variables is proved at every initial state. Only a warning
+    /// depends on this, so a question that is too hard counts as no.
+    pub fn covers_initial_states(&mut self, operator: OperatorId) -> bool {
+        let initial = self.decider.view().initial.holds;
+        let proved = self.proved.get(&operator);
+        proved.is_some_and(|&proved| self.decider.is_plainly_inside(initial, proved, self.method))
+    }
+
     fn apply(&mut self, rule: Rule) {
         self.counts.add(rule);
     }

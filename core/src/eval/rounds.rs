@@ -51,7 +51,8 @@ impl Evaluator<'_> {
             // Whatever is given, the result is one of the choices that there are.
             Some(given) => {
                 self.taken += 1;
-                given.get(self.taken - 1).map_or(0, |&position| position.min(last))
+                let position = given.get(self.taken - 1).copied().unwrap_or(0);
+                position.checked_rem(last.wrapping_add(1)).unwrap_or(position)
             }
         });
         self.spend(value.size(), span)?;

@@ -13,9 +13,10 @@ pub use order::cyclic_slots;
 pub use outline::{Outline, ProbeId};
 pub use plan::{Check, ConjunctId, Plan, Plans};
 
-use crate::program::{Expr, Kind, VariableId};
+use crate::program::{Expr, FunctionId, Kind, VariableId};
 use crate::span::Span;
 use crate::variable::Variable;
+use crate::word::WordType;
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
@@ -31,7 +32,19 @@ pub struct Relation {
     pub step: Condition,
     /// For each process, its `next` assignments, and one that gives the first input its name.
     pub processes: Vec<Assignments>,
+    /// In a product, the definitions that stand for the spec's conditions. Wherever one is true, that
+    /// can only help a counterexample. Only the questions about vacuity read this.
+    pub parts: Vec<FunctionId>,
+    /// The definitions that the source declares. Only views read this.
+    pub declared: BTreeMap<FunctionId, Declared>,
     pub plans: OnceLock<Arc<Plans>>,
+}
+
+/// How a definition is shown.
+#[derive(Clone, Debug)]
+pub struct Declared {
+    pub name: String,
+    pub word: Option<WordType>,
 }
 
 /// A conjunction.

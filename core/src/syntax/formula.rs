@@ -15,16 +15,20 @@ impl<'t> Parser<'t> {
         Ok(())
     }
 
-    pub(super) fn constraint(&mut self, state: &Node<'t>, node: &Node<'t>) -> Outcome<()> {
+    pub(super) fn constraint(&mut self, state: &Node<'t>, node: &Node<'t>) -> Outcome<Constraint> {
         if !self.specs.is_empty() {
             return node.fail("constraints come before the specs");
         }
         let property = self.about(state, node)?;
         let formula = self.model.normalise(&property, node.span)?;
-        let text = node.flat_text();
-        let property = Some(property);
-        self.model.constrain(Constraint { text, formula, property, hidden: false });
-        Ok(())
+        Ok(Constraint { text: node.flat_text(), formula, property: Some(property), hidden: false })
+    }
+
+    pub(super) fn declare_spec(&mut self, name: &Node<'t>) -> Outcome<()> {
+        if name.name()?.starts_with('?') {
+            return name.fail("names that start with `?` are kept for the questions about vacuity");
+        }
+        declare(&mut self.specs, name, ())
     }
 
     /// A spec's text is that of its formula, so a report cannot show one and certify another.
@@ -34,13 +38,14 @@ impl<'t> Parser<'t> {
         state: &Node<'t>,
         node: &Node<'t>,
     ) -> Outcome<()> {
-        declare(&mut self.specs, name, ())?;
+        self.declare_spec(name)?;
         let property = self.about(state, node)?;
         let meaning = Meaning::Formula(self.model.normalise(&property, node.span)?);
         let name = name.name()?;
         let text = node.flat_text();
         let property = Some(property);
-        self.model.specs.push(Spec { name, text, meaning, property, shape: Shape::Branching });
+        let shape = Shape::Branching;
+        self.model.specs.push(Spec { name, text, span: node.span, meaning, property, shape });
         Ok(())
     }
 

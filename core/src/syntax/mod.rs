@@ -173,16 +173,27 @@ impl<'t> Parser<'t> {
                 declare(&mut self.named_states, name, self.model.named_states.len())?;
                 self.model.named_states.push(state);
             }
-            ("atom", [name, states, body]) => {
+            (kind @ ("atom" | "condition"), [name, states, body]) => {
                 for state in states.list()? {
                     self.bind_state(state)?;
                 }
                 let arity = self.states.len();
                 let body = self.expr(body)?;
                 declare(&mut self.atoms, name, AtomId(self.model.atoms.len()))?;
-                self.model.atoms.push(Atom { name: name.shown()?, arity, body });
+                let is_inline = kind == "condition";
+                self.model.atoms.push(Atom { name: name.shown()?, arity, body, is_inline });
             }
-            ("fairness", [state, formula]) => self.constraint(state, formula)?,
+            ("fairness", [state, formula]) => {
+                let constraint = self.constraint(state, formula)?;
+                self.model.constrain(constraint);
+            }
+            ("persistence", [state, formula]) => {
+                if self.model.persistence.is_some() || self.model.fair.is_some() {
+                    return node.fail("`persistence` comes once, before any `fairness`");
+                }
+                let constraint = self.constraint(state, formula)?;
+                self.model.persist(constraint);
+            }
             ("spec", [name, state, formula]) => self.spec(name, state, formula)?,
             _ => return node.fail("this is no declaration, or it has the wrong parts"),
         }

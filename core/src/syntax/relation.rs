@@ -107,7 +107,7 @@ impl<'t> Parser<'t> {
     /// False for a declaration that is read as in any core.
     pub(super) fn relation_declaration(&mut self, node: &Node<'t>) -> Outcome<bool> {
         match node.form() {
-            ("atom" | "fairness", _) | ("spec", [_, _, _]) => return Ok(false),
+            ("atom" | "condition" | "fairness", _) | ("spec", [_, _, _]) => return Ok(false),
             ("define", [name, body]) => {
                 let body = self.expr(body)?;
                 if let Global::Function(id) = look_up(&self.globals, name, "definition")? {
@@ -129,6 +129,10 @@ impl<'t> Parser<'t> {
                     return node.fail("this comes twice, or is a process with a constraint");
                 }
             }
+            ("part", [name]) => match look_up(&self.globals, name, "definition")? {
+                Global::Function(id) => self.change_relation(|relation| relation.parts.push(id)),
+                _ => return name.fail("a part is a definition"),
+            },
             ("spec", [name, meaning]) => self.separate_spec(name, meaning)?,
             _ => {
                 return node
@@ -172,7 +176,7 @@ impl<'t> Parser<'t> {
 
     /// A spec that is about a product, or is not checked.
     fn separate_spec(&mut self, name: &Node<'t>, node: &Node<'t>) -> Outcome<()> {
-        declare(&mut self.specs, name, ())?;
+        self.declare_spec(name)?;
         let (text, meaning) = match node.form() {
             ("unchecked", [reason]) => (node.flat_text(), Meaning::Unchecked(reason.name()?)),
             ("product", nodes) => {
@@ -187,7 +191,7 @@ impl<'t> Parser<'t> {
         };
         let name = name.name()?;
         let shape = Shape::Branching;
-        self.model.specs.push(Spec { name, text, meaning, property: None, shape });
+        self.model.specs.push(Spec { name, text, span: node.span, meaning, property: None, shape });
         Ok(())
     }
 

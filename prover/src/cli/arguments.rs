@@ -18,10 +18,19 @@ const PROVE_HELP: &str = "\
 Examples:
   sctl prove mutex.model
   sctl prove rover.model --param sigma=2 --spec roams --cert rover.cert
+  sctl prove mutex.model --vacuity --cert mutex.cert
   sctl prove design.smv --timeout 60 --json
 
 Exit status:
   0 all true    1 one is false    2 bad usage, model or fault    3 none false but one unknown";
+
+const SIMULATE_HELP: &str = "\
+Examples:
+  sctl simulate mutex.model --steps 50 --seed 7
+  sctl simulate mutex.model --interactive
+
+Exit status:
+  0 no invariant is broken    1 one is    2 bad usage, model or fault";
 
 const SHOW_HELP: &str = "\
 Examples:
@@ -50,6 +59,9 @@ pub enum Command {
     /// Count a model's reachable states, transitions and deadlocks
     #[command(after_help = "Example:\n  sctl stats sats.model --json")]
     Stats(Stats),
+    /// Print a random run of a model, or step through one
+    #[command(after_help = SIMULATE_HELP)]
+    Simulate(Simulate),
     /// Check a certificate, and show its traces or its proof
     #[command(after_help = SHOW_HELP)]
     Show(Show),
@@ -120,6 +132,9 @@ pub struct Prove {
     /// What a state without a successor means
     #[arg(long, default_value = "loop")]
     pub deadlock: Deadlock,
+    /// Also find the parts of true specs that do not matter, and the rules that never fire
+    #[arg(long)]
+    pub vacuity: bool,
     /// Treat warnings as errors
     #[arg(long)]
     pub deny_warnings: bool,
@@ -163,6 +178,30 @@ pub struct Stats {
 }
 
 #[derive(Args)]
+pub struct Simulate {
+    /// The model: native, SMV or a printed core
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub model: PathBuf,
+    /// Give one of the model's parameters a value
+    #[arg(long = "param", value_name = "NAME=VALUE", value_parser = parse_parameter)]
+    pub parameters: Vec<(String, String)>,
+    /// The length of the run
+    #[arg(long, value_name = "N", default_value_t = 20)]
+    pub steps: usize,
+    /// The same seed gives the same run
+    #[arg(long, value_name = "S", default_value_t = 0)]
+    pub seed: u64,
+    /// Pick each step from those that are enabled
+    #[arg(short, long, conflicts_with_all = ["json", "steps"])]
+    pub interactive: bool,
+    /// Print the result as JSON
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub limits: LimitFlags,
+}
+
+#[derive(Args)]
 pub struct Show {
     /// The model that the certificate is about
     pub model: PathBuf,
@@ -199,6 +238,8 @@ pub enum Format {
     Html,
     /// The trace and the sequents as data
     Json,
+    /// The trace as a waveform, in the Value Change Dump format
+    Vcd,
 }
 
 impl From<Format> for sctl::Format {
@@ -209,6 +250,7 @@ impl From<Format> for sctl::Format {
             Format::Dot => Self::Dot,
             Format::Html => Self::Html,
             Format::Json => Self::Json,
+            Format::Vcd => Self::Vcd,
         }
     }
 }

@@ -17,6 +17,9 @@ struct Info {
     certificate_digest: String,
     parameters: Vec<Parameter>,
     specs: Vec<Claim>,
+    /// How many claims are about vacuity.
+    #[serde(skip_serializing_if = "is_zero")]
+    vacuity_claims: usize,
     bytes: usize,
     states: usize,
     blocks: usize,
@@ -32,6 +35,10 @@ struct Parameter {
 struct Claim {
     name: String,
     verdict: &'static str,
+}
+
+fn is_zero(count: &usize) -> bool {
+    *count == 0
 }
 
 fn read(path: &Path) -> Result<Vec<u8>, Failure> {
@@ -85,9 +92,11 @@ pub fn info(arguments: &arguments::Info) -> Result<u8, Failure> {
             .collect(),
         specs: certificate
             .claims()
+            .filter(|claim| !claim.is_derived())
             .cloned()
             .map(|claim| Claim { name: claim.spec, verdict: verdict(claim.verdict) })
             .collect(),
+        vacuity_claims: certificate.claims().filter(|claim| claim.is_derived()).count(),
         bytes: bytes.len(),
         states: sum(|part| {
             part.states.len()
@@ -115,6 +124,9 @@ impl Info {
         text.extend(self.specs.iter().map(|Claim { name, verdict }| {
             format!("claims: {} is {verdict}\n", name.escape_debug())
         }));
+        if self.vacuity_claims > 0 {
+            text += &format!("claims about vacuity: {}\n", self.vacuity_claims);
+        }
         let Self {
             format_version, model_digest, certificate_digest, bytes, states, blocks, ..
         } = self;

@@ -10,5 +10,6 @@ pub mod output;
 pub mod process;
 pub mod prove;
 mod run;
+pub mod simulate;
 pub mod stats;
 mod verdicts;

@@ -70,6 +70,7 @@ fn destination(
 
 fn set_options(options: &mut Options, arguments: &Prove) {
     options.specs = arguments.specs.clone();
+    options.vacuity = arguments.vacuity;
     options.certificate = arguments.cert.is_some() || arguments.output.is_some();
     options.trace_steps = arguments.exploration.json.then_some(JSON_STEPS);
     options.store = match arguments.store {

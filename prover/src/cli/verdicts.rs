@@ -19,6 +19,8 @@ pub struct Record<'a> {
     certificate: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     error: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    vacuity: Option<&'a [sctl::Finding]>,
 }
 
 #[derive(Serialize)]
@@ -52,6 +54,7 @@ pub fn record<'a>(model: &'a Model, outcome: &'a Outcome, cert: Option<&Path>) -
         warnings: &outcome.warnings,
         certificate,
         error: outcome.faults.first().map(ToString::to_string),
+        vacuity: outcome.vacuity.as_deref(),
     }
 }
 

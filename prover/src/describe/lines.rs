@@ -25,8 +25,7 @@ impl TraceLines {
         self.lines.push(format!("{:1$}{kept}", "", 2 * depth));
     }
 
-    pub fn step(&mut self, depth: usize, number: usize, rule: &str, changes: &Values) {
-        let changes = if changes.0.is_empty() { "no change".into() } else { changes.text() };
+    pub fn step(&mut self, depth: usize, number: usize, rule: &str, changes: &str) {
         self.line(depth, &format!("{number:>3}  [{rule}] {changes}"));
     }
 
@@ -52,7 +51,7 @@ pub fn path_text(
     let mut system = System::new(model);
     let mut previous = 0;
     if let Some(first) = state(0) {
-        writer.step(0, 0, "initial", &Values::of(model, &first));
+        writer.step(0, 0, "initial", &Values::of(model, &first).beside(&Values::default()));
     }
     for position in shown(length, STEPS) {
         let Some((before, after)) = state(position - 1).zip(state(position)) else { continue };
@@ -64,7 +63,7 @@ pub fn path_text(
             0,
             position,
             &Labeller::default().label(&mut system, &before, &after),
-            &changes,
+            &changes.beside(&Values::default()),
         );
         previous = position;
     }

@@ -1,5 +1,6 @@
 //! States and paths as text, for the engines' messages and for the views.
 
+pub mod derived;
 pub mod lines;
 mod lists;
 pub mod steps;

@@ -78,6 +78,10 @@ impl Values {
         }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     /// The entries that `before` does not have.
     pub fn changed_since(&self, before: &Self) -> Self {
         let aligned = self.0.len() == before.0.len();
@@ -100,6 +104,15 @@ impl Values {
             }
         }
         changed
+    }
+
+    /// These variables, and after a bar the values that follow from them.
+    pub fn beside(&self, derived: &Self) -> String {
+        match (self.0.is_empty(), derived.0.is_empty()) {
+            (true, true) => "no change".into(),
+            (_, true) => self.text(),
+            _ => format!("{}  | {}", self.text(), derived.text()),
+        }
     }
 
     pub fn text(&self) -> String {
@@ -182,7 +195,7 @@ impl Labeller {
         found.unwrap_or_default()
     }
 
-    fn text(&mut self, model: &Model, label: Label<'_>) -> String {
+    pub fn text(&mut self, model: &Model, label: Label<'_>) -> String {
         match label {
             Label::Rules(instances) => {
                 Vec::from_iter(instances.iter().map(|instance| self.name(model, instance)))

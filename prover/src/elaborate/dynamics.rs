@@ -87,6 +87,8 @@ impl Printer<'_> {
         ];
         parts.extend(relation.processes.iter().map(|own| self.condition("process", own, &[])));
         parts
+            .extend(relation.parts.iter().map(|id| form("part", 1, [word(&self.functions[id.0])])));
+        parts
     }
 
     fn condition(&mut self, head: &str, assignments: &Assignments, constraints: &[Expr]) -> Text {

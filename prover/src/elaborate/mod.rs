@@ -225,7 +225,8 @@ impl<'m> Printer<'m> {
         let mut all = Vec::new();
         for (atom, name) in self.model.atoms.iter().zip(self.atoms.clone()) {
             let states = list(1, (0..atom.arity).map(|position| word(state(position))));
-            let text = form("atom", 2, [word(name), states, self.expr(&atom.body)]);
+            let kind = if atom.is_inline { "condition" } else { "atom" };
+            let text = form(kind, 2, [word(name), states, self.expr(&atom.body)]);
             all.push(if is_plain(&atom.name) { text } else { noted(&atom.name, text) });
         }
         all
@@ -240,9 +241,11 @@ impl<'m> Printer<'m> {
 
     fn constraints(&self) -> Result<Section, Error> {
         let mut all = Vec::new();
-        for constraint in &self.model.fairness {
+        let persistence = self.model.persistence.iter().map(|own| ("persistence", own));
+        let fairness = self.model.fairness.iter().map(|own| ("fairness", own));
+        for (kind, constraint) in persistence.chain(fairness) {
             let formula = self.formula(constraint.property.as_ref(), constraint.formula)?;
-            all.push(noted(&constraint.text, form("fairness", 1, [word(state(0)), formula])));
+            all.push(noted(&constraint.text, form(kind, 1, [word(state(0)), formula])));
         }
         Ok(all)
     }

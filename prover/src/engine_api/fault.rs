@@ -17,9 +17,6 @@ const LONGEST_STATE: usize = 2000;
 /// The most variables that a message names.
 const NAMED: usize = 8;
 
-pub const NO_INITIAL_STATE: &str =
-    "the model has no initial state, so every spec is vacuously true";
-
 /// What was being computed when the model failed, with states as an engine names them.
 #[derive(Debug)]
 pub enum Site<S> {
@@ -136,17 +133,6 @@ pub fn deadlock_warning(model: &Model, state: Option<State>) -> String {
         Dynamics::Relation(_) => "so CTL and LTL specs ignore the paths into it",
     };
     format!("deadlock: a state has no successor, {meaning}: {}", show(model, state))
-}
-
-pub fn no_fair_path(model: &Model) -> &'static str {
-    match model.dynamics {
-        Dynamics::Rules { .. } => {
-            "no fair path starts at the initial state, so every A formula is vacuously true and every E formula false"
-        }
-        Dynamics::Relation(_) => {
-            "no fair path starts at any initial state, so every CTL and LTL spec is vacuously true"
-        }
-    }
 }
 
 fn show(model: &Model, state: Option<State>) -> String {

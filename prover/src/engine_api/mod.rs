@@ -25,6 +25,25 @@ pub struct Goal<'m> {
     pub subject: SubjectId,
     pub spec: &'m Spec,
     pub formula: FormulaId,
+    pub purpose: Purpose,
+}
+
+/// Why a goal is asked. Engines turn to the others only once they have no spec left.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    /// It is one of the model's specs.
+    Spec,
+    /// It is a question about vacuity. One about a part of a spec lapses unless that goal is true.
+    Vacuity(Option<GoalId>),
+    /// It is the question of a fair path, unasked for. It gets only so much work.
+    Warning,
+}
+
+impl Goal<'_> {
+    /// Whether it is wanted only if that goal is true.
+    pub fn depends_on(&self, spec: GoalId) -> bool {
+        self.purpose == Purpose::Vacuity(Some(spec))
+    }
 }
 
 /// How hard to try. Each engine turns this into its own measure of work.

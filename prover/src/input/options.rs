@@ -51,6 +51,8 @@ pub struct Options {
     pub specs: Vec<String>,
     /// Whether to build a certificate.
     pub certificate: bool,
+    /// Whether to find the parts of true specs that do not matter, and the rules that never fire.
+    pub vacuity: bool,
     /// How long the search may take. What is decided by then is still certified.
     pub timeout: Option<Duration>,
     /// How many bytes the process may hold; by default three quarters of the machine's memory.

@@ -42,6 +42,8 @@ pub struct Portfolio<'a, P> {
     pub stack_size: usize,
     /// Is called with each verdict as soon as an engine has it.
     pub announce: &'a (dyn Fn(Goal<'_>, bool) + Sync),
+    /// Whether a goal with this verdict is to be proved.
+    pub needs_proof: &'a (dyn Fn(Goal<'_>, bool) -> bool + Sync),
     /// Gets the proofs from an engine that has won these goals.
     pub collect: &'a (dyn Fn(&mut dyn Prover, &[Goal<'_>]) -> P + Sync),
 }
@@ -100,7 +102,15 @@ impl<P: Send> Threads<'_, '_, P> {
     /// Stops the engines that have won nothing, and gets the proofs and the work of the others.
     fn proofs(&mut self, scheduler: &Scheduler) -> Vec<(P, Work)> {
         let all = (0..self.portfolio.factories.len()).map(EngineIndex);
-        let mut winners = Vec::from_iter(all.filter(|&index| !scheduler.won_by(index).is_empty()));
+        let Portfolio { goals, needs_proof, .. } = self.portfolio;
+        let to_prove = |index| {
+            let mut won = scheduler.won_by(index);
+            won.retain(|id| {
+                needs_proof(goals[id.0], matches!(scheduler.answers[id].1, Answer::Decided(true)))
+            });
+            won
+        };
+        let mut winners = Vec::from_iter(all.filter(|&index| !to_prove(index).is_empty()));
         if winners.is_empty() {
             winners.push(EngineIndex(0));
         }
@@ -110,7 +120,7 @@ impl<P: Send> Threads<'_, '_, P> {
         });
         let mut proofs = Vec::new();
         for index in winners {
-            self.command(index, Command::Prove(scheduler.won_by(index)));
+            self.command(index, Command::Prove(to_prove(index)));
             if let Some(engine) = self.running.remove(&index) {
                 proofs.extend(engine.thread.join().unwrap_or_else(|panic| resume_unwind(panic)));
             }
@@ -163,8 +173,8 @@ impl<P: Send> Portfolio<'_, P> {
 
     pub fn run(&self) -> Result<Results<P>, Error> {
         let stop_flags: Vec<_> = self.factories.iter().map(|_| AtomicBool::new(false)).collect();
-        let mut scheduler =
-            Scheduler::new(self.factories.len(), self.goals.len(), self.favours_first);
+        let purposes = Vec::from_iter(self.goals.iter().map(|goal| goal.purpose));
+        let mut scheduler = Scheduler::new(self.factories.len(), &purposes, self.favours_first);
         let (sender, reports) = channel();
         std::thread::scope(|scope| {
             let mut threads = Threads {

@@ -1,7 +1,7 @@
 //! One engine on a thread of its own. It works when it is given a turn, and reports at the end of it.
 
 use super::tuning;
-use crate::engine_api::{Answer, Budget, Goal, GoalId, Prover};
+use crate::engine_api::{Answer, Budget, Goal, GoalId, Prover, Purpose};
 use crate::limits::meter::{MILLISECOND, Meter, Turn, Turns, Work};
 use crate::limits::monitor::Monitor;
 use crate::limits::stop::Stop;
@@ -118,43 +118,58 @@ impl<'a> Runner<'a> {
         announce: &dyn Fn(Goal<'_>, bool),
     ) -> Result<(), Stop> {
         let mut scale = 1;
-        let mut last = None;
+        let mut last: Option<GoalId> = None;
+        let mut warning_deadline = None;
         loop {
             let mut state = self.state();
-            let open = state
-                .open
-                .iter()
-                .flatten()
-                .copied()
-                .filter(|_| !state.is_over && !self.stop_flag.load(Relaxed));
-            let later = open.clone().find(|&id| Some(id) > last);
-            let Some(id) = later.or(open.clone().next()) else { return Ok(()) };
-            scale = if later.is_some() { scale } else { tuning::LARGEST_SCALE.min(2 * scale) };
-            let is_sole_subject =
-                open.clone().all(|other| goals[other.0].subject == goals[id.0].subject);
+            let is_stopped = state.is_over || self.stop_flag.load(Relaxed);
+            let open = state.open.iter().flatten().map(|id| &goals[id.0]).filter(|_| !is_stopped);
+            // The specs have the lowest ids.
+            let has_spec = open.clone().next().is_some_and(|goal| goal.purpose == Purpose::Spec);
+            let open = open.take_while(|goal| !has_spec || goal.purpose == Purpose::Spec);
+            let later = open.clone().find(|goal| Some(goal.id) > last);
+            let Some(&goal) = later.or(open.clone().next()) else { return Ok(()) };
+            if !has_spec && last.is_some_and(|id| goals[id.0].purpose == Purpose::Spec) {
+                scale = 1;
+            } else if later.is_none() {
+                scale = tuning::LARGEST_SCALE.min(2 * scale);
+            }
+            let is_sole_subject = open.clone().all(|other| other.subject == goal.subject);
             let budget = Budget { scale, is_sole: open.take(2).count() == 1, is_sole_subject };
-            state.current = Some(id);
-            last = Some(id);
+            state.current = Some(goal.id);
+            last = Some(goal.id);
             self.cancelled.store(false, Relaxed);
             drop(state);
-            match meter.spend(1).and_then(|()| engine.attempt(goals[id.0], budget)) {
+            let mut attempt = || meter.spend(1).and_then(|()| engine.attempt(goal, budget));
+            let answer = match goal.purpose {
+                Purpose::Warning => briefly(meter, &mut warning_deadline, attempt),
+                _ => attempt(),
+            };
+            match answer {
                 Ok(Answer::NotYet) | Err(Stop::Enough) => {}
                 Ok(answer) => {
-                    debug!(spec = ?goals[id.0].spec.name, ?answer, "answer");
+                    debug!(spec = ?goal.spec.name, ?answer, "answer");
                     match answer {
-                        Answer::Decided(truth) => announce(goals[id.0], truth),
+                        Answer::Decided(truth) => announce(goal, truth),
                         // A translation that is halted looks like a model without a circuit.
                         _ => meter.poll()?,
                     }
-                    let mut state = self.state();
-                    if let Some(open) = &mut state.open {
-                        open.remove(&id);
-                    }
-                    state.answers.push((id, answer));
+                    self.note(goal.id, answer, goals);
                 }
                 Err(stop) => return Err(stop),
             }
         }
+    }
+
+    fn note(&self, id: GoalId, answer: Answer, goals: &[Goal<'_>]) {
+        let mut state = self.state();
+        if let Some(open) = &mut state.open {
+            open.remove(&id);
+            if goals[id.0].purpose == Purpose::Spec && matches!(answer, Answer::Decided(false)) {
+                open.retain(|other| !goals[other.0].depends_on(id));
+            }
+        }
+        state.answers.push((id, answer));
     }
 
     fn report(&self, state: &mut RunnerState, is_done: bool, stop: Option<Stop>) {
@@ -189,6 +204,20 @@ impl<'a> Runner<'a> {
         self.cancelled.store(true, Relaxed);
         None
     }
+}
+
+/// Gives up at a total of work that the first call settles.
+fn briefly(
+    meter: &Meter<'_>,
+    deadline: &mut Option<Work>,
+    attempt: impl FnOnce() -> Result<Answer, Stop>,
+) -> Result<Answer, Stop> {
+    let spent = meter.spent();
+    let deadline = *deadline.get_or_insert(spent.saturating_add(spent.max(tuning::WARNING_WORK)));
+    if spent >= deadline {
+        return Ok(Answer::GaveUp("it takes more work than the specs did".into()));
+    }
+    Ok(meter.within(deadline - spent, attempt)?.unwrap_or(Answer::NotYet))
 }
 
 impl Turns for Runner<'_> {

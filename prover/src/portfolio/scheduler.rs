@@ -5,7 +5,7 @@
 
 use super::runner::{Command, EngineIndex, Report};
 use super::tuning;
-use crate::engine_api::{Answer, GoalId};
+use crate::engine_api::{Answer, GoalId, Purpose};
 use crate::limits::meter::Work;
 use crate::limits::stop::Stop;
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
@@ -33,6 +33,8 @@ struct Standing {
 pub struct Scheduler {
     engines: Vec<Standing>,
     open: BTreeSet<GoalId>,
+    /// For a spec, the goals that lapse unless it is true.
+    dependants: BTreeMap<GoalId, Vec<GoalId>>,
     /// The answer that stands for each goal. One that gives up stands only for want of another.
     pub answers: BTreeMap<GoalId, (EngineIndex, Answer)>,
     pub stop: Option<Stop>,
@@ -41,11 +43,18 @@ pub struct Scheduler {
 }
 
 impl Scheduler {
-    pub fn new(engines: usize, goals: usize, favours_first: bool) -> Self {
+    pub fn new(engines: usize, purposes: &[Purpose], favours_first: bool) -> Self {
+        let mut dependants = BTreeMap::<_, Vec<_>>::new();
+        for (id, purpose) in purposes.iter().enumerate() {
+            if let Purpose::Vacuity(Some(spec)) = purpose {
+                dependants.entry(*spec).or_default().push(GoalId(id));
+            }
+        }
         let engines = std::iter::repeat_with(Standing::default).take(engines).collect();
         Self {
             engines,
-            open: (0..goals).map(GoalId).collect(),
+            open: (0..purposes.len()).map(GoalId).collect(),
+            dependants,
             answers: BTreeMap::new(),
             stop: None,
             elapsed: 0,
@@ -78,6 +87,7 @@ impl Scheduler {
             threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from)
         });
         loop {
+            self.drop_lapsed_goals();
             let turns = self.next_round();
             let at_once = match turns.len() {
                 0 => return,
@@ -85,8 +95,23 @@ impl Scheduler {
                 _ => *threads,
             };
             if self.run_round(turns, at_once, engines, reports).is_break() {
+                self.drop_lapsed_goals();
                 return;
             }
+        }
+    }
+
+    /// Forgets the goals about each spec that is not true, and that no engine can still prove.
+    fn drop_lapsed_goals(&mut self) {
+        let may_be_true = |spec: &GoalId| match self.answers.get(spec) {
+            Some((_, Answer::Decided(truth))) => *truth,
+            _ if !self.open.contains(spec) => false,
+            _ => self.engines.iter().any(|own| !own.is_done && !own.answered.contains(spec)),
+        };
+        let lapsed = self.dependants.extract_if(.., |spec, _| !may_be_true(spec));
+        for id in Vec::from_iter(lapsed.flat_map(|(_, goals)| goals)) {
+            self.open.remove(&id);
+            self.answers.remove(&id);
         }
     }
 
@@ -220,7 +245,7 @@ mod tests {
     fn winner(turns_left: [usize; 3]) -> usize {
         let (sender, reports) = channel();
         let mut engines = Scripted { turns_left: turns_left.into(), held: None, reports: sender };
-        let mut scheduler = Scheduler::new(3, 1, true);
+        let mut scheduler = Scheduler::new(3, &[Purpose::Spec], true);
         scheduler.run_rounds(&mut engines, &reports, NonZeroUsize::new(3));
         scheduler.answers[&GoalId(0)].0.0
     }

@@ -18,3 +18,6 @@ pub const EXPLICIT_PRIORITY: [Work; 2] = [300 * MILLISECOND, 3000 * MILLISECOND]
 pub const WIN_CREDIT: Work = 3;
 /// Budgets stop growing here, far beyond any run, so that no product with them overflows.
 pub const LARGEST_SCALE: u64 = 1 << 32;
+/// To find out unasked whether any path is fair, an engine gets as much work as it has spent on the
+/// specs, and at least this.
+pub const WARNING_WORK: Work = 100 * MILLISECOND;

@@ -7,3 +7,4 @@ pub mod prove;
 pub mod show;
 pub mod stats;
 mod subject;
+pub mod vacuity;

@@ -1,5 +1,6 @@
 //! What a run gives back.
 
+use super::vacuity::Finding;
 use crate::support::error::Error;
 use crate::view::Explanation;
 use std::fmt;
@@ -41,6 +42,8 @@ pub struct Outcome {
     pub warnings: Vec<String>,
     /// The faults in the model that left some specs unknown, while others were decided.
     pub faults: Vec<Error>,
+    /// What [`crate::Options::vacuity`] has found, or left undecided. Each is among the warnings too.
+    pub vacuity: Option<Vec<Finding>>,
 }
 
 impl SpecOutcome {

@@ -3,9 +3,10 @@
 use super::engines::factories;
 use super::outcome::{Outcome, SpecOutcome, Verdict};
 use super::subject::{Plan, Subject, Task};
+use super::vacuity::Questions;
 use crate::describe::lines::STEPS;
 use crate::engine_api;
-use crate::engine_api::{Answer, Evidence, Goal, GoalId};
+use crate::engine_api::{Answer, Evidence, Goal, GoalId, Purpose};
 use crate::input::model::Model;
 use crate::input::options::{Engine, Options};
 use crate::input::selection::{is_named, is_wanted};
@@ -19,7 +20,7 @@ use crate::view::{Explanation, counterexamples};
 use foldhash::HashMap;
 use sctl_cert_format::{Certificate, Digest, Header, Part};
 use sctl_core::Numbered;
-use sctl_core::model::{Meaning, Spec};
+use sctl_core::model::{Meaning, NO_INITIAL_STATE, Spec};
 use tracing::info;
 
 /// What one engine contributes.
@@ -46,7 +47,7 @@ pub fn prove(model: &Model, options: &Options) -> Result<Outcome, Error> {
 /// If the options do not suit the model.
 pub fn abandoned(model: &Model, options: &Options, reason: &str) -> Result<Outcome, Error> {
     let mut warnings = Numbered::from_iter(model.inner.warnings.clone());
-    let outcome = |spec: &Spec| {
+    let mut outcome = |spec: &Spec| {
         let verdict = match (
             &spec.meaning,
             options.verdicts.verdict(&spec.name).filter(|_| !options.certificate),
@@ -65,46 +66,77 @@ pub fn abandoned(model: &Model, options: &Options, reason: &str) -> Result<Outco
             counterexample: None,
         }
     };
-    let specs = select(&model.inner.specs, &options.specs)?.into_iter().map(outcome).collect();
+    let specs = select(&model.inner.specs, &options.specs)?;
+    let specs = specs.into_iter().map(|spec| outcome(&model.inner.specs[spec])).collect();
     let certificate = options
         .certificate
         .then(|| encode(model, vec![Part::default()], 0, &mut warnings))
         .transpose()?;
-    Ok(Outcome { specs, certificate, warnings: warnings.into_iter().collect(), faults: Vec::new() })
+    let warnings = warnings.into_iter().collect();
+    Ok(Outcome { specs, certificate, warnings, faults: Vec::new(), vacuity: None })
 }
 
 fn decide(
-    model: &Model,
-    specs: &[&Spec],
+    stated: &Model,
+    specs: &[usize],
     options: &Options,
     monitor: &Monitor,
 ) -> Result<Outcome, Error> {
-    let tasks: Vec<_> = specs.iter().map(|spec| Task::new(model, spec, monitor)).collect();
-    let Plan { subjects, goals } = Plan::new(model, &tasks, options, monitor)?;
+    let questions = Questions::new(stated, specs, options);
+    let extended = questions.extend(stated)?;
+    let unasked = questions.unasked(stated);
+    let model = extended.as_ref().unwrap_or(stated);
+    let derived = model.inner.specs[stated.inner.specs.len()..].iter().chain(&unasked);
+    let all = specs.iter().map(|&spec| &model.inner.specs[spec]).chain(derived);
+    let tasks: Vec<_> = all.map(|spec| Task::new(model, spec, monitor)).collect();
+    let Plan { subjects, goals, ids } = Plan::new(model, &tasks, &questions, options, monitor)?;
     let portfolio = Portfolio {
         factories: factories(&subjects, options)?,
         favours_first: options.engine == Engine::Auto,
         goals: &goals,
         monitor,
-        announce: &|goal, truth| options.verdicts.record(&goal.spec.name, truth),
+        announce: &|goal, truth| {
+            if goal.purpose == Purpose::Spec {
+                options.verdicts.record(&goal.spec.name, truth);
+            }
+        },
         threads: options.threads,
         stack_size: subjects
             .iter()
             .map(|subject| subject.model.inner.limits.stack_size())
             .max()
             .unwrap_or(0),
+        needs_proof: &|goal, truth| match goal.purpose {
+            Purpose::Spec => true,
+            Purpose::Vacuity(_) => options.certificate,
+            Purpose::Warning => options.certificate && truth,
+        },
         collect: &|engine, won| collect(&subjects, engine, won, options),
     };
-    info!(specs = goals.len(), "searching");
+    info!(specs = goals.iter().filter(|goal| goal.purpose == Purpose::Spec).count(), "searching");
     // Without any spec, the search still tells of a faulty or empty start.
     let results =
         if goals.is_empty() && !specs.is_empty() { Results::default() } else { portfolio.run()? };
-    let mut outcome = assemble(model, specs.iter().copied().zip(&tasks), results, options)?;
+    let verdict_of = |(task, id): (&Task<'_>, &Option<GoalId>)| match task {
+        Task::Leave(reason) => Verdict::Unknown(reason.clone()),
+        _ => verdict(id.and_then(|id| results.answers.get(&id)), results.stop),
+    };
+    let verdicts = Vec::from_iter(tasks.iter().zip(&ids).map(verdict_of));
+    let findings = questions.findings(stated, &verdicts);
+    let decided = specs.iter().zip(ids).zip(verdicts);
+    let decided = decided.map(|((&spec, id), verdict)| (&stated.inner.specs[spec], id, verdict));
+    let mut outcome = assemble(stated, decided.collect(), results, options)?;
+    // Without an initial state, all else that is vacuous goes without saying.
+    if !outcome.warnings.iter().any(|warning| warning == NO_INITIAL_STATE) {
+        outcome.warnings.extend(findings.iter().map(|finding| finding.message.clone()));
+    }
     outcome.warnings.extend(subjects[0].translation.warnings());
+    outcome.vacuity = options.vacuity.then_some(findings);
     Ok(outcome)
 }
 
-fn select<'m>(specs: &'m [Spec], wanted: &[String]) -> Result<Vec<&'m Spec>, Error> {
+/// The positions of the specs that are wanted.
+fn select(specs: &[Spec], wanted: &[String]) -> Result<Vec<usize>, Error> {
     let names = || specs.iter().map(|spec| spec.name.as_str());
     if let Some(name) = wanted.iter().find(|name| names().all(|known| !is_named(known, name))) {
         let mut advice = suggestion(name, names());
@@ -113,7 +145,7 @@ fn select<'m>(specs: &'m [Spec], wanted: &[String]) -> Result<Vec<&'m Spec>, Err
         }
         return Err(Error::new(format!("the model has no spec `{name}`{advice}")));
     }
-    Ok(specs.iter().filter(|spec| is_wanted(&spec.name, wanted)).collect())
+    Ok((0..specs.len()).filter(|&spec| is_wanted(&specs[spec].name, wanted)).collect())
 }
 
 /// One part for each model that the engine has won goals about.
@@ -143,21 +175,22 @@ fn collect(
     groups.map(proofs).collect()
 }
 
-fn assemble<'m>(
+fn assemble(
     model: &Model,
-    specs: impl Iterator<Item = (&'m Spec, &'m Task<'m>)>,
+    specs: Vec<(&Spec, Option<GoalId>, Verdict)>,
     results: Results<Result<Vec<Proofs>, Error>>,
     options: &Options,
 ) -> Result<Outcome, Error> {
-    let Results { answers, stop, proofs, work } = results;
-    let mut faults: Vec<_> = answers
-        .values()
-        .filter_map(
-            |answer| if let Answer::Fault(fault) = answer { Some(fault.clone()) } else { None },
-        )
-        .collect();
+    let Results { answers, proofs, work, .. } = results;
+    let answers = Vec::from_iter(specs.iter().filter_map(|(_, id, _)| answers.get(id.as_ref()?)));
+    let mut faults = Vec::new();
+    for answer in &answers {
+        if let Answer::Fault(fault) = answer {
+            faults.push(fault.clone());
+        }
+    }
     faults.dedup_by_key(|fault| fault.to_string());
-    if !faults.is_empty() && !answers.values().any(|answer| matches!(answer, Answer::Decided(_))) {
+    if !faults.is_empty() && !answers.iter().any(|answer| matches!(answer, Answer::Decided(_))) {
         return Err(faults.remove(0));
     }
     let mut parts = Vec::new();
@@ -169,29 +202,20 @@ fn assemble<'m>(
         warnings.extend(proofs.warnings);
     }
     parts.resize_with(parts.len().max(1), Part::default);
-    let mut ids = (0..).map(GoalId);
-    let outcome = |(spec, task): (&Spec, &Task<'_>)| {
-        let (id, verdict) = match task {
-            Task::Leave(reason) => (None, Verdict::Unknown(reason.clone())),
-            _ => {
-                let id = ids.next();
-                (id, verdict(id.and_then(|id| answers.get(&id)), stop))
-            }
-        };
-        SpecOutcome {
-            name: spec.name.clone(),
-            formula: spec.text.clone(),
-            verdict,
-            counterexample: id.and_then(|id| explanations.remove(&id)),
-        }
+    let outcome = |(spec, id, verdict): (&Spec, Option<GoalId>, Verdict)| SpecOutcome {
+        name: spec.name.clone(),
+        formula: spec.text.clone(),
+        verdict,
+        counterexample: id.and_then(|id| explanations.remove(&id)),
     };
     let certificate =
         options.certificate.then(|| encode(model, parts, work, &mut warnings)).transpose()?;
     Ok(Outcome {
-        specs: specs.map(outcome).collect(),
+        specs: specs.into_iter().map(outcome).collect(),
         certificate,
         warnings: warnings.into_iter().collect(),
         faults,
+        vacuity: None,
     })
 }
 

@@ -1,5 +1,6 @@
 //! The models that goals are about: the one that was read, and a product for each spec that has one.
 
+use super::vacuity::Questions;
 use crate::engine_api::{Answer, Budget, Evidence, Goal, GoalId, Prover, SubjectId};
 use crate::engines::explicit::Compiled;
 use crate::input::model::Model;
@@ -33,6 +34,8 @@ pub enum Task<'m> {
 pub struct Plan<'m> {
     pub subjects: Vec<Subject<'m>>,
     pub goals: Vec<Goal<'m>>,
+    /// For each task, its goal unless it is left.
+    pub ids: Vec<Option<GoalId>>,
 }
 
 impl<'m> Task<'m> {
@@ -80,30 +83,33 @@ impl<'m> Plan<'m> {
     pub fn new(
         model: &'m Model,
         tasks: &'m [Task<'m>],
+        questions: &Questions,
         options: &'m Options,
         monitor: &'m Monitor,
     ) -> Result<Self, Error> {
         let mut subjects = vec![Subject::new(model, options, monitor)?];
         let mut goals = Vec::new();
+        let mut ids = Vec::new();
         for task in tasks {
+            let purpose = questions.purpose(&ids);
             let (subject, spec) = match task {
                 Task::Decide(spec) => (SubjectId::default(), *spec),
                 Task::DecideOn(product) => {
                     subjects.push(Subject::new(product, options, monitor)?);
                     (SubjectId(subjects.len() - 1), &product.inner.specs[0])
                 }
-                Task::Leave(_) => continue,
+                Task::Leave(_) => {
+                    ids.push(None);
+                    continue;
+                }
             };
-            let goal = spec.formula().map(|formula| Goal {
-                id: GoalId(goals.len()),
-                subject,
-                spec,
-                formula,
-            });
+            let id = GoalId(goals.len());
+            let goal = spec.formula().map(|formula| Goal { id, subject, spec, formula, purpose });
             subjects[subject.0].goals.extend(goal);
             goals.extend(goal);
+            ids.push(goal.map(|goal| goal.id));
         }
-        Ok(Self { subjects, goals })
+        Ok(Self { subjects, goals, ids })
     }
 }
 

@@ -2,7 +2,8 @@
 
 use sctl_core::Numbered;
 use sctl_core::formula::{Formula, FormulaId, Modality, Predicate};
-use sctl_core::model::Model;
+use sctl_core::model::{Dynamics, Model, Rule};
+use sctl_core::program::{Expr, Kind, VariableId};
 use sctl_sets::circuit::Circuit;
 use sctl_sets::gates::Wire;
 
@@ -48,13 +49,21 @@ pub fn wires_in(
     predicates_in(model, roots).into_iter().flat_map(wires).collect()
 }
 
-/// The bits that say which fair rule the last step took. No step reads them.
+/// The bits of hidden variables that no step reads, such as which fair rule the last one took.
 pub fn marks(model: &Model, circuit: &Circuit) -> Vec<usize> {
-    let is_native = matches!(model.dynamics, sctl_core::model::Dynamics::Rules { .. });
-    let hidden = model
-        .variables
-        .iter()
-        .zip(&circuit.state.places)
-        .filter(|(variable, _)| is_native && variable.hidden);
-    hidden.flat_map(|(_, place)| place.bits()).collect()
+    if !matches!(model.dynamics, Dynamics::Rules { .. }) {
+        return Vec::new();
+    }
+    let mut is_mark = Vec::from_iter(model.variables.iter().map(|variable| variable.hidden));
+    if is_mark.contains(&true) {
+        let definitions = model.program.functions.iter().map(|function| &function.body);
+        let all = model.rules().flat_map(Rule::expressions).chain(definitions);
+        for expr in all.flat_map(Expr::descendants) {
+            if let Kind::Variable(VariableId(read)) = expr.kind {
+                is_mark[read] = false;
+            }
+        }
+    }
+    let places = circuit.state.places.iter().zip(is_mark).filter(|(_, is_mark)| *is_mark);
+    places.flat_map(|(place, _)| place.bits()).collect()
 }

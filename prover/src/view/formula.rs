@@ -38,23 +38,55 @@ pub fn print_operator(model: &Model, operator: OperatorId, outer: &[String], at:
     crate::support::text::clip(&printer.text, LONGEST)
 }
 
-/// The formula without what the reader has added to say that a fair path goes on.
+/// The formula without what the reader has added to say that a fair path goes on, or that it persists.
 pub fn as_written(model: &Model, formula: FormulaId) -> FormulaId {
-    match (model.formulas.get(formula), model.fair) {
-        (Formula::And(operands), Some(fair))
+    let is_added = |added| [model.fair, model.formulas.persistent].contains(&Some(added));
+    match *model.formulas.get(formula) {
+        Formula::And(ref operands)
             if let [own, added] = operands[..]
-                && added == fair =>
+                && is_added(added) =>
         {
             own
         }
-        (Formula::Or(operands), Some(fair))
+        Formula::Or(ref operands)
             if let [own, added] = operands[..]
-                && added == !fair =>
+                && is_added(!added) =>
         {
             own
         }
         _ => formula,
     }
+}
+
+/// Under strong fairness, `EG f` is a stem and then a fair tail. This gives the one operator back.
+pub fn as_stated(model: &Model, operator: OperatorId) -> Modality {
+    let formulas = &model.formulas;
+    let is_tail = |f, tail| match *formulas.get(tail) {
+        Formula::Modal { operator, .. }
+            if let Modality::FairEg(body) = formulas.modality(operator) =>
+        {
+            formulas.persistent.is_some_and(|own| *formulas.get(body) == Formula::And(vec![f, own]))
+        }
+        _ => false,
+    };
+    match formulas.modality(operator) {
+        Modality::Eu(f, tail) if is_tail(f, tail) => Modality::FairEg(f),
+        Modality::Ar(f, tail) if is_tail(!f, !tail) => Modality::FairAf(f),
+        modality => modality,
+    }
+}
+
+/// Then a fair path goes on from every state. Each mark's range counts its rules.
+pub fn has_only_fair_rules(model: &Model) -> bool {
+    let rules = model.variables.iter().map(|variable| match variable.ty {
+        sctl_core::types::Type::Range(0, last)
+            if variable.hidden && model.rules().next().is_some() =>
+        {
+            last
+        }
+        _ => 0,
+    });
+    usize::try_from(rules.sum::<i64>()) == Ok(model.fairness.len())
 }
 
 /// An operator on its own, in plain CTL wherever that says the same.
@@ -152,12 +184,11 @@ impl Printer<'_> {
             }
             Formula::Modal { operator, binding, at } => {
                 let outer: Vec<_> = binding.iter().map(|&term| self.term(term, names)).collect();
-                self.modal(
-                    self.model.formulas.modality(*operator),
-                    &outer,
-                    &self.term(*at, names),
-                    depth,
-                );
+                let modality = match self.style {
+                    Style::Brief => as_stated(self.model, *operator),
+                    Style::Explicit => self.model.formulas.modality(*operator),
+                };
+                self.modal(modality, &outer, &self.term(*at, names), depth);
             }
         }
     }

@@ -13,7 +13,8 @@ use sctl_core::error::Outcome;
 use sctl_core::formula::{Formula, FormulaId, OperatorId, Predicate, Term};
 use sctl_core::model::{Model, Spec};
 use sctl_core::state::State;
-use sctl_core::system::System;
+use sctl_core::system::{Label, System};
+use sctl_core::value::Value;
 use sctl_sets::layout::Layout;
 use std::rc::Rc;
 
@@ -159,16 +160,36 @@ impl<'c> ProofIndex<'c> {
         codes.iter().map(|code| state(code).map_or_else(broken, Ok)).collect()
     }
 
+    /// The inputs of an SMV step that the part gives.
+    fn given_inputs(&self, from: StateRef, to: StateRef) -> Result<Option<Vec<Value>>, Error> {
+        let Some(code) = self.given.get(&(from, to)).filter(|_| !self.model.inputs().is_empty())
+        else {
+            return Ok(None);
+        };
+        let layout =
+            Layout::new(&self.model.program, self.model.inputs(), &[]).map_err(Error::new)?;
+        let values = code.unpack(layout.bits).and_then(|bits| layout.decode(&bits));
+        values.map_or_else(broken, |values| Ok(Some(values)))
+    }
+
+    /// The inputs of a step, as its label has them. A model with rules has none.
+    pub fn inputs(&mut self, from: StateRef, to: StateRef) -> Result<Option<Vec<Value>>, Error> {
+        let mut found = self.given_inputs(from, to)?;
+        if found.is_none() && !self.model.inputs().is_empty() {
+            let (before, after) = (self.state(from)?, self.state(to)?);
+            _ = self.system.steps(&before, &mut |label, successor| {
+                if let (Label::Inputs(values), true) = (label, successor == *after) {
+                    found.get_or_insert_with(|| values.to_vec());
+                }
+            });
+        }
+        Ok(found)
+    }
+
     /// The rule, or the process and inputs, of a step.
     pub fn label(&mut self, from: StateRef, to: StateRef) -> Result<String, Error> {
-        if let Some(code) = self.given.get(&(from, to)).filter(|_| !self.model.inputs().is_empty())
-        {
-            let layout =
-                Layout::new(&self.model.program, self.model.inputs(), &[]).map_err(Error::new)?;
-            return code
-                .unpack(layout.bits)
-                .and_then(|bits| layout.decode(&bits))
-                .map_or_else(broken, |values| Ok(inputs_label(self.model, &values)));
+        if let Some(values) = self.given_inputs(from, to)? {
+            return Ok(inputs_label(self.model, &values));
         }
         let before = self.state(from)?;
         let after = self.state(to)?;

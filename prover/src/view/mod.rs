@@ -15,8 +15,11 @@ mod sets;
 mod summary;
 mod trace;
 mod tree;
+mod vcd;
+mod waveform;
 
-pub use explanation::Explanation;
+pub use explanation::{Explanation, Path, Reason, Step};
+pub use formula::{as_written, has_only_fair_rules};
 
 use crate::engine_api::Known;
 use crate::input::selection::{is_named, is_wanted};
@@ -26,13 +29,13 @@ use derivation::Derivation;
 use index::{ProofIndex, Source};
 use limits::ViewLimits;
 use outline::{Outline, Sizes};
-use sctl_cert_format::{Part, Verdict};
+use sctl_cert_format::{Claim, Part, Verdict};
 use sctl_check::Checked;
 use sctl_core::model::Model;
 use sctl_core::text::{visible, visible_json};
 use serde::Serialize;
-use std::path::Path;
 use summary::{SetSummary, Summariser};
+use waveform::Waveform;
 
 /// The views that `sctl show` offers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -49,6 +52,8 @@ pub enum Format {
     Html,
     /// The trace and the sequents as data
     Json,
+    /// The trace as a waveform, in the Value Change Dump format
+    Vcd,
 }
 
 /// What to show.
@@ -74,6 +79,8 @@ struct Shown {
     proof: Derivation,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     sets: Vec<SetSummary>,
+    #[serde(skip)]
+    waveform: Option<Waveform>,
 }
 
 #[derive(Serialize)]
@@ -94,7 +101,8 @@ pub fn counterexamples(
     states: &Known<'_>,
     steps: usize,
 ) -> Vec<Option<Explanation>> {
-    if part.claims.iter().all(|claim| claim.verdict == Verdict::True) {
+    let is_refuted = |claim: &Claim| claim.verdict != Verdict::True && !claim.is_derived();
+    if !part.claims.iter().any(is_refuted) {
         return Vec::new();
     }
     let Ok(mut proof_index) = ProofIndex::new(model, part, Source::Engine(states)) else {
@@ -103,8 +111,7 @@ pub fn counterexamples(
     let claims = part.claims.iter().enumerate();
     claims
         .map(|(index, claim)| {
-            (claim.verdict != Verdict::True)
-                .then(|| Explanation::new(&mut proof_index, index, steps).ok())?
+            is_refuted(claim).then(|| Explanation::new(&mut proof_index, index, steps).ok())?
         })
         .collect()
 }
@@ -113,7 +120,7 @@ pub fn counterexamples(
 ///
 /// # Errors
 /// If the certificate is not valid for the model, or does not cover a spec that is asked for.
-pub fn show(path: &Path, bytes: &[u8], request: &Request<'_>) -> Result<String, Error> {
+pub fn show(path: &std::path::Path, bytes: &[u8], request: &Request<'_>) -> Result<String, Error> {
     let mut parts = Vec::new();
     let report = sctl_check::check_and_inspect(path, bytes, request.check, &mut |checked| {
         parts.push(show_part(&checked, request));
@@ -127,7 +134,7 @@ pub fn show(path: &Path, bytes: &[u8], request: &Request<'_>) -> Result<String, 
 /// As [`show`].
 pub fn show_loaded(
     model: &crate::Model,
-    path: &Path,
+    path: &std::path::Path,
     bytes: &[u8],
     request: &Request<'_>,
 ) -> Result<String, Error> {
@@ -145,7 +152,7 @@ pub fn show_loaded(
 }
 
 fn render(
-    path: &Path,
+    path: &std::path::Path,
     report: sctl_check::Report,
     parts: Vec<Result<Vec<Shown>, Error>>,
     request: &Request<'_>,
@@ -186,6 +193,7 @@ fn render(
         Format::Tree => tree::render(&document),
         Format::Dot => dot::render(&document),
         Format::Html => html::render(&document).map_err(json)?,
+        Format::Vcd => vcd::render(&document).map_err(|error| Error::new(error.to_string()))?,
         Format::Json => {
             visible_json(&serde_json::to_string_pretty(&document).map_err(json)?).into_owned()
                 + "\n"
@@ -203,7 +211,7 @@ fn show_part(
         .claims
         .iter()
         .enumerate()
-        .filter(|(_, claim)| is_wanted(&claim.spec, request.specs))
+        .filter(|(_, claim)| !claim.is_derived() && is_wanted(&claim.spec, request.specs))
         .collect();
     if claims.is_empty() {
         return Ok(Vec::new());
@@ -228,12 +236,17 @@ fn show_part(
         }
         let outline = sizes.outline(&proof_index, goal);
         let limits = ViewLimits::new(request, &outline, count);
+        let trace = Explanation::new(&mut proof_index, index, limits.path)?;
+        let waveform = (request.format == Format::Vcd)
+            .then(|| Waveform::new(&mut proof_index, goal, &trace.run))
+            .transpose()?;
         Ok(Shown {
+            waveform,
             outline,
             name: claim.spec.clone(),
             formula: spec.text.clone(),
             verdict: if claim.verdict == Verdict::True { "true" } else { "false" },
-            trace: Explanation::new(&mut proof_index, index, limits.path)?,
+            trace,
             proof: Derivation::new(&mut proof_index, index, limits.sequents, limits.steps)?,
             sets,
         })

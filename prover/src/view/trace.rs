@@ -8,32 +8,30 @@ use crate::describe::lines::{STEPS, TraceLines, shown};
 const LINES: usize = 120;
 
 impl TraceLines {
-    fn reasons(&mut self, depth: usize, reasons: &[Reason]) {
+    fn reasons(&mut self, depth: usize, reasons: &[Reason], loops: &[usize]) {
         for reason in reasons {
             match reason {
                 Reason::Atom { text, .. } | Reason::Fact { text, .. } => self.line(depth, text),
                 Reason::Path(path) if path.steps.is_empty() && path.cycle.is_none() => {
-                    self.reasons(depth, &path.reasons);
+                    self.reasons(depth, &path.reasons, loops);
                 }
-                Reason::Path(path) => self.path(depth, path),
+                Reason::Path(path) => self.path(depth, path, loops),
             }
         }
     }
 
-    fn path(&mut self, depth: usize, path: &Path) {
+    /// `loops` has the steps at which a loop starts.
+    fn path(&mut self, depth: usize, path: &Path, loops: &[usize]) {
         self.line(depth, &format!("{}:", path.text));
         let mut previous = None;
         for position in shown(path.steps.len() + 1, if self.brief { STEPS } else { usize::MAX }) {
-            let Step { step, omitted, rule, abridged: changes, .. } = &path.steps[position - 1];
+            let Step { step, omitted, rule, abridged, derived, .. } = &path.steps[position - 1];
             match previous.replace(*step).map_or(*omitted, |previous| step - previous - 1) {
                 0 => {}
                 missing => self.gap(depth, missing),
             }
-            let starts_loop = path.cycle.as_ref().is_some_and(|cycle| cycle.start == *step);
-            self.step(depth, *step, rule, changes);
-            if let (true, Some(line)) = (starts_loop, self.lines.last_mut()) {
-                *line += "   <- the loop starts here";
-            }
+            self.step(depth, *step, rule, &abridged.beside(derived));
+            self.mark_loop(*step, loops);
         }
         if let Some(cycle) = &path.cycle {
             self.line(depth, &format!("     [{}] loops back to step {}", cycle.rule, cycle.start));
@@ -47,7 +45,22 @@ impl TraceLines {
                 );
             }
         }
-        self.reasons(depth + 1, &path.reasons);
+        self.reasons(depth + 1, &path.reasons, loops);
+    }
+
+    fn mark_loop(&mut self, step: usize, loops: &[usize]) {
+        if let Some(line) = self.lines.last_mut().filter(|_| loops.contains(&step)) {
+            *line += "   <- the loop starts here";
+        }
+    }
+}
+
+fn loop_starts(reasons: &[Reason], starts: &mut Vec<usize>) {
+    for reason in reasons {
+        if let Reason::Path(path) = reason {
+            starts.extend(path.cycle.as_ref().map(|cycle| cycle.start));
+            loop_starts(&path.reasons, starts);
+        }
     }
 }
 
@@ -55,10 +68,13 @@ impl Explanation {
     /// The text, and whether some of it was cut. `brief` keeps it to a screen or two.
     pub fn text(&self, brief: bool) -> (String, bool) {
         let mut writer = TraceLines { lines: Vec::new(), brief, cut: self.partial };
+        let mut loops = Vec::new();
+        loop_starts(&self.reasons, &mut loops);
         if !self.initial.0.is_empty() {
-            writer.step(1, 0, "initial", &self.initial);
+            writer.step(1, 0, "initial", &self.initial.beside(&self.derived));
+            writer.mark_loop(0, &loops);
         }
-        writer.reasons(1, &self.reasons);
+        writer.reasons(1, &self.reasons, &loops);
         if brief && writer.lines.len() > LINES {
             let left_out = writer.lines.len() - LINES;
             writer.lines.splice(

@@ -117,7 +117,7 @@ pub struct Component {
 pub struct Rule {
     pub span: Span,
     pub name: Option<String>,
-    pub is_fair: bool,
+    pub fairness: Option<super::syntax::Fairness>,
     pub indices: Vec<Index>,
     pub guard: Expr,
     pub effect: Effect,

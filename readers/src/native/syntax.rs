@@ -75,7 +75,7 @@ pub struct Parameter<'t> {
 pub struct Rule<'t> {
     pub span: Span,
     pub name: Option<&'t str>,
-    pub is_fair: bool,
+    pub fairness: Option<Fairness>,
     /// The `s` of `next s := ...`.
     pub state: Option<Name<'t>>,
     pub indices: Vec<Domain<'t>>,
@@ -253,4 +253,13 @@ pub enum Quantity {
     Forall,
     Exists,
     Count,
+}
+
+/// When a path that stops taking a rule is unfair to it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fairness {
+    /// If from some point the rule is always enabled.
+    Weak,
+    /// If it is enabled again and again.
+    Strong,
 }

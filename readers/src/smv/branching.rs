@@ -30,7 +30,7 @@ fn steps(operator: &Node<'_>) -> Outcome<(usize, usize)> {
 impl<'a> Reader<'a> {
     pub(super) fn atom(&mut self, name: String, body: Expr) -> FormulaId {
         let predicate = Predicate::Atom(AtomId(self.model.atoms.len()));
-        self.model.atoms.push(Atom { name, arity: 1, body });
+        self.model.atoms.push(Atom { name, arity: 1, body, is_inline: true });
         self.model.formulas.add(Formula::Atom {
             predicate,
             positive: true,

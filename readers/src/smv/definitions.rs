@@ -5,12 +5,14 @@
 
 use super::Reader;
 use super::entities::{Definition, Entity, InstanceId, Moment, PathId};
-use super::sort::Lowered;
+use super::sort::{Lowered, Sort};
 use super::syntax::{Node, Rule, bare};
 use foldhash::HashMap;
 use sctl_core::error::{Cause, Fault, Outcome};
-use sctl_core::relation::Choice;
+use sctl_core::program::{Expr, FunctionId, Kind};
+use sctl_core::relation::{Choice, Declared};
 use sctl_core::span::Span;
+use std::collections::BTreeMap;
 
 /// The levels of reading after which a further definition is put off.
 const PUT_OFF_AT: usize = 500;
@@ -47,6 +49,15 @@ pub struct Definitions<'a> {
     /// The reader's depth at the outermost of them.
     base: usize,
     put_off: bool,
+    /// The functions that stand for a `DEFINE` in the current state.
+    pub declared: BTreeMap<FunctionId, Declared>,
+}
+
+impl Definitions<'_> {
+    /// Whether none is being read.
+    pub fn is_idle(&self) -> bool {
+        self.open.is_empty()
+    }
 }
 
 impl<'a> Reader<'a> {
@@ -79,7 +90,7 @@ impl<'a> Reader<'a> {
     }
 
     fn settle(&mut self, definition: Definition<'a>, wanted: Wanted) -> Outcome<Found<'a>> {
-        let Definition { body, owner, name } = definition;
+        let Definition { body, owner, name, .. } = definition;
         let all = &mut self.definitions;
         match all.results.get(&key(body, owner, wanted)) {
             Some(Some(result)) => return result.clone(),
@@ -103,13 +114,20 @@ impl<'a> Reader<'a> {
 
     /// Reads the innermost open definition, and closes it unless one inside it was put off.
     fn read_innermost(&mut self) -> Outcome<Found<'a>> {
-        let Some(&(Definition { body, owner, name }, wanted)) = self.definitions.open.last() else {
+        let Some(&(definition, wanted)) = self.definitions.open.last() else {
             return Fault::at(Span::default(), "no definition is being read");
         };
+        let Definition { body, owner, name, is_declared } = definition;
         let result = self.deeper(body.span, |reader| match (wanted, bare(body)) {
             (Wanted::Entity, list) if list.rule == Rule::list => {
-                let element =
-                    |body| reader.follow(Entity::Definition(Definition { body, owner, name }));
+                let element = |body| {
+                    reader.follow(Entity::Definition(Definition {
+                        body,
+                        owner,
+                        name,
+                        is_declared: false,
+                    }))
+                };
                 Ok(Found::Entity(Entity::Array(
                     0,
                     list.children.iter().map(element).collect::<Outcome<_>>()?,
@@ -118,11 +136,15 @@ impl<'a> Reader<'a> {
             (Wanted::Entity, path) if path.rule == Rule::reference => {
                 reader.walk(&path.children, owner).map(Found::Entity)
             }
-            (Wanted::Entity, _) => {
-                reader.computed(Definition { body, owner, name }).map(Found::Entity)
-            }
+            (Wanted::Entity, _) => reader.computed(definition).map(Found::Entity),
             (Wanted::Value(moment), _) => {
-                reader.lower(body, owner, moment).and_then(|value| reader.remembered(value, name))
+                let value = reader.lower(body, owner, moment)?;
+                let is_new = matches!(&value.0, Choice::One(expr) if expr.height > 1);
+                let found = reader.remembered(value, name)?;
+                if is_new && is_declared && moment == Moment::Now {
+                    reader.note_declared(&found, owner, name);
+                }
+                Ok(found)
             }
             (Wanted::Element(moment, path), _) => {
                 let indices = reader.paths[path.0].clone();
@@ -138,6 +160,14 @@ impl<'a> Reader<'a> {
             self.definitions.results.insert(key(body, owner, wanted), Some(result.clone()));
         }
         result
+    }
+
+    fn note_declared(&mut self, found: &Found<'a>, owner: InstanceId, name: &str) {
+        if let Found::Value((Choice::One(Expr { kind: Kind::Call(id, _), .. }), sort)) = found {
+            let name = format!("{}{name}", self.instances[owner.0].prefix);
+            let word = if let Sort::Word(word) = sort { Some(*word) } else { None };
+            self.definitions.declared.insert(*id, Declared { name, word });
+        }
     }
 
     fn remembered(&mut self, value: Lowered, name: &str) -> Outcome<Found<'a>> {
@@ -158,7 +188,8 @@ impl<'a> Reader<'a> {
                 else {
                     continue;
                 };
-                match self.check(Entity::Definition(Definition { body, owner, name: name.text })) {
+                let definition = Definition { body, owner, name: name.text, is_declared: true };
+                match self.check(Entity::Definition(definition)) {
                     Err(fault) if fault.cause != Cause::Limit => {
                         self.warnings.refused_by_nusmv(
                             fault.span,

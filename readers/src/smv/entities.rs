@@ -42,6 +42,8 @@ pub struct Definition<'a> {
     /// The instance whose names the body uses.
     pub owner: InstanceId,
     pub name: &'a str,
+    /// It is a `DEFINE` of its owner.
+    pub is_declared: bool,
 }
 
 /// Which state a variable is read in.

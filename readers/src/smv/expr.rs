@@ -3,7 +3,7 @@
 use super::Reader;
 use super::entities::{Entity, InstanceId, Moment};
 use super::sort::{Lowered, Sort};
-use super::syntax::{Node, Rule, bare};
+use super::syntax::{Node, Rule, bare, is_plain_disjunction};
 use super::word::{LIMB, Word, WordType, limbs};
 use sctl_core::error::{Cause, Fault, Outcome};
 use sctl_core::eval::Evaluator;
@@ -24,6 +24,11 @@ fn only_integer(variable: &Variable) -> Option<Scalar> {
     }
 }
 
+fn is_connective(node: &Node<'_>) -> bool {
+    matches!(node.rule, Rule::conjunction | Rule::implication | Rule::sign)
+        || node.rule == Rule::disjunction && is_plain_disjunction(node)
+}
+
 impl<'a> Reader<'a> {
     pub(super) fn lower(
         &mut self,
@@ -31,7 +36,18 @@ impl<'a> Reader<'a> {
         owner: InstanceId,
         moment: Moment,
     ) -> Outcome<Lowered> {
-        self.deeper(node.span, |reader| reader.lower_bare(bare(node), owner, moment))
+        let node = bare(node);
+        match self.deeper(node.span, |reader| reader.lower_bare(node, owner, moment))? {
+            // Only the connectives that a spec is written with may divide it into parts.
+            (
+                Choice::One(expr @ Expr { kind: Kind::And(_) | Kind::Or(_) | Kind::Not(_), .. }),
+                sort,
+            ) if self.is_at_specs && self.definitions.is_idle() && !is_connective(node) => {
+                let expr = Expr { span: node.span, ..expr };
+                Ok((Choice::One(self.share(expr, "condition")?), sort))
+            }
+            lowered => Ok(lowered),
+        }
     }
 
     fn lower_bare(
@@ -288,7 +304,12 @@ impl<'a> Reader<'a> {
                 return Fault::at(span, "an input has no next value");
             }
             (Entity::Definition(definition), _) => {
-                return self.defined_value(definition, moment, None);
+                let (mut value, sort) = self.defined_value(definition, moment, None)?;
+                // A message about this use of it then points here.
+                if let Choice::One(expr) = &mut value {
+                    expr.span = span;
+                }
+                return Ok((value, sort));
             }
             (Entity::Element(definition, path), _) => {
                 return self.defined_value(definition, moment, Some(path));

@@ -189,14 +189,22 @@ impl<'a> Reader<'a> {
             ));
         }
         for (formal, argument) in formals.into_iter().zip(arguments) {
-            let definition =
-                Definition { body: argument, owner: parent.unwrap_or(id), name: formal.text };
+            let definition = Definition {
+                body: argument,
+                owner: parent.unwrap_or(id),
+                name: formal.text,
+                is_declared: false,
+            };
             self.declare(id, std::slice::from_ref(formal), Entity::Definition(definition))?;
         }
         for define in sections.iter().flat_map(|section| section.all(Rule::define)) {
             let name = define.get(Rule::reference)?;
-            let definition =
-                Definition { body: define.get(Rule::expr)?, owner: id, name: name.text };
+            let definition = Definition {
+                body: define.get(Rule::expr)?,
+                owner: id,
+                name: name.text,
+                is_declared: true,
+            };
             self.declare(id, &name.children, Entity::Definition(definition))?;
         }
         for section in sections {

@@ -64,6 +64,8 @@ struct Reader<'a> {
     declared: Vec<&'a Node<'a>>,
     /// Every declaration has been read.
     is_flat: bool,
+    /// All that is left to read is the specs.
+    is_at_specs: bool,
     has_memories: bool,
     /// The indices of the elements of computed arrays.
     paths: Numbered<Vec<i64>>,
@@ -164,6 +166,7 @@ fn read_text(
         holders: Holders::default(),
         declared: Vec::new(),
         is_flat: false,
+        is_at_specs: false,
         has_memories: memories::are_declared(&file),
         paths: Numbered::default(),
         can_end: false,
@@ -191,6 +194,7 @@ fn read_text(
     if reader.can_end {
         reader.rule_out_dead_ends();
     }
+    reader.is_at_specs = true;
     for stated in &specs {
         let mut spec = reader.spec(stated)?;
         if product.is_some() {
@@ -201,6 +205,7 @@ fn read_text(
         reader.grow(spec.text.len() / 8, stated.section.span)?;
         reader.model.specs.push(spec);
     }
+    relation.declared = std::mem::take(&mut reader.definitions.declared);
     reader.model.dynamics = Dynamics::Relation(relation.into());
     reader.model.allow_for_definitions();
     reader.check_unused_definitions();
@@ -244,9 +249,14 @@ impl Reader<'_> {
             return Ok(body);
         }
         let span = body.span;
+        let id = self.define(body, name);
+        self.expr(Kind::Call(id, Vec::new()), span)
+    }
+
+    fn define(&mut self, body: Expr, name: &str) -> FunctionId {
         self.facts.push(Facts::of_definition(&body, &self.facts, self.frame()));
         self.model.program.functions.push(Function::new(name.into(), Role::Define, body));
-        self.expr(Kind::Call(FunctionId(self.facts.len() - 1), Vec::new()), span)
+        FunctionId(self.facts.len() - 1)
     }
 
     /// The meaning of a spec that needs a product.

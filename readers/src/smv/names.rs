@@ -36,9 +36,12 @@ impl<'a> Reader<'a> {
             (Rule::selectors, [start, selectors]) => reader
                 .structure(start, owner)
                 .and_then(|start| reader.steps(start, &selectors.children, owner)),
-            _ => {
-                reader.follow(Entity::Definition(Definition { body: node, owner, name: node.text }))
-            }
+            _ => reader.follow(Entity::Definition(Definition {
+                body: node,
+                owner,
+                name: node.text,
+                is_declared: false,
+            })),
         })
     }
 

@@ -100,6 +100,7 @@ impl<'a> Reader<'a> {
     pub(super) fn spec(&mut self, stated: &Stated<'a>) -> Outcome<Spec> {
         let name = stated.name.clone();
         let kind = stated.kind();
+        let span = stated.section.span;
         if stated.section.rule == Rule::unchecked {
             let body = remainder(stated.section);
             let meaning = match kind {
@@ -109,6 +110,7 @@ impl<'a> Reader<'a> {
             return Ok(Spec {
                 name,
                 text: self.text(body, stated.owner),
+                span,
                 meaning,
                 property: None,
                 shape: Shape::Linear,
@@ -131,6 +133,7 @@ impl<'a> Reader<'a> {
             return Ok(Spec {
                 name,
                 text: format!("INVARSPEC {text}"),
+                span,
                 meaning,
                 property: None,
                 shape: Shape::Branching,
@@ -144,7 +147,7 @@ impl<'a> Reader<'a> {
             Ok(Meaning::Formula(reader.where_fair(formula)))
         };
         let meaning = if is_bounded(node) { self.leniently(kind, read) } else { read(self)? };
-        Ok(Spec { name, text, meaning, property: None, shape: Shape::Branching })
+        Ok(Spec { name, text, span, meaning, property: None, shape: Shape::Branching })
     }
 
     /// An initial state without a fair path is not judged.

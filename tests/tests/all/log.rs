@@ -7,10 +7,7 @@ fn the_log_shows_each_engine_at_work() {
     let sandbox = Sandbox::default();
     let cases: [(&str, &[&str]); 3] = [
         ("explicit", &["the model is compiled", "explicit search effort=", "engine=explicit"]),
-        (
-            "bdd",
-            &["gates=", "saturation nodes=", "Emerson-Lei", "engine=bdd-"],
-        ),
+        ("bdd", &["gates=", "saturation nodes=", "Emerson-Lei", "engine=bdd-"]),
         ("sat", &["IC3 has cleared a frame frames=", "IC3 has an invariant", "engine=sat"]),
     ];
     for (engine, lines) in cases {

@@ -86,3 +86,47 @@ fn views_of_a_large_proof_open_with_an_outline_and_stay_small() {
     );
     assert_eq!(spec["proof"]["sequents"].as_array().unwrap().len(), 2500);
 }
+
+fn fault(file: &str) -> String {
+    std::fs::read_to_string(sctl_tests::repository(&format!("tests/faults/traces/{file}"))).unwrap()
+}
+
+#[test]
+fn definitions_and_atoms_are_shown_where_they_change() {
+    let native = "Model m() { Var { n : (0 .. 3); } Define { twice := 2 * n; unread := n + 1; }
+        Init { n := 0; } Transition { n < 3 : { n := n + 1; }; } Atomic { low := twice < 4; }
+        Spec { s := AG low; } }";
+    let words = "MODULE adder(a) DEFINE sum := a + 0sd70_1;
+        MODULE main VAR a : signed word[70]; add : adder(a); IVAR i : boolean; DEFINE moves := i & add.sum != a;
+        ASSIGN init(a) := -0sd70_2; next(a) := add.sum; LTLSPEC F G !moves | G a < 0sd70_0 & FALSE";
+    let smv = fault("definition-in-trace.smv");
+    insta::assert_snapshot!([proved(&smv), proved(native)].concat());
+    let words = proved(&words.replace("next(a) := add.sum", "next(a) := a"));
+    assert!(words.contains("| add.sum = -0sd70_1") && !words.contains("moves ="), "{words}");
+    let json = Sandbox::default().write("m", smv).run("sctl prove m --json").json();
+    let trace = &json["specs"][0]["trace"];
+    assert_eq!(trace["derived"], serde_json::json!({ "flooded": "FALSE", "load": "0" }));
+    assert_eq!(trace["reasons"][0]["steps"][0]["derived"], serde_json::json!({ "load": "2" }));
+}
+
+#[test]
+fn a_lasso_has_one_round_and_no_stem_that_is_on_its_loop() {
+    let ring = fault("padded-lasso.smv");
+    let specs =
+        "LTLSPEC G (light = amber -> F walk) LTLSPEC G F walk | F G X X X X walk SPEC AF walk";
+    let sandbox = Sandbox::default();
+    sandbox.write("m", format!("{ring}\n{specs}"));
+    for engine in ["explicit", "bdd", "sat"] {
+        let text = sandbox.run(&format!("sctl prove m --engine {engine}")).out;
+        let traces = Vec::from_iter(text.split(" is false.\n").skip(1));
+        assert_eq!(traces.len(), 4);
+        for trace in traces {
+            let has = |piece| trace.contains(piece);
+            assert!(
+                has(" 2  [") && !has(" 3  [") && has("loops back to step 0"),
+                "{engine}\n{text}"
+            );
+        }
+    }
+    insta::assert_snapshot!(proved(&ring));
+}

@@ -170,6 +170,21 @@ impl<'a> Decider<'a> {
         found.map_err(|why| self.error(why))
     }
 
+    /// Whether a little work shows an inclusion. It is no condition of the proof, and costs that nothing.
+    pub fn is_plainly_inside(&mut self, set: Wire, cover: Wire, method: Method) -> bool {
+        let left = self.budget.work.replace(16 * OPTIONAL_WORK);
+        let question = Question::Inside(set, cover);
+        let holds = if method == Method::Sat {
+            self.clauses.forget();
+            let found = self.clauses.decide(&mut self.diagrams.space.circuit, question);
+            matches!(found, Ok((Finding::Holds, _)))
+        } else {
+            matches!(self.diagrams.decide(question, false), Ok(None))
+        };
+        self.budget.work.set(left);
+        holds
+    }
+
     /// At most `usize::MAX`. If `briefly`, it gives up soon.
     pub fn count_initial_states(&mut self, briefly: bool) -> Result<usize, Error> {
         self.budget.work.set(self.budget.work.get().min(if briefly {

@@ -11,7 +11,7 @@ mod tuning;
 
 pub use count::Counter;
 
-use crate::engine_api::fault::{NO_INITIAL_STATE, deadlock_warning, internal, no_fair_path};
+use crate::engine_api::fault::{deadlock_warning, internal};
 use crate::engine_api::{Answer, Budget, Evidence, Goal, GoalId, Prover};
 use crate::limits::meter::{Meter, Work};
 use crate::limits::stop::Stop;
@@ -24,6 +24,7 @@ use crate::symbolic::translation::Translation;
 use foldhash::HashMap;
 use reachability::Reachable;
 use sctl_cert_format::Method;
+use sctl_core::model::NO_INITIAL_STATE;
 use sctl_sets::bdd::{Aborted, Bdd};
 
 /// The states that the engine reasons about.
@@ -199,7 +200,7 @@ impl Prover for BddEngine<'_> {
     }
 }
 
-/// What a user should hear even though it is no error. It leaves no lemma behind.
+/// What a user should hear even though it is no error.
 fn warnings(
     evaluator: &mut CtlEvaluator<'_>,
     initial: &Bdd,
@@ -210,33 +211,6 @@ fn warnings(
     let mut found = Vec::new();
     if initial.is_false() {
         return Ok(vec![NO_INITIAL_STATE.into()]);
-    }
-    let fairness = model
-        .fair
-        .map(|fair| evaluator.symbolic.cone_of([fair]).map(|cone| (fair, cone)))
-        .transpose()?;
-    // The reachable states are known only within the goals' cone. If fairness lies outside it, no goal depends on that.
-    let is_in_view =
-        |(_, cone): &(_, sctl_sets::circuit::Cone)| {
-            universe == Universe::Valid
-                || cone.0.iter().enumerate().all(|(bit, &inside)| {
-                    !inside || evaluator.symbolic.is_within(evaluator.cone, bit)
-                })
-        };
-    if let Some((fair, cone)) = fairness.filter(is_in_view) {
-        let lemmas = evaluator.lemmas.clone();
-        let cone = if universe == Universe::Valid {
-            evaluator.symbolic.enter(&cone)?
-        } else {
-            evaluator.cone
-        };
-        evaluator.assumes_fair = false;
-        evaluator.cone = cone;
-        let unfair = evaluator.establish(!fair, &Need::All(initial.clone()));
-        evaluator.lemmas = lemmas;
-        if evaluator.symbolic.is_subset(initial, &unfair?)? {
-            found.push(no_fair_path(model).into());
-        }
     }
     if universe == Universe::Reachable && !dead.is_false() {
         let state = reachability::path_into(evaluator, &dead)?

@@ -15,13 +15,12 @@ mod extract;
 
 mod count;
 mod tuning;
-mod vacuity;
 
 pub use compiled::Compiled;
 pub use count::{Counter, unfold};
 
 use crate::engine_api::fault::deadlock_warning;
-use crate::engine_api::{Answer, Budget, Evidence, Goal, GoalId, Prover};
+use crate::engine_api::{Answer, Budget, Evidence, Goal, GoalId, Prover, Purpose};
 use crate::input::options::Store;
 use crate::limits::meter::Meter;
 use crate::limits::stop::Stop;
@@ -30,6 +29,7 @@ use crate::symbolic::translation::Translation;
 use extract::{Decided, Depth, extract};
 use foldhash::HashMap;
 use sctl_cert_format::StateRef;
+use sctl_core::model::NO_INITIAL_STATE;
 use search::{Bits, Env, Oracle, Search, shorten};
 use space::{Halt, Space, StateId};
 use tracing::debug;
@@ -137,7 +137,8 @@ impl<'e> ExplicitEngine<'e> {
             single_pass: search.is_single_pass(goal.formula),
         };
         let task = self.tasks.entry(goal.id).or_insert_with(fresh);
-        search.space.keep_edges = !task.single_pass;
+        // The questions about vacuity will go over the same steps.
+        search.space.keep_edges = !task.single_pass || self.translation.options.vacuity;
         let share = (effort / task.open.len().max(1) as u64).max(1);
         let mut open = Vec::new();
         for (position, &here) in task.open.iter().enumerate() {
@@ -162,11 +163,16 @@ impl<'e> ExplicitEngine<'e> {
 
     /// Shortens the path that the proof starts with, if anyone will see it. The verdict stands
     /// whatever happens to that attempt.
-    fn conclude<'m>(&mut self, Goal { id, spec, formula, .. }: Goal<'m>) -> Decided<'m> {
+    fn conclude<'m>(&mut self, Goal { id, spec, formula, purpose, .. }: Goal<'m>) -> Decided<'m> {
         let search = &mut self.search;
         let depth = self.depth;
         let initial = search.space.initial.clone();
-        let Some(start) = self.tasks.get(&id).and_then(|task| task.fails_at) else {
+        let fails_at = self.tasks.get(&id).and_then(|task| task.fails_at);
+        if purpose != Purpose::Spec {
+            let goal = if fails_at.is_some() { !formula } else { formula };
+            return Decided { spec, goal, fails_at };
+        }
+        let Some(start) = fails_at else {
             if let ([only], Depth::Whole) = (initial.as_slice(), depth) {
                 _ = shorten(search, formula, *only, &initial);
             }
@@ -225,7 +231,10 @@ impl Prover for ExplicitEngine<'_> {
             }
         }
         let decided: Vec<_> = goals.iter().map(|&goal| self.conclude(goal)).collect();
-        let mut warnings = Vec::from_iter(vacuity::vacuity(&mut self.search).map(String::from));
+        let has_no_start = self.search.space.has_all_initial
+            && self.search.space.initial.is_empty()
+            && matches!(self.start, Start::Done);
+        let mut warnings = Vec::from_iter(has_no_start.then(|| NO_INITIAL_STATE.into()));
         self.search.drop_work();
         self.search.space.lift_limits();
         self.search.space.list_fully();

@@ -109,8 +109,6 @@ pub const SMALL_REGION: u64 = 1 << 12;
 pub const HOPELESS_BITS: u32 = 128;
 /// With this few, it nearly always will.
 pub const EASY_BITS: u32 = 32;
-/// The most that is spent on finding out whether any path is fair.
-pub const VACUITY_EFFORT: u64 = 80_000;
 
 // Breadth-first search
 

@@ -23,7 +23,7 @@ mod path;
 mod system;
 mod tuning;
 
-use crate::engine_api::fault::{NO_INITIAL_STATE, Site, explain, internal};
+use crate::engine_api::fault::{Site, explain, internal};
 use crate::engine_api::{Answer, Budget, Evidence, Goal, GoalId, Prover};
 use crate::limits::meter::{Meter, Work};
 use crate::limits::stop::Stop;
@@ -39,6 +39,7 @@ use foldhash::HashMap;
 use iictl::{Iictl, Progress};
 use sctl_cert_format::Method;
 use sctl_core::formula::{FormulaId, OperatorId};
+use sctl_core::model::NO_INITIAL_STATE;
 use sctl_sets::gates::Wire;
 use system::System;
 

@@ -247,7 +247,8 @@ impl<'m> CtlEvaluator<'m> {
         if is_whole && !self.is_shallow {
             // Only a universal operator under fairness has the states without a fair path for an operand.
             let formulas = &self.symbolic.model.formulas;
-            let unfair = self.symbolic.model.fair.map(|fair| formulas.operators_in([!fair])[0]);
+            let unfair =
+                self.symbolic.model.fair.and_then(|fair| formulas.operators_in([!fair]).pop());
             let has_assumed_fair = self.assumes_fair
                 && unfair.is_some_and(|unfair| {
                     formulas.operators_in(modality.operands()).contains(&unfair)

@@ -1,7 +1,7 @@
 //! Takes single steps of the whole model, along a path that an engine knows only within a cone.
 
 use super::relation::Relation;
-use super::solver::{SatSolver, Time};
+use super::solver::{Literal, SatSolver, Time};
 use crate::limits::meter::Meter;
 use crate::limits::stop::Stop;
 use crate::symbolic::state::{PartialState, StateBits};
@@ -60,4 +60,57 @@ impl<'m> Stepper<'m> {
             (StateBits(values(&self.next)), values(&self.inputs))
         }))
     }
+
+    /// A successor and its inputs, as like random bits as they come.
+    pub fn random_step(
+        &mut self,
+        from: &StateBits,
+        random: &mut fastrand::Rng,
+    ) -> Result<Option<(StateBits, Vec<bool>)>, Stop> {
+        let solver = &mut self.solver;
+        let bits = from.0.iter().enumerate();
+        let required =
+            Vec::from_iter(bits.map(|(bit, &set)| solver.bit(Time::NOW, bit).negated_if(!set)));
+        // Earlier wishes win, and the inputs mostly settle the rest.
+        let mut aims = aim(solver, &self.gates, &self.inputs, random);
+        aims.extend(aim(solver, &self.gates, &self.next, random));
+        Ok(solver.solve_preferring(&required, aims)?.then(|| {
+            let mut values = |leaves: &[Wire]| {
+                leaves.iter().map(|&leaf| solver.value(&self.gates, Time::NOW, leaf)).collect()
+            };
+            (StateBits(values(&self.next)), values(&self.inputs))
+        }))
+    }
+
+    /// An initial state, likewise.
+    pub fn random_start(
+        circuit: &Circuit,
+        meter: &'m Meter<'m>,
+        random: &mut fastrand::Rng,
+    ) -> Result<Option<StateBits>, Stop> {
+        let mut gates = circuit.gates.clone();
+        let mut solver = SatSolver::new(meter);
+        let bits = 0..circuit.state.bits;
+        let leaves = Vec::from_iter(bits.map(|bit| gates.leaf(Leaf::Bit(Slot::Current, bit))));
+        solver.add_wires(&gates, Time::NOW, &[circuit.initial.holds], &[]);
+        let aims = aim(&mut solver, &gates, &leaves, random);
+        Ok(solver.solve_preferring(&[], aims)?.then(|| {
+            StateBits(leaves.iter().map(|&leaf| solver.value(&gates, Time::NOW, leaf)).collect())
+        }))
+    }
+}
+
+/// A random value for each leaf, in a random order.
+fn aim(
+    solver: &mut SatSolver<'_>,
+    gates: &Gates,
+    leaves: &[Wire],
+    random: &mut fastrand::Rng,
+) -> Vec<Literal> {
+    let mut literals = solver.literals(gates, Time::NOW, leaves);
+    for literal in &mut literals {
+        *literal = literal.negated_if(random.bool());
+    }
+    random.shuffle(&mut literals);
+    literals
 }

@@ -1,9 +1,11 @@
 //! Walks a proved formula, and gives a reason for each part.
 
 use super::shown::{Route, ShownLasso};
-use super::{Path, Reason};
+use super::{Path, Reason, Run};
+use crate::describe::derived::Derived;
 use crate::describe::steps::Values;
 use crate::support::error::Error;
+use crate::view::formula::{as_stated, has_only_fair_rules};
 use crate::view::index::{Instance, Member, ProofIndex, Sequent, broken};
 use foldhash::{HashMap, HashSet};
 use sctl_cert_format::StateRef;
@@ -20,6 +22,10 @@ pub struct Explainer<'r, 'c> {
     /// The latest step at which each state was shown.
     pub steps: HashMap<StateRef, usize>,
     pub next_step: usize,
+    /// For each step that a path has led to from the step just before, the two states.
+    pub arrivals: HashMap<usize, [StateRef; 2]>,
+    pub run: Run,
+    derived: Derived,
     lassos: Vec<ShownLasso>,
     explained: HashSet<(usize, StateRef)>,
     count: usize,
@@ -27,19 +33,28 @@ pub struct Explainer<'r, 'c> {
 }
 
 impl<'r, 'c> Explainer<'r, 'c> {
-    pub fn new(proof_index: &'r mut ProofIndex<'c>, start: StateRef, limit: usize) -> Self {
-        let steps = [(start, 0)].into_iter().collect();
+    pub fn new(proof_index: &'r mut ProofIndex<'c>, goal: &Sequent, limit: usize) -> Self {
+        let steps = [(goal.here, 0)].into_iter().collect();
+        let derived = Derived::read_by(proof_index.model, [goal.formula]);
         let explained = HashSet::default();
         Self {
             proof_index,
             limit,
             steps,
             next_step: 1,
+            arrivals: HashMap::default(),
+            run: Run { states: vec![goal.here], cycle: None },
+            derived,
             lassos: Vec::new(),
             explained,
             count: 0,
             partial: false,
         }
+    }
+
+    pub fn derived_at(&mut self, state: StateRef) -> Result<Values, Error> {
+        let state = self.proof_index.state(state)?;
+        Ok(self.derived.values(&mut self.proof_index.system, &state))
     }
 
     /// A state that no path has shown, such as a named one, is shown now.
@@ -131,8 +146,7 @@ impl<'r, 'c> Explainer<'r, 'c> {
                         out.push(self.modal(&instance, at, step, depth)?);
                     }
                     (None, Some(Member { operator, binding, block, .. })) => {
-                        let text =
-                            self.statement(model.formulas.modality(operator), &binding, step);
+                        let text = self.statement(as_stated(model, operator), &binding, step);
                         out.push(Reason::Fact {
                             text: format!("{text} (proved over the set {})", block.name()),
                             step,
@@ -152,7 +166,7 @@ impl<'r, 'c> Explainer<'r, 'c> {
         step: usize,
         depth: usize,
     ) -> Result<Reason, Error> {
-        match self.proof_index.model.formulas.modality(instance.operator) {
+        match as_stated(self.proof_index.model, instance.operator) {
             modality @ (Modality::Ex(_)
             | Modality::Eu(..)
             | Modality::Eg(_)
@@ -175,12 +189,16 @@ impl<'r, 'c> Explainer<'r, 'c> {
     ) -> Result<Path, Error> {
         let model = self.proof_index.model;
         let mut route = self.follow(instance, start)?;
-        let first = self.next_step;
-        let is_endless = route.cycle.is_some();
         let is_fair = matches!(modality, Modality::FairEg(_));
+        let is_endless = is_fair || route.cycle.is_some();
+        self.fold(&mut route, 0)?;
+        let is_in_set = is_endless && route.cycle.is_none();
         let joined = self.join(&mut route);
+        let whole = route.clone();
+        let rolled = self.roll_into_stem(&mut route, from)?;
+        let first = self.next_step;
         let states = &route.states;
-        let (mut steps, cycle) = self.number(&route, from)?;
+        let (mut steps, cycle) = self.number(&route, from, rolled)?;
         let last = states[states.len() - 1];
         let last_step = if states.len() > 1 { self.next_step - 1 } else { from };
         let (along, end) = match modality {
@@ -212,13 +230,19 @@ impl<'r, 'c> Explainer<'r, 'c> {
                 step: last_step,
             });
         }
-        if let Route { states, cycle: Some(cycle) } = route {
-            self.lassos.push(ShownLasso {
-                states,
-                start: cycle.start,
-                steps: [from, first],
-                is_fair,
-            });
+        if is_in_set {
+            let text = format!("that it goes on from step {last_step} is proved over a set");
+            reasons.push(Reason::Fact { text, step: last_step });
+        }
+        if let Route { states, cycle: Some(cycle) } = whole {
+            let length = states.len();
+            let step = |position: usize| match position {
+                0 => from,
+                _ if position + rolled >= length => from + position - length,
+                _ => first + position - 1,
+            };
+            let steps = (0..length).map(step).collect();
+            self.lassos.push(ShownLasso { states, start: cycle.start, steps, is_fair });
         }
         if let Some(formula) =
             along.filter(|&formula| !model.formulas.operators_in([formula]).is_empty())
@@ -252,17 +276,4 @@ impl<'r, 'c> Explainer<'r, 'c> {
         route.cycle = None;
         Some(step)
     }
-}
-
-/// Then a fair path goes on from every state. Each mark's range counts its rules.
-fn has_only_fair_rules(model: &sctl_core::model::Model) -> bool {
-    let rules = model.variables.iter().map(|variable| match variable.ty {
-        sctl_core::types::Type::Range(0, last)
-            if variable.hidden && model.rules().next().is_some() =>
-        {
-            last
-        }
-        _ => 0,
-    });
-    usize::try_from(rules.sum::<i64>()) == Ok(model.fairness.len())
 }

@@ -3,15 +3,11 @@
 use super::explainer::Explainer;
 use super::shown::{Loop, Route};
 use super::{Path, Reason};
-use crate::describe::steps::Values;
 use crate::support::error::Error;
 use crate::view::index::{Sequent, broken};
 use sctl_core::formula::{Formula, FormulaId, Formulas, Modality, Predicate};
 use sctl_core::model::{Model, Shape};
 use sctl_core::program::Kind;
-
-/// A longer lasso is shown as it was found, since folding it takes all its steps.
-const LONGEST_FOLDED: usize = 2000;
 
 /// What the proof says at a position of the path.
 enum Remark {
@@ -33,9 +29,12 @@ impl Explainer<'_, '_> {
     pub fn one_path(&mut self, goal: Sequent, shape: Shape) -> Result<Path, Error> {
         let (mut route, remarks) = self.join_paths(goal)?;
         let is_whole = !remarks.iter().any(|(_, remark)| matches!(remark, Remark::InSet(_)));
-        // Remarks name positions, so only a path without any is cut.
+        let last_named = remarks.iter().map(|(position, remark)| match remark {
+            Remark::Along(_, Some(end)) => *end,
+            _ => *position,
+        });
+        self.fold(&mut route, last_named.max().unwrap_or(0))?;
         if remarks.is_empty() {
-            self.fold(&mut route)?;
             route.states.pop_if(|_| shape == Shape::Lagging && route.cycle.is_none());
         }
         let reason = |(step, remark): (usize, Remark)| match remark {
@@ -78,7 +77,7 @@ impl Explainer<'_, '_> {
                 step: route.states.len() - 1,
             });
         }
-        let (steps, cycle) = self.number(&route, 0)?;
+        let (steps, cycle) = self.number(&route, 0, 0)?;
         let text = if cycle.is_some() {
             "from step 0, a path that goes on for ever"
         } else {
@@ -142,35 +141,5 @@ impl Explainer<'_, '_> {
         }
         remarks.sort_by_key(|(position, _)| *position);
         Ok((route, remarks))
-    }
-
-    /// A tableau may go round the model's loop several times, or enter it late. This gives the
-    /// shortest lasso with the same steps.
-    fn fold(&mut self, Route { states, cycle }: &mut Route) -> Result<(), Error> {
-        let Some(cycle) = cycle.as_mut().filter(|_| states.len() <= LONGEST_FOLDED) else {
-            return Ok(());
-        };
-        states.push(cycle.next);
-        let step = |pair: &[_]| {
-            Ok((
-                Values::of(self.proof_index.model, &*self.proof_index.state(pair[0])?),
-                self.proof_index.label(pair[0], pair[1])?,
-            ))
-        };
-        let steps = states.windows(2).map(step).collect::<Result<Vec<_>, Error>>()?;
-        let round = &steps[cycle.start..];
-        let repeats = |period: &usize| {
-            round.len().is_multiple_of(*period) && round[*period..] == round[..round.len() - period]
-        };
-        let period = (1..round.len()).find(repeats).unwrap_or(round.len());
-        while cycle.start > 0 && steps[cycle.start - 1] == steps[cycle.start - 1 + period] {
-            cycle.start -= 1;
-        }
-        for witness in &mut cycle.witnesses {
-            *witness = cycle.start + (*witness - cycle.start) % period;
-        }
-        cycle.next = states[cycle.start + period];
-        states.truncate(cycle.start + period);
-        Ok(())
     }
 }

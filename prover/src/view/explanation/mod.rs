@@ -2,6 +2,7 @@
 
 mod explainer;
 mod false_conjuncts;
+mod folding;
 mod linear;
 mod route;
 mod shown;
@@ -11,7 +12,7 @@ use super::index::ProofIndex;
 use crate::describe::steps::Values;
 use crate::support::error::Error;
 use explainer::Explainer;
-use sctl_cert_format::Verdict;
+use sctl_cert_format::{StateRef, Verdict};
 use sctl_core::model::Shape;
 use serde::Serialize;
 
@@ -20,10 +21,24 @@ use serde::Serialize;
 pub struct Explanation {
     /// The variables at step 0.
     pub initial: Values,
+    /// The definitions and declared atoms that the spec reads, at step 0.
+    #[serde(skip_serializing_if = "Values::is_empty")]
+    pub derived: Values,
     /// What holds there.
     pub reasons: Vec<Reason>,
     /// Some steps or reasons are left out.
     pub partial: bool,
+    #[serde(skip)]
+    pub(crate) run: Run,
+}
+
+/// The first way through an explanation, from step 0 to the end of a path or round a loop.
+#[derive(Clone, Debug, Default)]
+pub struct Run {
+    /// By step. Two that are neighbours here are a step of the model.
+    pub states: Vec<StateRef>,
+    /// The step that the loop goes back to, and the last state's successor.
+    pub cycle: Option<(usize, StateRef)>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -62,7 +77,10 @@ pub struct Step {
     pub omitted: usize,
     pub rule: String,
     pub changes: Values,
-    /// The same for reading, with only the changed parts of long lists.
+    /// Those of the definitions and declared atoms that the spec reads.
+    #[serde(skip_serializing_if = "Values::is_empty")]
+    pub derived: Values,
+    /// `changes` for reading, with only the changed parts of long lists.
     #[serde(skip)]
     pub abridged: Values,
 }
@@ -111,7 +129,8 @@ impl Explanation {
         let initial = Values::of(proof_index.model, &*proof_index.state(goal.here)?);
         let shape = proof_index.claims[claim].0.shape;
         let verdict = proof_index.part.claims[claim].verdict;
-        let mut explainer = Explainer::new(proof_index, goal.here, limit);
+        let mut explainer = Explainer::new(proof_index, &goal, limit);
+        let derived = explainer.derived_at(goal.here)?;
         let mut reasons = Vec::new();
         match (shape, verdict) {
             (Shape::Branching, _) => explainer.explain(&goal, 0, &mut reasons)?,
@@ -121,6 +140,6 @@ impl Explanation {
             }
             (_, Verdict::False(_)) => reasons.push(Reason::Path(explainer.one_path(goal, shape)?)),
         }
-        Ok(Self { initial, reasons, partial: explainer.partial })
+        Ok(Self { initial, derived, reasons, partial: explainer.partial, run: explainer.run })
     }
 }

@@ -7,8 +7,10 @@ use crate::describe::lines::shown;
 use crate::describe::steps::Values;
 use crate::support::error::Error;
 use crate::view::applications::Application;
+use crate::view::formula::as_stated;
 use crate::view::index::{Instance, broken};
 use sctl_cert_format::{LassoEnd, StateRef};
+use sctl_core::formula::Modality;
 
 impl Explainer<'_, '_> {
     pub fn follow(&mut self, instance: &Instance, start: StateRef) -> Result<Route, Error> {
@@ -18,6 +20,15 @@ impl Explainer<'_, '_> {
             match self.proof_index.application(instance, state) {
                 Some(Application::Ex(next)) => {
                     return Ok(Route { states: vec![state, next], cycle: None });
+                }
+                Some(Application::EuR1) if let Some(tail) = self.fair_tail(instance, state)? => {
+                    let mut route = self.follow(&tail, state)?;
+                    if let Some(cycle) = &mut route.cycle {
+                        cycle.start += states.len();
+                        cycle.witnesses.iter_mut().for_each(|witness| *witness += states.len());
+                    }
+                    route.states.splice(..0, states);
+                    return Ok(route);
                 }
                 Some(Application::EuR1) => {
                     states.push(state);
@@ -56,16 +67,49 @@ impl Explainer<'_, '_> {
         }
     }
 
-    /// The steps of a route from the step `from`, and the one that closes its loop.
+    /// Under strong fairness, the block of single states in which a fair path goes on from its stem.
+    fn fair_tail(&mut self, stem: &Instance, end: StateRef) -> Result<Option<Instance>, Error> {
+        let model = self.proof_index.model;
+        match (as_stated(model, stem.operator), model.formulas.modality(stem.operator)) {
+            (Modality::FairEg(_), Modality::Eu(_, tail)) => {
+                Ok(self.proof_index.instance(&stem.operand(tail, end))?.map(|(tail, _)| tail))
+            }
+            _ => Ok(None),
+        }
+    }
+
+    /// Keeps track of which steps follow one another.
+    fn note(&mut self, Route { states, cycle }: &Route, from: usize, rolled: usize) {
+        let first = self.next_step;
+        for (step, pair) in (first..).zip(states.array_windows()) {
+            if step > first || from + 1 == first {
+                self.arrivals.insert(step, *pair);
+            }
+        }
+        let run = &mut self.run;
+        if run.cycle.is_none() && from + 1 == run.states.len() && from + 1 == first {
+            run.states.extend(&states[1..]);
+            run.cycle = cycle.as_ref().map(|cycle| (from + cycle.start - rolled, cycle.next));
+        }
+    }
+
+    /// The steps of a route from the step `from`, and the one that closes its loop. That takes in the
+    /// `rolled` steps before `from`.
     pub fn number(
         &mut self,
-        Route { states, cycle }: &Route,
+        route @ Route { states, cycle }: &Route,
         from: usize,
+        rolled: usize,
     ) -> Result<(Vec<Step>, Option<Cycle>), Error> {
+        self.note(route, from, rolled);
         let model = self.proof_index.model;
         let first = self.next_step;
         let last = states[states.len() - 1];
-        let number = |position: usize| if position == 0 { from } else { first + position - 1 };
+        let number = |position: usize| match position {
+            0 => from,
+            _ if position >= states.len() => from + position - states.len() - rolled,
+            _ => first + position - 1,
+        };
         self.next_step += states.len() - 1;
         let mut steps = Vec::new();
         let mut previous = 0;
@@ -75,7 +119,13 @@ impl Explainer<'_, '_> {
             let omitted = position - std::mem::replace(&mut previous, position) - 1;
             let values = Values::of(model, &after);
             let before = if omitted > 0 { Values::default() } else { Values::of(model, &before) };
+            let derived = self.derived_at(states[position])?;
+            let derived = match omitted {
+                0 => derived.changed_since(&self.derived_at(states[position - 1])?),
+                _ => derived,
+            };
             steps.push(Step {
+                derived,
                 step: number(position),
                 omitted,
                 rule: self.proof_index.label(states[position - 1], states[position])?,
@@ -97,7 +147,7 @@ impl Explainer<'_, '_> {
         Ok((
             steps,
             Some(Cycle {
-                start: number(*start),
+                start: number(*start) - rolled,
                 rule: self.proof_index.label(last, *next)?,
                 fairness,
             }),

@@ -3,11 +3,13 @@
 use sctl_cert_format::StateRef;
 
 /// The states of a path, and its loop if it ends in one.
+#[derive(Clone)]
 pub struct Route {
     pub states: Vec<StateRef>,
     pub cycle: Option<Loop>,
 }
 
+#[derive(Clone)]
 pub struct Loop {
     /// The position where it starts, and those where the constraints are met.
     pub start: usize,
@@ -20,8 +22,8 @@ pub struct Loop {
 pub struct ShownLasso {
     pub states: Vec<StateRef>,
     pub start: usize,
-    /// The numbers of its first two steps. The others follow the second.
-    pub steps: [usize; 2],
+    /// The step at which each state is shown.
+    pub steps: Vec<usize>,
     pub is_fair: bool,
 }
 
@@ -48,6 +50,6 @@ impl ShownLasso {
             theirs -= 1;
             ours = before;
         }
-        Some((theirs, if ours == 0 { self.steps[0] } else { self.steps[1] + ours - 1 }))
+        Some((theirs, self.steps[ours]))
     }
 }

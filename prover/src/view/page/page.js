@@ -22,15 +22,16 @@ function valuesTable(values, changed = {}) {
 
 /** Every step of a trace by number, each with all its values. */
 function collectSteps(trace) {
-  const steps = new Map([[0, { rule: "initial", values: trace.initial, changes: {}, notes: [] }]]);
+  const steps = new Map([[0, { rule: "initial", values: { ...trace.initial, ...trace.derived }, changes: {}, notes: [] }]]);
   const visit = (reasons) => {
     for (const reason of reasons) {
       if (reason.kind === "atom") reason.steps.forEach((step) => steps.get(step)?.notes.push(reason.text));
       if (reason.kind !== "path") continue;
       let values = steps.get(reason.from)?.values ?? {};
       for (const step of reason.steps) {
-        values = { ...values, ...step.changes };
-        steps.set(step.step, { rule: step.rule, values, changes: step.omitted ? {} : step.changes, notes: [] });
+        const changes = { ...step.changes, ...step.derived };
+        values = { ...values, ...changes };
+        steps.set(step.step, { rule: step.rule, values, changes: step.omitted ? {} : changes, notes: [] });
       }
       steps.get(reason.loop?.start)?.notes.push("the loop starts here");
       reason.loop?.fairness.forEach((met) => steps.get(met.step)?.notes.push(`fairness: ${met.constraint} is met`));
@@ -43,18 +44,21 @@ function collectSteps(trace) {
 
 /** A path as a row of circles, with an arc for its loop. */
 function drawPath(path, select) {
-  const numbers = [path.from, ...path.steps.map((step) => step.step)];
+  // A loop may take in the steps that led to the path.
+  const first = Math.min(path.from, path.loop?.start ?? path.from);
+  const steps = [...Array.from({ length: path.from - first }, (_, index) => ({ step: first + index + 1 })), ...path.steps];
+  const numbers = [first, ...steps.map((step) => step.step)];
   const x = (position) => 24 + 52 * position;
   const y = path.loop ? 58 : 20;
   const svg = make("svg", { width: x(numbers.length), height: y + 36, role: "img", "aria-label": path.text });
-  path.steps.forEach((step, index) => {
+  steps.forEach((step, index) => {
     const end = x(index + 1) - 15;
     svg.append(make("line", { x1: x(index) + 15, y1: y, x2: end, y2: y, "stroke-dasharray": step.omitted ? "2 3" : "none" }));
     svg.append(make("polygon", { points: `${end},${y} ${end - 7},${y - 4} ${end - 7},${y + 4}` }));
   });
   if (path.loop) {
     const found = numbers.indexOf(path.loop.start);
-    const to = x(found >= 0 ? found : path.steps.findIndex((step) => step.omitted) + 0.5) - 5;
+    const to = x(found >= 0 ? found : steps.findIndex((step) => step.omitted) + 0.5) - 5;
     const from = x(numbers.length - 1) + 5;
     svg.append(make("path", { class: "loop", d: `M ${from} ${y - 14} C ${from + 8} 0, ${to} 0, ${to} ${y - 20}` }));
     svg.append(make("polygon", { class: "loop", points: `${to},${y - 13} ${to - 5},${y - 22} ${to + 5},${y - 22}` }));

@@ -138,6 +138,10 @@ impl Lowering<'_> {
                 }
             };
             items.push(result);
+            // A sequence is one part of a spec, whatever is in it.
+            if this.frame.is_formula {
+                return this.node(Kind::Sequence(items), span);
+            }
             this.sequence(items, span)
         })
     }

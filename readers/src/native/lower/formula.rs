@@ -1,5 +1,6 @@
 //! Lowers atoms, constraints and specs. Their indices and quantifiers are written out.
 
+use super::fairness::FairRule;
 use super::{Frame, Lowering};
 use crate::native::resolved::{Entry, Formula, Index, Mention, Piece};
 use foldhash::HashSet;
@@ -35,28 +36,26 @@ impl Lowering<'_> {
                 ..Frame::default()
             };
             let body = self.expr(&atom.body)?;
-            self.model.atoms.push(Atom { name: atom.name.clone(), arity: atom.arity, body });
+            let name = atom.name.clone();
+            self.model.atoms.push(Atom { name, arity: atom.arity, body, is_inline: false });
         }
         Ok(())
     }
 
-    pub(super) fn properties(&mut self, fair_rules: Vec<Atom>, has_modules: bool) -> Outcome<()> {
+    pub(super) fn properties(
+        &mut self,
+        fair_rules: Vec<FairRule>,
+        has_modules: bool,
+    ) -> Outcome<()> {
+        self.keep_dormant(&fair_rules, has_modules)?;
         for entry in &self.source.constraints {
             for Case { text, property, .. } in self.cases(entry, Paths::All)? {
-                self.constrain(text, property, entry.span)?;
+                let formula = self.model.normalise(&property, entry.span)?;
+                let property = Some(property);
+                self.model.constrain(Constraint { text, formula, property, hidden: false });
             }
         }
-        for atom in fair_rules {
-            let text = atom.name.clone();
-            let span = atom.body.span;
-            let here = vec![StateName::Bound(0)];
-            let mut property = self.new_atom(atom.name, atom.body, here.clone());
-            // Where modules step together, a rule whose guard holds is still not enabled at a deadlock.
-            if has_modules {
-                property = Property::Or(vec![property, Property::Atom(Predicate::Deadlock, here)]);
-            }
-            self.constrain(text, property, span)?;
-        }
+        self.be_fair_to(fair_rules, has_modules)?;
         let paths = if self.model.fairness.is_empty() { Paths::All } else { Paths::Fair };
         let mut names = HashSet::default();
         for entry in &self.source.specs {
@@ -69,6 +68,7 @@ impl Lowering<'_> {
                 self.model.specs.push(Spec {
                     name,
                     text,
+                    span: entry.span,
                     meaning,
                     property: Some(property),
                     shape: Shape::Branching,
@@ -78,15 +78,9 @@ impl Lowering<'_> {
         Ok(())
     }
 
-    fn constrain(&mut self, text: String, property: Property, span: Span) -> Outcome<()> {
-        let formula = self.model.normalise(&property, span)?;
-        self.model.constrain(Constraint { text, formula, property: Some(property), hidden: false });
-        Ok(())
-    }
-
     fn cases(&mut self, entry: &Entry, paths: Paths) -> Outcome<Vec<Case>> {
         let mut cases = Vec::new();
-        self.frame = Frame::default();
+        self.frame = Frame { is_formula: true, ..Frame::default() };
         self.each_combination(&entry.indices, &mut Vec::new(), &mut |this, conditions| {
             if conditions.iter().any(Option::is_some) {
                 return Fault::at(
@@ -119,8 +113,13 @@ impl Lowering<'_> {
         }
     }
 
-    fn new_atom(&mut self, name: String, body: Expr, states: Vec<StateName>) -> Property {
-        self.model.atoms.push(Atom { name, arity: states.len(), body });
+    pub(super) fn new_atom(
+        &mut self,
+        name: String,
+        body: Expr,
+        states: Vec<StateName>,
+    ) -> Property {
+        self.model.atoms.push(Atom { name, arity: states.len(), body, is_inline: true });
         let states = states.into_iter().map(|state| self.state(state)).collect();
         Property::Atom(Predicate::Atom(AtomId(self.model.atoms.len() - 1)), states)
     }

@@ -7,6 +7,7 @@
 mod collections;
 mod constants;
 mod expr;
+mod fairness;
 mod formula;
 mod functions;
 mod indices;
@@ -75,6 +76,8 @@ struct Frame {
     states: Numbered<StateName>,
     /// The number of temporal operators around the quantifier that is being written out.
     depth: usize,
+    /// It is that of a spec or a constraint.
+    is_formula: bool,
 }
 
 enum Binding {
@@ -150,7 +153,10 @@ impl Lowering<'_> {
         let mut initial = self.starts()?;
         let (components, fair_rules) = self.components()?;
         // The variables that fair rules have added.
-        initial.resize(self.model.variables.len(), Expr::literal(Scalar::Int(0), Span::default()));
+        for hidden in &self.model.variables[initial.len()..] {
+            let start = if hidden.ty == Type::Bool { Scalar::False } else { Scalar::Int(0) };
+            initial.push(Expr::literal(start, Span::default()));
+        }
         self.atoms()?;
         self.properties(fair_rules, components.len() > 1)?;
         self.named_states(&initial)?;

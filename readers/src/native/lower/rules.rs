@@ -1,39 +1,32 @@
-//! Lowers rules, and the weak fairness of some to constraints on states.
-//!
-//! A hidden variable says which fair rule the last step took, or is 0. A path is unfair to a rule if
-//! from some point it is always enabled and never taken. So a fair one is again and again at a state
-//! that the rule has led to, or where it is not enabled.
+//! Lowers rules.
 
+use super::fairness::FairRule;
 use super::indices::Range;
 use super::{Frame, Lowering};
 use crate::native::resolved;
-use crate::native::resolved::Component;
-use sctl_core::error::{Fault, Outcome};
-use sctl_core::model::{Atom, Effect, Rule};
-use sctl_core::program::{Binder, Domain, Expr, Kind, Operator, Reduction, VariableId};
+use sctl_core::error::Outcome;
+use sctl_core::model::{Effect, Rule};
+use sctl_core::program::{Binder, Domain, Expr, Kind, Reduction};
 use sctl_core::types::Type;
-use sctl_core::value::{Scalar, Tag};
-use sctl_core::variable::Variable;
+use sctl_core::value::Tag;
 
 impl Lowering<'_> {
-    /// The rules of each component, and for each fair one the atom "taken or not enabled".
-    pub(super) fn components(&mut self) -> Outcome<(Vec<Vec<Rule>>, Vec<Atom>)> {
+    /// The rules of each component, and what makes a path fair to those that ask for it.
+    pub(super) fn components(&mut self) -> Outcome<(Vec<Vec<Rule>>, Vec<FairRule>)> {
         let mut components = vec![Vec::new(); self.source.components.len()];
-        let mut atoms = Vec::new();
+        let mut fair_rules = Vec::new();
         for component in &self.source.components {
             let mut rules = Vec::new();
-            let mut is_fair = Vec::new();
+            let mut kinds = Vec::new();
             for rule in &component.rules {
                 self.frame = Frame::default();
                 self.rule(rule, &mut rules)?;
-                is_fair.resize(rules.len(), rule.is_fair);
+                kinds.resize(rules.len(), rule.fairness);
             }
-            if is_fair.contains(&true) {
-                self.mark(component, &mut rules, &is_fair, &mut atoms)?;
-            }
+            fair_rules.extend(self.fair_rules(component, &mut rules, &kinds)?);
             components[component.position] = rules;
         }
-        Ok((components, atoms))
+        Ok((components, fair_rules))
     }
 
     /// The indices are written out up to the last one that has to be. The others stay.
@@ -44,7 +37,9 @@ impl Lowering<'_> {
                 (None, Some(set)) => self.stored_elements(set)?.is_none(),
                 _ => false,
             };
-            if rule.is_fair || is_constant_set || self.source.binders[index.binder.0].is_in_constant
+            if rule.fairness.is_some()
+                || is_constant_set
+                || self.source.binders[index.binder.0].is_in_constant
             {
                 count = position + 1;
             }
@@ -101,53 +96,5 @@ impl Lowering<'_> {
         })?;
         let none = self.node(Kind::Empty(Type::Set(element.clone().into())), span)?;
         self.branch(all, set, none)
-    }
-
-    /// Adds the hidden variable, and makes each rule set it.
-    fn mark(
-        &mut self,
-        component: &Component,
-        rules: &mut [Rule],
-        is_fair: &[bool],
-        atoms: &mut Vec<Atom>,
-    ) -> Outcome<()> {
-        let variable = VariableId(self.model.variables.len());
-        let mut last = 0;
-        for (rule, &is_fair) in rules.iter_mut().zip(is_fair) {
-            let span = rule.span;
-            last += i64::from(is_fair);
-            let mark = Expr::literal(Scalar::Int(if is_fair { last } else { 0 }), span);
-            if is_fair {
-                let is_taken = self.binary(
-                    Expr::new(Kind::Variable(variable), span),
-                    Operator::Equal,
-                    mark.clone(),
-                )?;
-                let guard = self.copy(&rule.guard)?;
-                let is_disabled = self.not(guard)?;
-                let name = format!(
-                    "rule {} (taken or not enabled)",
-                    rule.name.as_deref().unwrap_or_default()
-                );
-                atoms.push(Atom {
-                    name,
-                    arity: 1,
-                    body: self.node(Kind::Or(vec![is_taken, is_disabled]), span)?,
-                });
-            }
-            let Effect::Update(Expr { kind: Kind::Sequence(statements), .. }) = &mut rule.effect
-            else {
-                return Fault::at(
-                    span,
-                    "beside a fair rule, write each entry as `guard : state`, and not as a list",
-                );
-            };
-            let mut statements = std::mem::take(statements);
-            statements.push(self.node(Kind::Assign(variable, Vec::new(), mark.into()), span)?);
-            rule.effect = Effect::Update(self.node(Kind::Sequence(statements), span)?);
-        }
-        let name = format!("{}last fair rule", component.prefix);
-        self.model.variables.push(Variable::new(name, Type::Range(0, last), true));
-        Ok(())
     }
 }

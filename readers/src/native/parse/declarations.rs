@@ -146,7 +146,7 @@ impl Parser {
             Ok(syntax::Rule {
                 span: node.span,
                 name: header.map(|header| header.find(Rule::name).map_or("rule", |name| name.text)),
-                is_fair: header.is_some_and(|header| header.find(Rule::fair).is_some()),
+                fairness: header.and_then(fairness),
                 state,
                 indices,
                 guard: exprs.pop(),
@@ -184,4 +184,12 @@ impl Parser {
             _ => return node.malformed(),
         })
     }
+}
+
+fn fairness(header: &Node<'_>) -> Option<syntax::Fairness> {
+    header.find(Rule::fair)?;
+    Some(match header.find(Rule::strong) {
+        Some(_) => syntax::Fairness::Strong,
+        None => syntax::Fairness::Weak,
+    })
 }

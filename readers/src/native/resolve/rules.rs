@@ -50,7 +50,7 @@ impl<'a> Resolver<'a> {
             }
         };
         let name = rule.name.map(|name| format!("{prefix}{name}"));
-        Ok(Rule { span, name, is_fair: rule.is_fair, indices, guard, effect })
+        Ok(Rule { span, name, fairness: rule.fairness, indices, guard, effect })
     }
 
     fn statements(&mut self, statements: &'a [Statement<'a>]) -> Outcome<Vec<Expr>> {

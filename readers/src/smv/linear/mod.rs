@@ -45,6 +45,8 @@ struct Atom {
 struct Linears {
     formulas: Numbered<Linear>,
     atoms: Vec<Atom>,
+    /// So many of the atoms are the spec's own. Those of `COMPASSION` follow.
+    own_atoms: usize,
 }
 
 impl std::ops::Not for LinearId {

@@ -30,6 +30,7 @@ impl<'a> Reader<'a> {
     pub(super) fn linear(&mut self, stated: &Stated<'a>, all: &mut Linears) -> Outcome<LinearId> {
         let (node, owner) = self.body(stated)?;
         let mut cases = vec![LinearReader { reader: self, all, owner }.formula(node)?];
+        all.own_atoms = all.atoms.len();
         for (owner, section) in self.compassion.clone() {
             let ([p, q], mut reader) =
                 (&section.children[..], LinearReader { reader: self, all, owner })

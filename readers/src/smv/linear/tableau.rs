@@ -76,7 +76,9 @@ impl<'a> Reader<'a> {
         if stated.kind() == "INVARSPEC" {
             let (node, owner) = self.body(stated)?;
             let invariant = self.typed(node, owner, Moment::Now, Sort::Boolean)?;
-            let ok = Tableau { reader: self, relation, ok, span }.keep_ok(vec![invariant]);
+            let mut tableau = Tableau { reader: self, relation, ok, span };
+            let is_broken = tableau.part(tableau.expr(Kind::Not(invariant.into())))?;
+            let ok = tableau.keep_ok(vec![tableau.expr(Kind::Not(is_broken.into()))]);
             let formula =
                 self.model.formulas.for_all(Paths::All, Temporal::Globally(ok), &[], Term::Here);
             return Ok((formula, Shape::Linear));
@@ -128,6 +130,14 @@ impl Tableau<'_, '_> {
             .insert(VariableId(self.reader.width + variable), Arc::new(later));
     }
 
+    /// A condition of the spec's negation, as a definition of its own that the relation lists.
+    fn part(&mut self, condition: Expr) -> Outcome<Expr> {
+        let span = condition.span;
+        let id = self.reader.define(condition, "LTLSPEC");
+        self.relation.parts.push(id);
+        self.reader.expr(Kind::Call(id, Vec::new()), span)
+    }
+
     fn while_ok(&self, conditions: Vec<Expr>) -> Expr {
         self.expr(Kind::And([vec![self.now(self.ok)], conditions].concat()))
     }
@@ -167,7 +177,10 @@ impl Tableau<'_, '_> {
                 Linear::Since(f, g) => self.expr(either(f, g, self.now(variable))),
                 Linear::Trigger(f, g) => self.expr(both(f, g, self.now(variable))),
             };
-            let own = self.reader.share(own, "LTLSPEC")?;
+            let own = match *formula {
+                Linear::Atom(atom, _) if atom < negation.all.own_atoms => self.part(own)?,
+                _ => self.reader.share(own, "LTLSPEC")?,
+            };
             let if_owed = |payment| {
                 self.expr(Kind::Or(vec![self.expr(Kind::Not(self.now(variable).into())), payment]))
             };
