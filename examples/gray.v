@@ -10,7 +10,7 @@ module gray(input clk, input step, output [31:0] code);
   end
 
   always @* begin
-    assert ((changed & (changed - 1)) == 0);  // At most one bit changes at a time.
-    assert (code != 2);                       // This one is false.
+    one_bit_changes: assert ((changed & (changed - 1)) == 0);
+    never_two: assert (code != 2);  // This one is false.
   end
 endmodule

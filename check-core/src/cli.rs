@@ -23,10 +23,14 @@ Exit status:
 #[derive(clap::Parser)]
 #[command(name = "sctl-check", version, after_help = AFTER_HELP)]
 pub struct Arguments {
-    /// The model: native, SMV or a printed core
+    /// The model: native, SMV, AIGER or a printed core
     pub model: PathBuf,
     /// The certificate that `sctl prove --cert` wrote
     pub cert: PathBuf,
+    /// For a circuit, the file of CTL formulas that it was proved with
+    #[cfg(feature = "aiger")]
+    #[arg(long, value_name = "FILE")]
+    pub ctl: Option<PathBuf>,
     /// Print a record to archive
     #[arg(long)]
     pub json: bool,

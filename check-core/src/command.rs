@@ -29,6 +29,8 @@ pub fn main(name: &'static str, read: Reader) -> ExitCode {
     let options = Options {
         ignore_model_digest: arguments.ignore_model_digest,
         parameters: arguments.parameters,
+        #[cfg(feature = "aiger")]
+        ctl: arguments.ctl,
         deny_warnings: arguments.deny_warnings,
         vacuity: arguments.require_nonvacuous,
         limits: arguments.limits.into(),

@@ -60,6 +60,9 @@ pub struct Options {
     pub ignore_model_digest: bool,
     /// Names and values that the certificate's parameters must have.
     pub parameters: Vec<(String, String)>,
+    /// For a circuit, the file of formulas that it was proved with.
+    #[cfg(feature = "aiger")]
+    pub ctl: Option<std::path::PathBuf>,
     /// Refuse a model or a proof that draws a warning.
     pub deny_warnings: bool,
     /// Report on vacuity even if the certificate says nothing of it.
@@ -86,6 +89,8 @@ impl Default for Options {
         Self {
             ignore_model_digest: false,
             parameters: Vec::new(),
+            #[cfg(feature = "aiger")]
+            ctl: None,
             deny_warnings: false,
             vacuity: false,
             limits: Limits::default(),
@@ -102,7 +107,7 @@ impl Default for Options {
 
 /// Makes a model of a file's bytes, with these values for its parameters.
 pub type Reader =
-    fn(&Path, &[u8], &[(String, String)], &Limits) -> Result<Model, sctl_core::error::Error>;
+    fn(&Path, &[u8], &[(String, String)], &Options) -> Result<Model, sctl_core::error::Error>;
 
 /// Checks the certificate in one file against the model in another.
 pub fn check_files(
@@ -146,7 +151,7 @@ pub fn check(
     })?;
     // The demanded values come first, so they are the ones that the model gets.
     let parameters = [options.parameters.as_slice(), &certificate.header.parameters].concat();
-    let parse = |parameters| read(model, &text, parameters, &options.limits);
+    let parse = |parameters| read(model, &text, parameters, options);
     let model = parse(&parameters).map_err(|error| {
         let is_stated = error.about_parameter
             && (options.parameters.is_empty() || parse(&certificate.header.parameters).is_err());

@@ -2,5 +2,7 @@
 #![forbid(unsafe_code)]
 
 fn main() -> std::process::ExitCode {
-    sctl_check_core::command::main("sctl-check-core", sctl_core::syntax::parse)
+    sctl_check_core::command::main("sctl-check-core", |path, bytes, parameters, options| {
+        sctl_core::syntax::parse(path, bytes, parameters, &options.limits)
+    })
 }

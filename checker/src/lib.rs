@@ -28,12 +28,27 @@ pub use sctl_check_core::{Signals, import, sat};
 
 use std::path::Path;
 
+/// Reads a model in any language.
+#[doc(hidden)]
+pub fn read(
+    path: &Path,
+    bytes: &[u8],
+    parameters: &[(String, String)],
+    options: &Options,
+) -> Result<sctl_core::model::Model, sctl_core::error::Error> {
+    #[cfg(feature = "aiger")]
+    let ctl = options.ctl.as_deref();
+    #[cfg(not(feature = "aiger"))]
+    let ctl = None;
+    sctl_readers::parse_with_ctl(path, bytes, parameters, ctl, &options.limits)
+}
+
 /// Checks the certificate in one file against the model in another.
 ///
 /// # Errors
 /// If the certificate is not valid for the model, a file cannot be read, or a limit is hit.
 pub fn check_files(model: &Path, certificate: &Path, options: &Options) -> Result<Report, Error> {
-    sctl_check_core::check_files(sctl_readers::parse, model, certificate, options)
+    sctl_check_core::check_files(read, model, certificate, options)
 }
 
 /// Checks a certificate's bytes against the model in a file.
@@ -52,7 +67,7 @@ pub fn check_and_inspect(
     options: &Options,
     inspect: &mut sctl_check_core::Inspector<'_>,
 ) -> Result<Report, Error> {
-    sctl_check_core::check(sctl_readers::parse, model, certificate, options, inspect)
+    sctl_check_core::check(read, model, certificate, options, inspect)
 }
 
 /// Checks a decoded certificate against a model that was read with its parameters.

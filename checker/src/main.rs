@@ -2,5 +2,5 @@
 #![forbid(unsafe_code)]
 
 fn main() -> std::process::ExitCode {
-    sctl_check_core::command::main("sctl-check", sctl_readers::parse)
+    sctl_check_core::command::main("sctl-check", sctl_check::read)
 }

@@ -18,6 +18,8 @@ pub mod finite;
 pub mod formula;
 pub mod limits;
 pub mod model;
+#[cfg(feature = "aiger")]
+pub mod netlist;
 mod normalise;
 mod operators;
 pub mod program;

@@ -54,6 +54,8 @@ pub enum Dynamics {
     Rules { initial: Vec<Expr>, components: Vec<Vec<Rule>> },
     #[cfg(feature = "smv")]
     Relation(Box<crate::relation::Relation>),
+    #[cfg(feature = "aiger")]
+    Netlist(Arc<crate::netlist::Netlist>),
 }
 
 /// It stands for one rule at each value of its indices.
@@ -144,15 +146,10 @@ pub const NO_INITIAL_STATE: &str =
 impl Model {
     /// The warning for a model that has no fair path from any initial state.
     pub fn no_fair_path(&self) -> &'static str {
-        match self.dynamics {
-            Dynamics::Rules { .. } => {
-                "no fair path starts at the initial state, so every A formula is vacuously true and every E formula false"
-            }
-            #[cfg(feature = "smv")]
-            Dynamics::Relation(_) => {
-                "no fair path starts at any initial state, so every CTL and LTL spec is vacuously true"
-            }
+        if matches!(self.dynamics, Dynamics::Rules { .. }) {
+            return "no fair path starts at the initial state, so every A formula is vacuously true and every E formula false";
         }
+        "no fair path starts at any initial state, so every spec about fair paths holds or fails vacuously"
     }
 
     pub fn constrain(&mut self, constraint: Constraint) {

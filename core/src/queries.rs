@@ -116,12 +116,14 @@ impl Spec {
 }
 
 impl Model {
-    /// The inputs of a step, which only SMV has.
+    /// The inputs of a step, which a model with rules does not have.
     pub fn inputs(&self) -> &[Variable] {
         match &self.dynamics {
             Dynamics::Rules { .. } => &[],
             #[cfg(feature = "smv")]
             Dynamics::Relation(relation) => &relation.inputs,
+            #[cfg(feature = "aiger")]
+            Dynamics::Netlist(netlist) => &netlist.inputs,
         }
     }
 
@@ -131,6 +133,8 @@ impl Model {
             Dynamics::Rules { initial, .. } => initial.as_slice(),
             #[cfg(feature = "smv")]
             Dynamics::Relation(_) => &[],
+            #[cfg(feature = "aiger")]
+            Dynamics::Netlist(_) => &[],
         };
         let open = initial.iter().enumerate().filter_map(|(position, start)| match &start.kind {
             Kind::Any(ty) => Some((VariableId(position), ty)),
@@ -169,6 +173,8 @@ impl Model {
             Dynamics::Rules { components, .. } => components.iter().flatten(),
             #[cfg(feature = "smv")]
             Dynamics::Relation(_) => [].iter().flatten(),
+            #[cfg(feature = "aiger")]
+            Dynamics::Netlist(_) => [].iter().flatten(),
         }
     }
 
@@ -213,16 +219,22 @@ impl<'m> System<'m> {
             }
             #[cfg(feature = "smv")]
             Dynamics::Relation(relation) => self.meets_initial(relation, state),
+            #[cfg(feature = "aiger")]
+            Dynamics::Netlist(netlist) => Ok(netlist.is_initial(state)),
         }
     }
 
-    /// Whether there is such a step, with all values within their types. Only SMV has inputs, and
-    /// there no other step is looked at.
+    /// Whether there is such a step, with all values within their types. Where there are inputs,
+    /// no other step is looked at.
     pub fn is_step(&mut self, from: &State, inputs: &[Value], to: &State) -> Outcome<bool> {
         match &self.model.dynamics {
             Dynamics::Rules { .. } => Ok(inputs.is_empty() && self.successors(from)?.contains(to)),
             #[cfg(feature = "smv")]
             Dynamics::Relation(relation) => self.meets_step(relation, from, inputs, to),
+            #[cfg(feature = "aiger")]
+            Dynamics::Netlist(netlist) => {
+                Ok(netlist.step(&from.values(), inputs).as_ref() == Some(to))
+            }
         }
     }
 

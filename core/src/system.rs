@@ -16,7 +16,7 @@ use crate::variable::Variable;
 pub enum Label<'a> {
     /// One rule of each component.
     Rules(&'a [&'a Instance<'a>]),
-    /// The inputs of an SMV step, the running process among them.
+    /// The inputs of a circuit, or of an SMV step with the running process among them.
     Inputs(&'a [Value]),
 }
 
@@ -63,6 +63,8 @@ impl<'m> System<'m> {
             Dynamics::Rules { initial, .. } => self.starts(initial),
             #[cfg(feature = "smv")]
             Dynamics::Relation(relation) => self.solve_initial(relation),
+            #[cfg(feature = "aiger")]
+            Dynamics::Netlist(netlist) => self.reset_states(netlist),
         }
     }
 
@@ -89,10 +91,16 @@ impl<'m> System<'m> {
             Dynamics::Rules { components, .. } => self.fire_rules(components, visit),
             #[cfg(feature = "smv")]
             Dynamics::Relation(relation) => self.solve_step(relation, visit),
+            #[cfg(feature = "aiger")]
+            Dynamics::Netlist(netlist) => self.try_inputs(netlist, state, visit),
         }
     }
 
     pub fn atom(&mut self, atom: AtomId, arguments: &[&State]) -> Outcome<bool> {
+        #[cfg(feature = "aiger")]
+        if let (Dynamics::Netlist(netlist), [state]) = (&self.model.dynamics, arguments) {
+            return Ok(netlist.holds(atom, state));
+        }
         self.test(&self.model.atoms[atom.0].body, arguments)
     }
 

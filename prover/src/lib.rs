@@ -63,6 +63,8 @@ mod elaborate;
 
 mod simulation;
 
+mod verilog;
+
 mod run;
 
 pub use engine_api::count::{Count, Stats};
@@ -87,5 +89,6 @@ pub mod internal {
     pub use crate::run::prove::abandoned;
     pub use crate::simulation::{Choice, Simulation};
     pub use crate::support::text::suggestion;
+    pub use crate::verilog::{Import, Imported};
     pub use crate::view::{Explanation, Request, show, show_loaded};
 }

@@ -19,6 +19,7 @@ fn main() -> ExitCode {
         Command::Stats(arguments) => (cli::stats::stats(arguments), arguments.exploration.json),
         Command::Simulate(arguments) => (cli::simulate::simulate(arguments), arguments.json),
         Command::Show(arguments) => (cli::certificate::show(arguments), false),
+        Command::Import(arguments) => (cli::import::import(arguments), false),
         Command::Elaborate(arguments) => (cli::elaborate::elaborate(arguments), false),
         Command::Info(arguments) => (cli::certificate::info(arguments), arguments.json),
         Command::Completions { shell } => (cli::manual::completions(*shell), false),

@@ -7,13 +7,15 @@
 #![deny(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 #![deny(clippy::cast_possible_truncation, clippy::cast_possible_wrap, clippy::cast_sign_loss)]
 
+#[cfg(feature = "aiger")]
+mod aiger;
 mod native;
 #[cfg(feature = "smv")]
 mod smv;
 mod tree;
 mod warnings;
 
-use sctl_core::error::{Error, Fault, Outcome};
+use sctl_core::error::{Cause, Error, Fault, Outcome};
 use sctl_core::limits::Limits;
 use sctl_core::model::Model;
 use sctl_core::program::Expr;
@@ -36,8 +38,29 @@ pub fn parse(
     parameters: &[(String, String)],
     limits: &Limits,
 ) -> Result<Model, Error> {
+    parse_with_ctl(path, bytes, parameters, None, limits)
+}
+
+/// As [`parse`]. For a circuit, `ctl` is a file of further specs.
+pub fn parse_with_ctl(
+    path: &Path,
+    bytes: &[u8],
+    parameters: &[(String, String)],
+    ctl: Option<&Path>,
+    limits: &Limits,
+) -> Result<Model, Error> {
     let mut sources = Sources::default();
+    if bytes.starts_with(b"aig ") {
+        return read_aiger(path, bytes, parameters, ctl, limits);
+    }
     let start = sources.add(path, bytes)?;
+    if sources.texts().any(|text| text.starts_with("aag ")) {
+        return read_aiger(path, bytes, parameters, ctl, limits);
+    }
+    if ctl.is_some() {
+        let message = format!("--ctl is for circuits, and {} is no AIGER file", path.display());
+        return Err(Error::new(message, Cause::Invalid));
+    }
     if syntax::is_core(&sources) {
         return syntax::parse(path, bytes, parameters, limits);
     }
@@ -64,6 +87,21 @@ pub fn parse(
 fn is_smv(sources: &Sources) -> bool {
     let opening = sources.texts().next().unwrap_or_default().trim_start();
     ["MODULE", "--", "/--", "#", "@"].iter().any(|word| opening.starts_with(word))
+}
+
+#[cfg(feature = "aiger")]
+use aiger::read as read_aiger;
+
+#[cfg(not(feature = "aiger"))]
+fn read_aiger(
+    path: &Path,
+    _: &[u8],
+    _: &[(String, String)],
+    _: Option<&Path>,
+    _: &Limits,
+) -> Result<Model, Error> {
+    let message = format!("{} is a circuit, and this build has no AIGER reader", path.display());
+    Err(Error::new(message, Cause::Invalid))
 }
 
 #[cfg(feature = "smv")]

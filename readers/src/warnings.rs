@@ -139,6 +139,8 @@ impl Inspector<'_> {
         let ty = match &expr.kind {
             Kind::Variable(slot) => match &self.model.dynamics {
                 Dynamics::Rules { .. } => &self.model.variables[slot.0].ty,
+                #[cfg(feature = "aiger")]
+                Dynamics::Netlist(_) => &self.model.variables[slot.0].ty,
                 #[cfg(feature = "smv")]
                 Dynamics::Relation(relation) => {
                     &relation.frame(&self.model.variables).variable(*slot).ty

@@ -14,4 +14,6 @@ pub mod diagrams;
 pub mod gates;
 pub mod images;
 pub mod layout;
+#[cfg(feature = "aiger")]
+pub mod netlist;
 pub mod translate;

@@ -1,6 +1,7 @@
 //! What the tests share: reference semantics written straight from the definitions, generators,
 //! and helpers that run the two tools.
 
+pub mod aiger;
 pub mod circuits;
 pub mod command;
 pub mod dice;

@@ -56,6 +56,8 @@ pub fn check(model: &Model) -> Outcome<()> {
         Dynamics::Rules { initial, components } => checker.model(initial, components),
         #[cfg(feature = "smv")]
         Dynamics::Relation(relation) => relation.check(model),
+        #[cfg(feature = "aiger")]
+        Dynamics::Netlist(_) => Ok(()),
     }
 }
 

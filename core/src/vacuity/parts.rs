@@ -6,7 +6,7 @@ use super::wording::written;
 use crate::Numbered;
 use crate::error::Error;
 use crate::formula::{Formula, FormulaId, Predicate, Temporal};
-use crate::model::{Dynamics, Meaning, Model, Spec};
+use crate::model::{Meaning, Model, Spec};
 use crate::program::{Expr, Kind, Reduction};
 use crate::property::Property;
 use crate::span::Span;
@@ -51,7 +51,11 @@ pub struct Finder<'m> {
 pub fn of(model: &Model, spec: &Spec) -> Result<Vec<Found>, Error> {
     let mut finder = Finder { model, span: spec.span, found: Vec::new() };
     match (&spec.meaning, &spec.property, &model.dynamics) {
-        (_, Some(property), Dynamics::Rules { .. }) => {
+        #[cfg(feature = "smv")]
+        (Meaning::Formula(formula), _, crate::model::Dynamics::Relation(_)) => {
+            finder.formula(*formula, &mut Numbered::default());
+        }
+        (_, Some(property), _) => {
             finder.property(property, &mut Vec::new(), &[true]);
         }
         (Meaning::Formula(formula), ..) => finder.formula(*formula, &mut Numbered::default()),

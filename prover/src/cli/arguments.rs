@@ -38,6 +38,12 @@ Examples:
   sctl show mutex.model mutex.cert --format dot | dot -Tsvg > proof.svg
   sctl show mutex.model mutex.cert --format html -o proof.html";
 
+const IMPORT_HELP: &str = "\
+Examples:
+  sctl import fifo.sv --top fifo -o fifo.aig
+  sctl import cpu.v alu.v --top cpu -I include -D SMALL --param WIDTH=8 -o cpu.aig
+  sctl prove fifo.aig --cert fifo.cert";
+
 const ELABORATE_HELP: &str = "\
 Examples:
   sctl elaborate sats.model -o sats.core
@@ -65,6 +71,9 @@ pub enum Command {
     /// Check a certificate, and show its traces or its proof
     #[command(after_help = SHOW_HELP)]
     Show(Show),
+    /// Turn a Verilog design into a circuit, with Yosys
+    #[command(after_help = IMPORT_HELP)]
+    Import(Import),
     /// Print a model's core: the small, explicit language that every model is lowered to
     #[command(after_help = ELABORATE_HELP)]
     Elaborate(Elaborate),
@@ -87,12 +96,15 @@ pub enum Command {
 /// What `prove` and `stats` share.
 #[derive(Args)]
 pub struct Exploration {
-    /// The model: native, SMV or a printed core
+    /// The model: native, SMV, AIGER or a printed core
     #[arg(value_hint = ValueHint::FilePath)]
     pub model: PathBuf,
     /// Give one of the model's parameters a value
     #[arg(long = "param", value_name = "NAME=VALUE", value_parser = parse_parameter)]
     pub parameters: Vec<(String, String)>,
+    /// For a circuit, a file of CTL formulas over its signals
+    #[arg(long, value_name = "FILE")]
+    pub ctl: Option<PathBuf>,
     /// Print the result as JSON
     #[arg(long)]
     pub json: bool,
@@ -179,12 +191,15 @@ pub struct Stats {
 
 #[derive(Args)]
 pub struct Simulate {
-    /// The model: native, SMV or a printed core
+    /// The model: native, SMV, AIGER or a printed core
     #[arg(value_hint = ValueHint::FilePath)]
     pub model: PathBuf,
     /// Give one of the model's parameters a value
     #[arg(long = "param", value_name = "NAME=VALUE", value_parser = parse_parameter)]
     pub parameters: Vec<(String, String)>,
+    /// For a circuit, a file of CTL formulas over its signals
+    #[arg(long, value_name = "FILE")]
+    pub ctl: Option<PathBuf>,
     /// The length of the run
     #[arg(long, value_name = "N", default_value_t = 20)]
     pub steps: usize,
@@ -207,6 +222,9 @@ pub struct Show {
     pub model: PathBuf,
     /// The certificate
     pub cert: PathBuf,
+    /// For a circuit, a file of CTL formulas over its signals
+    #[arg(long, value_name = "FILE")]
+    pub ctl: Option<PathBuf>,
     /// The view
     #[arg(long, default_value = "trace")]
     pub format: Format,
@@ -240,6 +258,10 @@ pub enum Format {
     Json,
     /// The trace as a waveform, in the Value Change Dump format
     Vcd,
+    /// A circuit's counterexamples as AIGER witnesses
+    Aiw,
+    /// A circuit's proved invariants as a witness circuit, for Certifaiger
+    Certifaiger,
 }
 
 impl From<Format> for sctl::Format {
@@ -251,8 +273,41 @@ impl From<Format> for sctl::Format {
             Format::Html => Self::Html,
             Format::Json => Self::Json,
             Format::Vcd => Self::Vcd,
+            Format::Aiw => Self::Aiw,
+            Format::Certifaiger => Self::Certifaiger,
         }
     }
+}
+
+#[derive(Args)]
+pub struct Import {
+    /// The sources; those named *.sv are SystemVerilog
+    #[arg(required = true, value_hint = ValueHint::FilePath)]
+    pub files: Vec<PathBuf>,
+    /// The module at the top
+    #[arg(long, value_name = "NAME")]
+    pub top: String,
+    /// The circuit to write: binary AIGER, or ASCII if it is named *.aag
+    #[arg(short, long, value_name = "FILE", required_unless_present = "print_script")]
+    pub output: Option<PathBuf>,
+    /// Look for included files in this folder too
+    #[arg(short = 'I', long = "include", value_name = "DIR")]
+    pub includes: Vec<PathBuf>,
+    /// Define a macro
+    #[arg(short = 'D', long = "define", value_name = "NAME[=VALUE]")]
+    pub defines: Vec<String>,
+    /// Give one of the top module's parameters a value
+    #[arg(long = "param", value_name = "NAME=VALUE", value_parser = parse_parameter)]
+    pub parameters: Vec<(String, String)>,
+    /// Let each clock be an input that may change at any step
+    #[arg(long)]
+    pub multiclock: bool,
+    /// Print the script for Yosys; without -o, do nothing else
+    #[arg(long)]
+    pub print_script: bool,
+    /// The Yosys to run
+    #[arg(long, value_name = "PROGRAM", default_value = "yosys")]
+    pub yosys: PathBuf,
 }
 
 #[derive(Args)]

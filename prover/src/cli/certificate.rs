@@ -50,11 +50,13 @@ fn read(path: &Path) -> Result<Vec<u8>, Failure> {
 }
 
 pub fn show(arguments: &arguments::Show) -> Result<u8, Failure> {
-    let inputs = [arguments.model.as_path(), &arguments.cert];
+    let inputs =
+        [arguments.model.as_path(), &arguments.cert].into_iter().chain(arguments.ctl.as_deref());
     let destination =
         arguments.output.as_deref().map(|path| Destination::new(path, inputs)).transpose()?;
     let mut check = sctl_check::Options::default();
     check.limits = arguments.limits.into();
+    check.ctl.clone_from(&arguments.ctl);
     check.ignore_model_digest = arguments.ignore_model_digest;
     let request = Request {
         format: arguments.format.into(),

@@ -4,6 +4,7 @@ pub mod arguments;
 pub mod certificate;
 pub mod destination;
 pub mod elaborate;
+pub mod import;
 mod log;
 pub mod manual;
 pub mod output;

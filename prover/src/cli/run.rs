@@ -28,6 +28,7 @@ pub enum Prepared {
 pub fn prepare(exploration: &Exploration, limits: LimitFlags) -> Result<Prepared, Failure> {
     let path = exploration.model.clone();
     let parameters = exploration.parameters.clone();
+    let ctl = exploration.ctl.clone();
     sctl_check::cli::distinct(&parameters)?;
     let mut options = Options::default();
     options.timeout = exploration.timeout;
@@ -43,7 +44,7 @@ pub fn prepare(exploration: &Exploration, limits: LimitFlags) -> Result<Prepared
     catch_signals(&options.interrupt)?;
     super::log::start(exploration.verbose);
     let mut watchdog = Watchdog::new(&options);
-    let load = move || Model::load_with_limits(&path, &parameters, &limits.into());
+    let load = move || Model::read(&path, &parameters, ctl.as_deref(), &limits.into());
     Ok(match watched(|| watchdog.run(load, |_| false)) {
         Ok(model) => {
             options.timeout = watchdog.time_left();

@@ -12,8 +12,12 @@ Type a step's number, or: Enter or r for a random step, b to go back, t for the 
 
 pub fn simulate(arguments: &Simulate) -> Result<u8, Failure> {
     sctl_check::cli::distinct(&arguments.parameters)?;
-    let model =
-        Model::load_with_limits(&arguments.model, &arguments.parameters, &arguments.limits.into())?;
+    let model = Model::read(
+        &arguments.model,
+        &arguments.parameters,
+        arguments.ctl.as_deref(),
+        &arguments.limits.into(),
+    )?;
     for warning in &model.inner().warnings {
         complain(DOUBTFUL, "warning", warning);
     }

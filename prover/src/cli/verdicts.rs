@@ -73,8 +73,8 @@ pub fn verdict(model: &Model, spec: &SpecOutcome, path: &Path, cert: Option<&Pat
             format!("{name} is {DOUBTFUL}unknown{DOUBTFUL:#}: {}\n", visible(reason))
         }
     };
-    // Most SMV specs have no name of their own, so their text identifies them.
-    if spec.verdict == Verdict::False || matches!(model.inner().dynamics, Dynamics::Relation(_)) {
+    // Most specs of SMV files and circuits have no name of their own, so their text identifies them.
+    if spec.verdict == Verdict::False || !matches!(model.inner().dynamics, Dynamics::Rules { .. }) {
         text += &format!("  formula: {}\n", visible(&spec.formula));
     }
     if let Some((trace, cut)) =
@@ -82,9 +82,16 @@ pub fn verdict(model: &Model, spec: &SpecOutcome, path: &Path, cert: Option<&Pat
     {
         text += &visible(&trace);
         let limit = spec.counterexample.as_ref().and_then(Explanation::limit_needed);
+        let ctl = match (&model.inner().dynamics, model.inner().sources.files.get(1)) {
+            (Dynamics::Netlist(_), Some(file)) => {
+                format!(" --ctl {}", quoted(&file.path.display().to_string()))
+            }
+            _ => String::new(),
+        };
         let model = quoted(&path.display().to_string());
-        let name =
-            quoted(name) + &limit.map_or_else(String::new, |steps| format!(" --limit {steps}"));
+        let name = quoted(name)
+            + &limit.map_or_else(String::new, |steps| format!(" --limit {steps}"))
+            + &ctl;
         match cert.filter(|_| cut).map(|cert| quoted(&cert.display().to_string())) {
             Some(cert) => {
                 text += &format!("  For all of it: sctl show {model} {cert} --spec {name}\n");

@@ -2,14 +2,14 @@
 
 use super::steps::{Values, show};
 use sctl_core::Numbered;
-use sctl_core::formula::{Formula, FormulaId, Predicate};
+use sctl_core::formula::{AtomId, Formula, FormulaId, Predicate};
 use sctl_core::model::{Dynamics, Model};
 use sctl_core::program::{Expr, FunctionId, Kind, Role};
 use sctl_core::relation::{Facts, Reads};
 use sctl_core::state::State;
 use sctl_core::system::System;
 use sctl_core::types::Type;
-use sctl_core::value::{Tag, Value};
+use sctl_core::value::{Scalar, Tag, Value};
 use sctl_core::word::WordType;
 
 /// A generated model has definitions by the thousand. So many are shown, the nearest to the spec first.
@@ -19,17 +19,38 @@ const MOST: usize = 24;
 #[derive(Clone)]
 pub struct Named {
     pub name: String,
-    pub expr: Expr,
+    source: Source,
     /// A relation's definitions declare no type, but may be words.
     pub ty: Option<Type>,
     pub word: Option<WordType>,
+}
+
+#[derive(Clone)]
+enum Source {
+    Atom(AtomId),
+    Definition(Expr),
+}
+
+impl Named {
+    fn atom(model: &Model, id: AtomId) -> Self {
+        let name = model.atoms[id.0].name.clone();
+        Self { name, source: Source::Atom(id), ty: Some(Type::Bool), word: None }
+    }
+
+    /// `None` if it faults.
+    pub fn value(&self, system: &mut System<'_>, state: &State) -> Option<Value> {
+        match &self.source {
+            Source::Atom(atom) => Some(Scalar::bool(system.atom(*atom, &[state]).ok()?).into()),
+            Source::Definition(call) => system.value(call, state).ok(),
+        }
+    }
 }
 
 #[derive(Clone, Default)]
 pub struct Derived(pub Vec<Named>);
 
 /// The atoms as they stand in the formulas, without those of fairness.
-fn atoms_in(model: &Model, roots: impl IntoIterator<Item = FormulaId>) -> Numbered<usize> {
+fn atoms_in(model: &Model, roots: impl IntoIterator<Item = FormulaId>) -> Numbered<AtomId> {
     let formulas = &model.formulas;
     let mut pending = Numbered::from_iter(roots);
     let mut atoms = Numbered::default();
@@ -38,7 +59,7 @@ fn atoms_in(model: &Model, roots: impl IntoIterator<Item = FormulaId>) -> Number
         done += 1;
         match formulas.get(formula) {
             _ if formulas.persistent.is_some_and(|own| own == formula || own == !formula) => {}
-            Formula::Atom { predicate: Predicate::Atom(atom), .. } => _ = atoms.insert(atom.0),
+            Formula::Atom { predicate: Predicate::Atom(atom), .. } => _ = atoms.insert(*atom),
             Formula::And(operands) | Formula::Or(operands) => pending.extend(operands),
             Formula::Modal { operator, .. } => {
                 pending.extend(formulas.modality(*operator).operands())
@@ -58,12 +79,15 @@ fn calls(expr: &Expr) -> Vec<FunctionId> {
 
 impl Derived {
     pub fn read_by(model: &Model, formulas: impl IntoIterator<Item = FormulaId>) -> Self {
+        if let Dynamics::Netlist(_) = model.dynamics {
+            return Self::outputs(model, formulas);
+        }
         let mut found = Vec::new();
         let mut functions = Numbered::default();
-        for atom in atoms_in(model, formulas).into_iter().map(|atom| &model.atoms[atom]) {
+        for id in atoms_in(model, formulas) {
+            let atom = &model.atoms[id.0];
             if !atom.is_inline && atom.arity == 1 {
-                let (name, expr) = (atom.name.clone(), atom.body.clone());
-                found.push(Named { name, expr, ty: Some(Type::Bool), word: None });
+                found.push(Named::atom(model, id));
             }
             functions.extend(calls(&atom.body));
         }
@@ -85,13 +109,22 @@ impl Derived {
         Self(found)
     }
 
+    /// The signals of a circuit that formulas name, unless they are latches.
+    fn outputs(model: &Model, formulas: impl IntoIterator<Item = FormulaId>) -> Self {
+        let latches: foldhash::HashSet<_> = model.variables.iter().map(|own| &own.name).collect();
+        let named = atoms_in(model, formulas).into_iter().map(|id| Named::atom(model, id));
+        // The reader's own atoms are named by a phrase.
+        let outputs = named.filter(|own| !latches.contains(&own.name) && !own.name.contains(' '));
+        Self(outputs.take(MOST).collect())
+    }
+
     /// One that faults at this state is shown as such.
     pub fn values(&self, system: &mut System<'_>, state: &State) -> Values {
-        let entry = |Named { name, expr, word, .. }: &Named| {
-            let text = match (system.value(expr, state), word) {
-                (Ok(value), Some(word)) => word.show(limbs(&value)),
-                (Ok(value), None) => show(system.model, &value),
-                (Err(_), _) => "(undefined)".into(),
+        let entry = |named @ Named { name, word, .. }: &Named| {
+            let text = match (named.value(system, state), word) {
+                (Some(value), Some(word)) => word.show(limbs(&value)),
+                (Some(value), None) => show(system.model, &value),
+                (None, _) => "(undefined)".into(),
             };
             (name.clone(), text)
         };
@@ -115,5 +148,5 @@ fn definition(model: &Model, id: FunctionId) -> Option<Named> {
         _ => (function.name.clone(), None),
     };
     let expr = Expr::new(Kind::Call(id, Vec::new()), function.body.span);
-    Some(Named { name, expr, ty: function.result.clone(), word })
+    Some(Named { name, source: Source::Definition(expr), ty: function.result.clone(), word })
 }

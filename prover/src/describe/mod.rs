@@ -3,4 +3,5 @@
 pub mod derived;
 pub mod lines;
 mod lists;
+pub mod signals;
 pub mod steps;

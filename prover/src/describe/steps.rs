@@ -1,6 +1,7 @@
 //! Describes a state, and the step that led to it.
 
 use super::lists::abridge;
+use super::signals::{Word, words};
 use foldhash::HashMap;
 use sctl_core::eval::Instance;
 use sctl_core::model::{Dynamics, Model};
@@ -29,6 +30,9 @@ impl Values {
         let mut values = Vec::new();
         let mut found = Self::default();
         state.unpack(&mut values);
+        if let Dynamics::Netlist(_) = model.dynamics {
+            return Self::of_signals(&model.variables, &values);
+        }
         for (variable, limbs) in Variable::visible(&model.variables, &values) {
             if variable.word.is_some() {
                 found.0.push((variable.name.clone(), variable.show(limbs, &model.program)));
@@ -46,6 +50,10 @@ impl Values {
             );
         }
         found
+    }
+
+    fn of_signals(variables: &[Variable], values: &[Value]) -> Self {
+        Self(words(variables, values).into_iter().map(Word::entry).collect())
     }
 
     fn flatten(&mut self, model: &Model, name: String, value: &Value, ty: &Type) {
@@ -144,6 +152,7 @@ pub fn show(model: &Model, value: &Value) -> String {
         (Dynamics::Relation(_), text) if matches!(value, Value::False | Value::True) => {
             text.to_uppercase()
         }
+        (Dynamics::Netlist(_), _) => u8::from(*value == Value::True).to_string(),
         (_, text) => text.trim_end().to_owned(),
     }
 }
@@ -220,7 +229,7 @@ impl Labeller {
     }
 }
 
-/// The process and inputs of an SMV step.
+/// The inputs of a step, and in SMV its process.
 pub fn inputs_label(model: &Model, values: &[Value]) -> String {
     let entry = |(input, limbs): (&Variable, &[Value])| {
         (
@@ -228,6 +237,9 @@ pub fn inputs_label(model: &Model, values: &[Value]) -> String {
             input.word.map_or_else(|| show(model, &limbs[0]), |word| word.show(limbs)),
         )
     };
-    let text = Values(Variable::visible(model.inputs(), values).map(entry).collect()).text();
+    let text = match model.dynamics {
+        Dynamics::Netlist(_) => Values::of_signals(model.inputs(), values).text(),
+        _ => Values(Variable::visible(model.inputs(), values).map(entry).collect()).text(),
+    };
     if text.is_empty() { "step".into() } else { text }
 }

@@ -136,6 +136,11 @@ impl<'m> Printer<'m> {
                 sections.extend([self.datatypes(), self.starts(initial), self.functions()]);
                 sections.extend(components.iter().map(|rules| vec![self.component(rules)]));
             }
+            Dynamics::Netlist(_) => {
+                return Err(Error::new(
+                    "a circuit has no other core: its gates are what is checked",
+                ));
+            }
             Dynamics::Relation(relation) => {
                 sections.extend([
                     vec![self.frame(relation)],

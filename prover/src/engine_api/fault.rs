@@ -131,6 +131,9 @@ pub fn deadlock_warning(model: &Model, state: Option<State>) -> String {
     let meaning = match model.dynamics {
         Dynamics::Rules { .. } => "so it steps to itself",
         Dynamics::Relation(_) => "so CTL and LTL specs ignore the paths into it",
+        Dynamics::Netlist(_) => {
+            "since no inputs meet the constraints, so no infinite path goes through it"
+        }
     };
     format!("deadlock: a state has no successor, {meaning}: {}", show(model, state))
 }

@@ -9,7 +9,7 @@ use sctl_core::types::Type;
 use std::path::Path;
 use tracing::info;
 
-/// A model, native or SMV, that is ready to be searched.
+/// A model, native, SMV or AIGER, that is ready to be searched.
 #[derive(Clone, Debug)]
 pub struct Model {
     pub(crate) inner: sctl_core::model::Model,
@@ -33,8 +33,27 @@ impl Model {
         parameters: &[(String, String)],
         limits: &Limits,
     ) -> Result<Self, Error> {
+        Self::read(path, parameters, None, limits)
+    }
+
+    /// Reads an AIGER circuit, and a file of CTL formulas over its signals.
+    ///
+    /// # Errors
+    /// As [`Self::load`].
+    pub fn load_with_ctl(circuit: &Path, ctl: &Path, limits: &Limits) -> Result<Self, Error> {
+        Self::read(circuit, &[], Some(ctl), limits)
+    }
+
+    #[doc(hidden)]
+    pub fn read(
+        path: &Path,
+        parameters: &[(String, String)],
+        ctl: Option<&Path>,
+        limits: &Limits,
+    ) -> Result<Self, Error> {
         info!(?path, "reading the model");
-        let inner = sctl_readers::load(path, parameters, limits)?;
+        let bytes = sctl_core::source::read(path, limits)?;
+        let inner = sctl_readers::parse_with_ctl(path, &bytes, parameters, ctl, limits)?;
         info!(variables = inner.variables.len(), specs = inner.specs.len(), "the model is read");
         Self::checked(inner)
     }

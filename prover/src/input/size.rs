@@ -7,6 +7,10 @@ const LARGEST_SIZE: usize = 1 << 23;
 
 /// The nodes in all of a model's expressions, were its folds and indexed rules written out.
 pub fn size(model: &sctl_core::model::Model) -> usize {
+    if let sctl_core::model::Dynamics::Netlist(netlist) = &model.dynamics {
+        // A gate is much less work than an expression.
+        return (netlist.nodes.len() / 4).min(LARGEST_SIZE);
+    }
     let program = &model.program;
     let written = model.expressions().into_iter().map(|expr| written_out(program, expr));
     let copies = model.rules().map(|rule| {

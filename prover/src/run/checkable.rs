@@ -16,14 +16,14 @@ const STATE: usize = 71;
 
 /// Whether the checker must use diagrams for a block that the prover has found without them.
 fn needs_other_means(model: &Model, part: &Part) -> bool {
-    let is_smv = matches!(model.dynamics, Dynamics::Relation(_));
+    let has_inputs = !matches!(model.dynamics, Dynamics::Rules { .. });
     let mut found_by_sat =
         part.sets.iter().flat_map(|sets| &sets.blocks).filter(|block| block.method == Method::Sat);
     found_by_sat.any(|block| match &block.proof {
         SetProof::Ex(layers) | SetProof::Eg(layers) => {
             layers.iter().any(|layer| layer.hint.is_none())
         }
-        SetProof::Ax(_) => is_smv && model.fair.is_some(),
+        SetProof::Ax(_) => has_inputs && model.fair.is_some(),
         proof => matches!(proof, SetProof::FairEg(..)),
     })
 }

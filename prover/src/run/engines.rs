@@ -4,9 +4,20 @@ use super::subject::{PerSubject, Subject};
 use crate::engines::bdd::{BddEngine, Universe};
 use crate::engines::explicit::ExplicitEngine;
 use crate::engines::sat::SatEngine;
+use crate::input::model::Model;
 use crate::input::options::{Engine, Options, Store};
 use crate::portfolio::EngineFactory;
 use crate::support::error::Error;
+use sctl_core::model::Dynamics;
+
+/// With more inputs or free latches than this, a circuit's lists of states are too long for the
+/// explicit engine to be of use.
+const MOST_LISTED_BITS: usize = 6;
+
+fn has_many_choices(model: &Model) -> bool {
+    matches!(&model.inner.dynamics, Dynamics::Netlist(netlist)
+        if netlist.inputs.len().max(netlist.free_latches()) > MOST_LISTED_BITS)
+}
 
 /// The engines that the options ask for, in the order in which they win ties.
 pub fn factories<'a>(
@@ -58,6 +69,7 @@ pub fn factories<'a>(
         }),
     };
     Ok(match engine {
+        Engine::Auto if has_many_choices(model) => vec![sat, forward, backward],
         Engine::Auto => vec![explicit, forward, backward, sat],
         Engine::Explicit => vec![explicit],
         Engine::Bdd => vec![forward, backward],

@@ -90,9 +90,10 @@ fn decide(
     let all = specs.iter().map(|&spec| &model.inner.specs[spec]).chain(derived);
     let tasks: Vec<_> = all.map(|spec| Task::new(model, spec, monitor)).collect();
     let Plan { subjects, goals, ids } = Plan::new(model, &tasks, &questions, options, monitor)?;
+    let factories = factories(&subjects, options)?;
     let portfolio = Portfolio {
-        factories: factories(&subjects, options)?,
-        favours_first: options.engine == Engine::Auto,
+        favours_first: options.engine == Engine::Auto && factories[0].name == "explicit",
+        factories,
         goals: &goals,
         monitor,
         announce: &|goal, truth| {

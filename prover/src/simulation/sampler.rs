@@ -10,9 +10,11 @@ use crate::symbolic::state::StateBits;
 use indexmap::IndexMap;
 use sctl_core::error::{Cause, Outcome};
 use sctl_core::model::{Dynamics, Model};
+use sctl_core::netlist::Netlist;
 use sctl_core::program::VariableId;
 use sctl_core::state::State;
 use sctl_core::system::{Label, System};
+use sctl_core::value::{Scalar, Value};
 use sctl_sets::circuit::Circuit;
 
 /// The evaluation steps for a whole list. A longer one would slow each step of a run.
@@ -121,10 +123,27 @@ impl<'m> Sampler<'m> {
                 let given = Vec::from_iter((0..CHOICES).map(|_| self.random.u64(..)));
                 all(&mut self.patient, &mut self.labeller, from, Some(&given)).ok()
             }
-            (Dynamics::Relation(_), _) => self
+            (Dynamics::Netlist(netlist), _) if let Some(choice) = self.guess(netlist, from) => {
+                Some(vec![choice])
+            }
+            _ => self
                 .solve(from)
                 .or_else(|| all(&mut self.patient, &mut self.labeller, from, None).ok()),
         }
+    }
+
+    /// Random bits, unless they break a circuit's constraints.
+    fn guess(&mut self, netlist: &Netlist, from: Option<&State>) -> Option<Choice> {
+        let mut bit = |fixed: Option<bool>| {
+            Value::from(Scalar::bool(fixed.unwrap_or_else(|| self.random.bool())))
+        };
+        let Some(from) = from else {
+            let values = Vec::from_iter(netlist.latches.iter().map(|latch| bit(latch.reset)));
+            return Some(Choice::initial(State::new(&values, &mut Vec::new())));
+        };
+        let inputs = Vec::from_iter(netlist.inputs.iter().map(|_| bit(None)));
+        let state = netlist.step(&from.values(), &inputs)?;
+        Some(Choice { label: inputs_label(self.model, &inputs), state })
     }
 
     /// `None` also if there is no circuit. The plain evaluator confirms what the solver finds.

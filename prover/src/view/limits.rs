@@ -27,7 +27,8 @@ impl ViewLimits {
     /// For one of `specs` that are shown from a part.
     pub fn new(request: &Request<'_>, outline: &Outline, specs: usize) -> Self {
         let (path, sequents, steps) = match (request.format, request.limit) {
-            (Format::Vcd, _) => (1, 0, None),
+            (Format::Vcd | Format::Aiw, _) => (1, 0, None),
+            (Format::Certifaiger, _) => (0, 0, None),
             (Format::Trace, limit) => (limit.unwrap_or(TRACE), 0, None),
             (Format::Tree | Format::Dot, Some(limit)) => (0, limit, None),
             (Format::Html | Format::Json, Some(limit)) => (limit, limit, None),

@@ -1,6 +1,8 @@
 //! Views of a certificate. Each is derived from it and the model, with the plain evaluator.
 
+mod aiw;
 mod applications;
+mod certifaiger;
 mod derivation;
 mod dot;
 mod explanation;
@@ -54,6 +56,10 @@ pub enum Format {
     Json,
     /// The trace as a waveform, in the Value Change Dump format
     Vcd,
+    /// A circuit's counterexamples as AIGER witnesses
+    Aiw,
+    /// A circuit's proved invariants as a witness circuit, for Certifaiger
+    Certifaiger,
 }
 
 /// What to show.
@@ -81,6 +87,10 @@ struct Shown {
     sets: Vec<SetSummary>,
     #[serde(skip)]
     waveform: Option<Waveform>,
+    #[serde(skip)]
+    witness: Option<aiw::Witness>,
+    #[serde(skip)]
+    invariant: Option<certifaiger::Invariant>,
 }
 
 #[derive(Serialize)]
@@ -194,6 +204,8 @@ fn render(
         Format::Dot => dot::render(&document),
         Format::Html => html::render(&document).map_err(json)?,
         Format::Vcd => vcd::render(&document).map_err(|error| Error::new(error.to_string()))?,
+        Format::Aiw => aiw::render(&document)?,
+        Format::Certifaiger => certifaiger::render(&document, !request.specs.is_empty())?,
         Format::Json => {
             visible_json(&serde_json::to_string_pretty(&document).map_err(json)?).into_owned()
                 + "\n"
@@ -217,6 +229,8 @@ fn show_part(
         return Ok(Vec::new());
     }
     let mut proof_index = ProofIndex::new(model, part, Source::Checked(graph))?;
+    let shows_sets = !matches!(request.format, Format::Vcd | Format::Aiw | Format::Certifaiger);
+    let circuit = circuit.filter(|_| shows_sets);
     let mut summariser = proof_index.sets.as_ref().zip(circuit).map(|(sets, circuit)| {
         Summariser::new(model, circuit.clone(), sets, ViewLimits::for_sets(request))
     });
@@ -242,6 +256,14 @@ fn show_part(
             .transpose()?;
         Ok(Shown {
             waveform,
+            witness: match request.format {
+                Format::Aiw => aiw::Witness::new(&mut proof_index, index, &trace.run)?,
+                _ => None,
+            },
+            invariant: match request.format {
+                Format::Certifaiger => certifaiger::Invariant::new(&mut proof_index, index)?,
+                _ => None,
+            },
             outline,
             name: claim.spec.clone(),
             formula: spec.text.clone(),

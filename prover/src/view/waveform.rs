@@ -3,6 +3,7 @@
 use super::explanation::Run;
 use super::index::ProofIndex;
 use crate::describe::derived::{Derived, limbs};
+use crate::describe::signals::words;
 use crate::describe::steps::{indexed, part_type, show};
 use crate::support::error::Error;
 use indexmap::IndexMap;
@@ -64,7 +65,7 @@ impl Waveform {
             probe.variables(&model.variables, &state.values());
             probe.origin = Origin::Derived;
             for own in &derived.0 {
-                if let Ok(value) = index.system.value(&own.expr, &state) {
+                if let Some(value) = own.value(&mut index.system, &state) {
                     match own.word {
                         Some(word) => {
                             probe.record(own.name.clone(), bits_of_word(word, limbs(&value)))
@@ -122,6 +123,12 @@ impl Probe<'_> {
     }
 
     fn variables(&mut self, variables: &[Variable], values: &[Value]) {
+        if let Dynamics::Netlist(_) = self.model.dynamics {
+            for word in words(variables, values) {
+                self.record(word.name, Level::Bits(word.bits));
+            }
+            return;
+        }
         for (variable, limbs) in Variable::visible(variables, values) {
             match variable.word {
                 Some(word) => self.record(variable.name.clone(), bits_of_word(word, limbs)),

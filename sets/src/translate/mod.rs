@@ -53,6 +53,8 @@ pub fn layout(model: &Model) -> Result<Layout, String> {
         }
         #[cfg(feature = "smv")]
         Dynamics::Relation(_) => Vec::new(),
+        #[cfg(feature = "aiger")]
+        Dynamics::Netlist(_) => Vec::new(),
     };
     Layout::new(&model.program, &model.variables, &samples)
 }
@@ -68,6 +70,10 @@ pub fn translate_until(
     wide: WideChoices,
     halt: &AtomicBool,
 ) -> Result<Circuit, String> {
+    #[cfg(feature = "aiger")]
+    if let Dynamics::Netlist(netlist) = &model.dynamics {
+        return crate::netlist::translate(model, netlist);
+    }
     let state = layout(model)?;
     let mut translator = Translator::new(model, state.clone(), wide, halt);
     translator.circuit(state).map_err(|why| match model.sources.place(translator.span) {
@@ -132,6 +138,8 @@ impl Translator<'_> {
                 }
                 #[cfg(feature = "smv")]
                 Dynamics::Relation(relation) => self.relation(relation, &state, current)?,
+                #[cfg(feature = "aiger")]
+                Dynamics::Netlist(_) => return Err("a netlist has no expressions"),
             };
         let initial = Condition {
             holds: self.gates.and(initial.holds, valid),

@@ -9,10 +9,12 @@ fn archived_certificates_check_and_use_every_rule() {
     let mut rules = BTreeSet::new();
     for model in ["tests/archive/v1", "tests/archive/v2", "tests/archive/v3"]
         .into_iter()
-        .flat_map(|folder| files(folder, &["model", "smv", "core"]))
+        .flat_map(|folder| files(folder, &["model", "smv", "core", "aag", "aig"]))
         .filter(|model| !model.ends_with("library.model"))
     {
-        let report = check_files(&model, &model.with_extension("cert"), &Options::default())
+        let mut options = Options::default();
+        options.ctl = Some(model.with_extension("ctl")).filter(|path| path.exists());
+        let report = check_files(&model, &model.with_extension("cert"), &options)
             .unwrap_or_else(|error| panic!("{}: {error}", model.display()));
         // The record holds the certificate's digest, so a regenerated certificate shows here.
         let archived: serde_json::Value =

@@ -29,7 +29,7 @@ fn examples_run_as_shown() {
 #[test]
 #[ignore = "needs yosys on PATH; .ci/run runs it"]
 fn the_verilog_example_runs_as_shown() {
-    assert_eq!(run_examples([repository(NEEDS_YOSYS)]), 4);
+    assert_eq!(run_examples([repository(NEEDS_YOSYS)]), 3);
 }
 
 /// Gives the number of commands.

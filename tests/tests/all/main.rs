@@ -1,5 +1,7 @@
 //! All cross-crate tests, in one binary so that they link once.
 
+mod aiger;
+mod aiger_ctl;
 mod archive;
 mod cases;
 mod choices;
@@ -40,6 +42,7 @@ mod tampering;
 mod threads;
 mod traces;
 mod vacuity;
+mod verilog;
 mod views;
 mod warnings;
 mod waveforms;

@@ -123,7 +123,7 @@ impl ProofStates {
             .collect();
         let mut steps = Vec::new();
         for (&(from, to), inputs) in &self.inputs {
-            if let Dynamics::Relation(_) = model.dynamics {
+            if !matches!(model.dynamics, Dynamics::Rules { .. }) {
                 steps.push(GivenStep { from, inputs: Bits::new(inputs), to });
             } else {
                 let choices =

@@ -43,7 +43,7 @@ impl<'r, 'c> Explainer<'r, 'c> {
             steps,
             next_step: 1,
             arrivals: HashMap::default(),
-            run: Run { states: vec![goal.here], cycle: None },
+            run: Run { states: vec![goal.here], ..Run::default() },
             derived,
             lassos: Vec::new(),
             explained,
@@ -146,6 +146,7 @@ impl<'r, 'c> Explainer<'r, 'c> {
                         out.push(self.modal(&instance, at, step, depth)?);
                     }
                     (None, Some(Member { operator, binding, block, .. })) => {
+                        self.run.is_cut_short = true;
                         let text = self.statement(as_stated(model, operator), &binding, step);
                         out.push(Reason::Fact {
                             text: format!("{text} (proved over the set {})", block.name()),

@@ -39,6 +39,8 @@ pub struct Run {
     pub states: Vec<StateRef>,
     /// The step that the loop goes back to, and the last state's successor.
     pub cycle: Option<(usize, StateRef)>,
+    /// Only a set shows how some path goes on.
+    pub is_cut_short: bool,
 }
 
 #[derive(Clone, Debug, Serialize)]

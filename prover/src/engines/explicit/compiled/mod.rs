@@ -14,6 +14,7 @@ mod indexed_rules;
 mod layout;
 mod machine;
 mod masks;
+mod netlist;
 mod parts;
 mod pattern;
 mod places;
@@ -35,6 +36,7 @@ use compile::Compiler;
 use indexed_rules::IndexedRules;
 use layout::Layout;
 use machine::{Code, Routine};
+use netlist::Simulator;
 use places::Setter;
 use relation::{Plan, sort_states};
 use rules::Rules;
@@ -60,6 +62,7 @@ enum Transition {
         initial: Plan,
         steps: Vec<Plan>,
     },
+    Netlist(Simulator),
     /// An SMV model that only the plain evaluator gets right.
     Plain,
 }
@@ -147,6 +150,7 @@ impl<'m> Compiled<'m> {
                     *body = Cow::Owned(unroller.expr(body));
                 }
             }
+            Dynamics::Netlist(_) => {}
             Dynamics::Relation(relation) => {
                 layout.extend(&model.program, types());
                 layout.extend(&model.program, relation.inputs.iter().map(|input| &input.ty));
@@ -164,6 +168,7 @@ impl<'m> Compiled<'m> {
                     .collect(),
                 rules: Steps::new(&mut compiler, &unrolled, model.limits),
             },
+            Dynamics::Netlist(netlist) => Transition::Netlist(Simulator::new(netlist, &layout)),
             Dynamics::Relation(relation) if plain::words_may_clash(model, relation) => {
                 Transition::Plain
             }
@@ -290,6 +295,7 @@ impl<'m> Compiled<'m> {
                     result => result,
                 }
             }
+            Transition::Netlist(simulator) => simulator.initial_states(m, out),
             Transition::Plain => self.plain_initial_states(m, out),
         }
     }
@@ -322,6 +328,7 @@ impl<'m> Compiled<'m> {
                 Err(Failed) if !m.is_spent() => self.plain_successors(m, state, out),
                 result => result,
             },
+            Transition::Netlist(simulator) => simulator.successors(m, out),
             Transition::Plain => self.plain_successors(m, state, out),
         }
     }
@@ -334,7 +341,8 @@ impl<'m> Compiled<'m> {
         states: impl IntoIterator<Item = &'s [u64]>,
     ) -> Evaluated<bool> {
         self.begin(m, states);
-        match self.transition {
+        match &self.transition {
+            Transition::Netlist(simulator) => Ok(simulator.holds(m, atom)),
             Transition::Rules { .. } => self.atoms[atom.0].holds(m),
             Transition::Relation { .. } => {
                 self.atoms[atom.0].holds(m).or_else(|_| self.plain_atom(m, atom))

@@ -26,6 +26,7 @@ impl WorkAccount {
                 let Extent { rules, assignments } = compiled.extent;
                 (100 + rules / 4, assignments / rules.max(1))
             }
+            Dynamics::Netlist(_) => (100, 0),
             Dynamics::Relation(_) => {
                 (crate::input::size::size(model) * 10, model.variables.len() / 2)
             }
