@@ -39,8 +39,8 @@ pub fn check_claims(
             let check = |model: &Model| check_parts(model, certificate, options, inspect);
             return crate::vacuity::report(model, certificate, digest, check);
         }
-        let tally = check_parts(model, certificate, options, inspect)?;
-        Ok(Report::new(model, certificate, digest, tally))
+        check_parts(model, certificate, options, inspect)
+            .map(|tally| Report::new(model, certificate, digest, tally))
     })??;
     deny(&report.warnings, options)?;
     Ok(report)
@@ -174,7 +174,7 @@ fn conclude(
 ) -> Result<(), Error> {
     let (starts, what) = match verdict {
         Verdict::True if listed => (checker.graph.initial.clone(), "the spec"),
-        Verdict::True => return conclude_as_a_set(checker, goal),
+        Verdict::True => return crate::sets::conclude_as_a_set(checker, goal),
         Verdict::False(start) if checker.graph.initial.contains(&start) => {
             (vec![start], "the spec's negation")
         }
@@ -194,19 +194,6 @@ fn conclude(
         }
     }
     Ok(())
-}
-
-/// The spec holds at some of the given initial states singly, and at all others as a set.
-fn conclude_as_a_set(checker: &mut Checker<'_>, goal: FormulaId) -> Result<(), Error> {
-    let mut singly = Vec::new();
-    for start in checker.graph.initial.clone() {
-        if checker.holds(goal, start)? {
-            singly.push(start);
-        }
-    }
-    let no_sets = "no rule concludes the spec at the initial states that are not given";
-    let sets = checker.sets.as_mut().ok_or_else(|| Error::rejected(no_sets))?;
-    sets.initial_states(goal, &checker.graph, &singly)
 }
 
 fn specs_using(

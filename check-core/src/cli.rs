@@ -7,7 +7,7 @@ use std::io::Write;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-#[cfg(feature = "threads")]
+#[cfg(feature = "fast")]
 pub use crate::progress::Progress;
 
 const AFTER_HELP: &str = "\

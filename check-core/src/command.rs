@@ -39,11 +39,11 @@ pub fn main(name: &'static str, read: Reader) -> ExitCode {
         work: arguments.max_work,
         obligations: arguments.obligations,
         threads: arguments.threads,
-        #[cfg(feature = "threads")]
+        #[cfg(feature = "fast")]
         progress: Default::default(),
     };
     let check = || check_files(read, &arguments.model, &arguments.cert, &options);
-    #[cfg(feature = "threads")]
+    #[cfg(feature = "fast")]
     let check = || options.progress.show_during(check);
     let outcome = check();
     let reason = &outcome.as_ref().err().map(ToString::to_string).unwrap_or_default();

@@ -23,7 +23,7 @@ mod graph;
 mod part;
 #[cfg(feature = "smv")]
 mod product;
-#[cfg(feature = "threads")]
+#[cfg(feature = "fast")]
 mod progress;
 mod report;
 mod rule_table;
@@ -80,7 +80,7 @@ pub struct Options {
     /// How many threads to use; by default one for each core. The outcome does not depend on it.
     pub threads: Option<std::num::NonZeroUsize>,
     #[doc(hidden)]
-    #[cfg(feature = "threads")]
+    #[cfg(feature = "fast")]
     pub progress: std::sync::Arc<cli::Progress>,
 }
 
@@ -99,7 +99,7 @@ impl Default for Options {
             work: 100_000_000_000,
             obligations: None,
             threads: None,
-            #[cfg(feature = "threads")]
+            #[cfg(feature = "fast")]
             progress: Default::default(),
         }
     }

@@ -3,9 +3,10 @@
 use crate::Options;
 use crate::error::{Error, ErrorKind};
 use crate::graph::Graph;
+use crate::part::Checker;
 use crate::report::Tally;
 use crate::worker::Worker;
-use sctl_cert_format::{ChosenStep, Given, Part, SetBlock, StateRef};
+use sctl_cert_format::{ChosenStep, Given, Part, SetBlock};
 use sctl_core::formula::{FormulaId, OperatorId};
 use sctl_core::model::Model;
 use sctl_core::state::State;
@@ -26,6 +27,10 @@ pub fn add_given(
     absent()
 }
 
+pub fn conclude_as_a_set(_: &mut Checker<'_>, _: FormulaId) -> Result<(), Error> {
+    absent()
+}
+
 /// No value of this type exists.
 pub struct Sets<'a>(&'a std::convert::Infallible);
 
@@ -35,10 +40,6 @@ impl Sets<'_> {
     }
 
     pub fn block(&mut self, _: OperatorId, _: &SetBlock, _: &str) -> Result<(), Error> {
-        match *self.0 {}
-    }
-
-    pub fn initial_states(&self, _: FormulaId, _: &Graph<'_>, _: &[StateRef]) -> Result<(), Error> {
         match *self.0 {}
     }
 

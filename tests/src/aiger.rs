@@ -56,8 +56,15 @@ impl Circuit {
         Self(aig)
     }
 
+    /// The crate wants spare variables in the header if there are properties, so it gets a digit more.
     pub fn parse(text: &[u8]) -> Self {
-        Self(ascii::Parser::from_read(text, ascii::Config::default()).unwrap().parse().unwrap())
+        let text = [b"aag 9", &text[4..]].concat();
+        Self(
+            ascii::Parser::from_read(text.as_slice(), ascii::Config::default())
+                .unwrap()
+                .parse()
+                .unwrap(),
+        )
     }
 
     pub fn ascii(&self) -> Vec<u8> {

@@ -1,6 +1,6 @@
 //! Successor lists that will be used again. Any that is not here is computed when it is needed.
 
-use super::table::BATCH;
+use super::batches::BATCH;
 use super::{Graph, Next};
 use crate::worker::Worker;
 use sctl_cert_format::{Part, Proof, StateRef};
@@ -125,10 +125,6 @@ impl Kept {
 }
 
 impl Graph<'_> {
-    pub(super) fn plan_to_keep(&mut self, part: &Part) {
-        self.kept = Kept::new(self, part);
-    }
-
     /// Keeps lists that the table has needed.
     pub(super) fn keep(&mut self, worker: &mut Worker<'_>, lists: &[(StateRef, Numbered<State>)]) {
         let found =

@@ -1,6 +1,8 @@
 //! The part of the model that a certificate names, rebuilt with the plain evaluator.
 
-#[cfg_attr(not(feature = "fast"), path = "nothing_kept.rs")]
+#[cfg(feature = "fast")]
+mod batches;
+#[cfg(feature = "fast")]
 mod kept;
 #[cfg_attr(not(feature = "fast"), path = "plain_numbering.rs")]
 mod numbering;
@@ -10,7 +12,6 @@ use crate::Options;
 use crate::error::{Error, ErrorKind};
 use crate::worker::Worker;
 use foldhash::{HashMap, HashSet};
-use kept::Kept;
 use numbering::Numbering;
 use sctl_cert_format::StateRef;
 use sctl_core::Numbered;
@@ -42,7 +43,8 @@ pub struct Graph<'a> {
     pub initial: Vec<StateRef>,
     /// The states that formulas name.
     pub named: Vec<StateRef>,
-    kept: Kept,
+    #[cfg(feature = "fast")]
+    kept: kept::Kept,
     memory: usize,
 }
 
@@ -55,7 +57,8 @@ impl<'a> Graph<'a> {
             given_steps: HashMap::default(),
             initial: Vec::new(),
             named: Vec::new(),
-            kept: Kept::default(),
+            #[cfg(feature = "fast")]
+            kept: Default::default(),
             memory: 0,
         }
     }
@@ -90,9 +93,11 @@ impl<'a> Graph<'a> {
     }
 
     fn list(&self, worker: &mut Worker<'_>, state: StateRef) -> Result<Next<'_>, Error> {
-        self.kept
-            .get(state)
-            .map_or_else(|| Ok(self.look_up(state, &self.compute(worker, state)?)), Ok)
+        #[cfg(feature = "fast")]
+        if let Some(kept) = self.kept.get(state) {
+            return Ok(kept);
+        }
+        Ok(self.look_up(state, &self.compute(worker, state)?))
     }
 
     /// `Next(state)`, for a rule that takes a step.

@@ -25,10 +25,6 @@ impl Numbering {
         states.iter().filter_map(|state| self.number(state)).collect()
     }
 
-    pub fn reserve(&mut self, more: usize) {
-        self.0.reserve(more);
-    }
-
     /// The state's number, which is the next one if it had none. `None` if numbers have run out.
     pub fn add(&mut self, state: State) -> Option<StateRef> {
         self.0.insert_full(state).0.try_into().ok().map(StateRef)

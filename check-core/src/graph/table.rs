@@ -8,23 +8,11 @@ use sctl_core::Numbered;
 use sctl_core::state::State;
 
 /// What a state costs in bytes, beside its contents.
-const OVERHEAD: usize = 48;
-/// The most parents whose successors are computed at once.
-pub const BATCH: usize = 1 << 14;
+pub const OVERHEAD: usize = 48;
 
-/// What one parent gives.
-struct Family {
-    /// For each name, its state if the parent has such a successor.
-    children: Vec<Option<State>>,
-    /// All successors, if a rule will want them.
-    successors: Option<Numbered<State>>,
-}
-
-impl Family {
-    fn bytes(&self) -> usize {
-        let states = self.children.iter().flatten().chain(self.successors.iter().flatten());
-        states.map(|state| state.size() + OVERHEAD).sum()
-    }
+/// For each name, its state if the parent has such a successor.
+pub fn children(successors: &Numbered<State>, names: &[StateName]) -> Vec<Option<State>> {
+    names.iter().map(|name| successors.get_index(name.successor as usize).cloned()).collect()
 }
 
 impl Graph<'_> {
@@ -36,13 +24,28 @@ impl Graph<'_> {
 
     /// Numbers the states of the part's table. All others must have their numbers.
     pub(crate) fn complete(&mut self, worker: &mut Worker<'_>, part: &Part) -> Result<(), Error> {
-        #[cfg(feature = "fast")]
-        self.plan_to_keep(part);
-        self.states.reserve(part.states.len().min(self.options.memory / OVERHEAD));
-        self.add_table(worker, &part.states)
-            .map_err(|error| error.within("the table of states"))?;
-        #[cfg(feature = "fast")]
-        self.keep_the_rest(worker);
+        self.add_table(worker, part).map_err(|error| error.within("the table of states"))
+    }
+
+    #[cfg(not(feature = "fast"))]
+    fn add_table(&mut self, worker: &mut Worker<'_>, part: &Part) -> Result<(), Error> {
+        for names in part.states.chunk_by(|a, b| a.parent == b.parent) {
+            let Some(first) = names.first() else { continue };
+            self.add_children(names, children(&self.compute(worker, first.parent)?, names))?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn add_children(
+        &mut self,
+        names: &[StateName],
+        children: Vec<Option<State>>,
+    ) -> Result<(), Error> {
+        for (&StateName { parent, successor }, child) in names.iter().zip(children) {
+            let missing =
+                || Error::rejected(format!("{} has no successor {successor}", self.show(parent)));
+            self.add_new(child.ok_or_else(missing)?)?;
+        }
         Ok(())
     }
 
@@ -70,7 +73,7 @@ impl Graph<'_> {
 
     fn add(&mut self, state: State) -> Result<StateRef, Error> {
         self.memory = self.memory.saturating_add(state.size() + OVERHEAD);
-        #[cfg(feature = "threads")]
+        #[cfg(feature = "fast")]
         self.options.progress.set(self.count(), self.memory + self.kept.bytes());
         if self.memory > self.options.memory {
             let what = "the states take too much memory";
@@ -79,49 +82,5 @@ impl Graph<'_> {
         self.states
             .add(state)
             .ok_or_else(|| Error::new(ErrorKind::Limit, "there are too many states"))
-    }
-
-    /// Successors are computed in batches, for parents that all have their numbers.
-    fn add_table(&mut self, worker: &mut Worker<'_>, table: &[StateName]) -> Result<(), Error> {
-        let mut rest = table
-            .chunk_by(|a, b| a.parent == b.parent)
-            .filter_map(|names| Some((names.first()?.parent, names)))
-            .peekable();
-        let mut batch = Vec::new();
-        while !batch.is_empty() || rest.peek().is_some() {
-            while let Some(next) = rest.next_if(|(parent, _)| {
-                batch.is_empty() || batch.len() < BATCH && (parent.0 as usize) < self.count()
-            }) {
-                batch.push(next);
-            }
-            let families = worker.some(&batch, Family::bytes, |worker, _, &(parent, names)| {
-                let successors = self.compute(worker, parent)?;
-                let children = names
-                    .iter()
-                    .map(|name| successors.get_index(name.successor as usize).cloned())
-                    .collect();
-                Ok(Family { children, successors: self.kept.wants(parent).then_some(successors) })
-            });
-            let mut lists = Vec::new();
-            let done = families.0.len();
-            for (&(parent, names), family) in batch.iter().zip(families.each()) {
-                let Family { children, successors } = family?;
-                for (name, child) in names.iter().zip(children) {
-                    let missing = || {
-                        Error::rejected(format!(
-                            "{} has no successor {}",
-                            self.show(parent),
-                            name.successor
-                        ))
-                    };
-                    self.add_new(child.ok_or_else(missing)?)?;
-                }
-                lists.extend(successors.map(|successors| (parent, successors)));
-            }
-            batch.drain(..done);
-            #[cfg(feature = "fast")]
-            self.keep(worker, &lists);
-        }
-        Ok(())
     }
 }

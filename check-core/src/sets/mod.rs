@@ -16,6 +16,7 @@ pub use signals::{Signals, import};
 use crate::Options;
 use crate::error::Error;
 use crate::graph::Graph;
+use crate::part::Checker;
 use crate::report::Tally;
 use crate::rule_table::{Counts, Rule};
 use decide::{Decider, Question, Violation};
@@ -225,4 +226,17 @@ impl<'a> Sets<'a> {
         tally.deadlocks_in_sets.append(&mut self.deadlocks);
         Ok(())
     }
+}
+
+/// The spec holds at some of the given initial states singly, and at all others as a set.
+pub fn conclude_as_a_set(checker: &mut Checker<'_>, goal: FormulaId) -> Result<(), Error> {
+    let mut singly = Vec::new();
+    for start in checker.graph.initial.clone() {
+        if checker.holds(goal, start)? {
+            singly.push(start);
+        }
+    }
+    let no_sets = "no rule concludes the spec at the initial states that are not given";
+    let sets = checker.sets.as_mut().ok_or_else(|| Error::rejected(no_sets))?;
+    sets.initial_states(goal, &checker.graph, &singly)
 }

@@ -1,6 +1,6 @@
 //! One thread's evaluator and tallies, and how it goes through a list of tasks.
 
-#[cfg(feature = "threads")]
+#[cfg(feature = "fast")]
 mod threads;
 
 use crate::error::Error;
@@ -11,15 +11,12 @@ use sctl_core::system::System;
 use std::collections::BTreeSet;
 use std::num::NonZeroUsize;
 
-/// The bytes of results at which [`Worker::some`] ends early.
-const ROOM: usize = 32 << 20;
-
 pub struct Worker<'m> {
     pub system: System<'m>,
     pub counts: Counts,
     /// The deadlocks whose step to themselves a rule has used.
     pub deadlocks: BTreeSet<StateRef>,
-    #[cfg(feature = "threads")]
+    #[cfg(feature = "fast")]
     sharing: threads::Sharing,
 }
 
@@ -34,44 +31,29 @@ impl<R> Results<R> {
 }
 
 impl<'m> Worker<'m> {
-    #[cfg_attr(not(feature = "threads"), expect(unused_variables))]
+    #[cfg_attr(not(feature = "fast"), expect(unused_variables))]
     pub fn new(model: &'m Model, threads: Option<NonZeroUsize>) -> Self {
         Self {
             system: System::new(model),
             counts: Counts::default(),
             deadlocks: BTreeSet::new(),
-            #[cfg(feature = "threads")]
+            #[cfg(feature = "fast")]
             sharing: threads::Sharing::new(threads),
         }
     }
 
     /// Runs `task` on every item, with its position, unless one fails.
-    pub fn all<T: Sync, R: Send>(
+    #[cfg(not(feature = "fast"))]
+    pub fn all<T, R>(
         &mut self,
         items: &[T],
-        task: impl Fn(&mut Self, usize, &T) -> Result<R, Error> + Sync,
-    ) -> Results<R> {
-        self.some(items, |_| 0, task)
-    }
-
-    /// As [`Self::all`], but once the results weigh many bytes, it may stop after any item.
-    #[cfg(not(feature = "threads"))]
-    pub fn some<T, R>(
-        &mut self,
-        items: &[T],
-        weigh: fn(&R) -> usize,
         task: impl Fn(&mut Self, usize, &T) -> Result<R, Error>,
     ) -> Results<R> {
         let mut done = Vec::new();
-        let mut bytes = 0;
         for (position, item) in items.iter().enumerate() {
             match task(self, position, item) {
                 Ok(result) => done.push(result),
                 Err(error) => return Results(done, Some(error)),
-            }
-            bytes += done.last().map_or(0, weigh);
-            if bytes > ROOM {
-                break;
             }
         }
         Results(done, None)

@@ -3,7 +3,7 @@
 //! Tasks read what is settled and change none of it. Their results come back in the list's order, up to
 //! the first error in that order. So no outcome depends on which thread did what.
 
-use super::{ROOM, Results, Worker};
+use super::{Results, Worker};
 use crate::error::Error;
 use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -77,7 +77,19 @@ impl<'m, T, R, F: Fn(&mut Worker<'m>, usize, &T) -> Result<R, Error>> Job<'_, T,
     }
 }
 
+/// The bytes of results at which [`Worker::some`] ends early.
+const ROOM: usize = 32 << 20;
+
 impl Worker<'_> {
+    /// Runs `task` on every item, with its position, unless one fails.
+    pub fn all<T: Sync, R: Send>(
+        &mut self,
+        items: &[T],
+        task: impl Fn(&mut Self, usize, &T) -> Result<R, Error> + Sync,
+    ) -> Results<R> {
+        self.some(items, |_| 0, task)
+    }
+
     /// As [`Self::all`], but once the results weigh many bytes, it may stop after any item.
     pub fn some<T: Sync, R: Send>(
         &mut self,

@@ -2,7 +2,7 @@
 //!
 //! A spec is monotone in each. So if every leaf matters, every subformula around one does too.
 
-use super::wording::written;
+use super::wording::{mention, written};
 use crate::Numbered;
 use crate::error::Error;
 use crate::formula::{Formula, FormulaId, Predicate, Temporal};
@@ -42,14 +42,15 @@ pub struct Found {
 
 pub struct Finder<'m> {
     pub model: &'m Model,
-    /// The place of whatever has none of its own.
+    /// Where the spec starts, and where the last leaf that was looked for in its text ends.
     pub span: Span,
+    pub last: Option<Span>,
     pub found: Vec<Found>,
 }
 
 /// The parts from left to right.
 pub fn of(model: &Model, spec: &Spec) -> Result<Vec<Found>, Error> {
-    let mut finder = Finder { model, span: spec.span, found: Vec::new() };
+    let mut finder = Finder { model, span: spec.span, last: None, found: Vec::new() };
     match (&spec.meaning, &spec.property, &model.dynamics) {
         #[cfg(feature = "smv")]
         (Meaning::Formula(formula), _, crate::model::Dynamics::Relation(_)) => {
@@ -96,8 +97,10 @@ impl Finder<'_> {
     fn property(&mut self, property: &Property, path: &mut Vec<usize>, polarities: &[bool]) {
         let operands = operands(property);
         if operands.is_empty() {
+            let last = self.last;
             for &positive in polarities {
                 let site = Site::Leaf(path.clone(), positive);
+                self.last = last;
                 match property {
                     Property::Atom(predicate, _) => self.predicate(*predicate, site, positive),
                     Property::Constant(false) | Property::Or(_) => {
@@ -158,7 +161,11 @@ impl Finder<'_> {
 
     fn whole(&mut self, text: &str, site: Site, positive: bool) {
         let part = Part { site, path: Vec::new(), replacement: !positive };
-        self.found.push(Found { part, text: text.into(), span: self.span });
+        // These have no place of their own. Leaves come in the order of the text, unless a quantifier repeats them.
+        let later = mention(self.model, self.last.unwrap_or(self.span), text);
+        let span = later.or_else(|| mention(self.model, self.span, text)).unwrap_or(self.span);
+        self.last = Some(Span(span.0 + text.len()));
+        self.found.push(Found { part, text: text.into(), span });
     }
 
     /// `part` stands for all of the condition.

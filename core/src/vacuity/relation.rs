@@ -24,7 +24,7 @@ struct Strengthened {
 
 pub fn parts(model: &Model, spec: &Spec) -> Result<Vec<Found>, Error> {
     let product = Arc::new(model.product(spec)?.unwrap_or_default());
-    let mut finder = Finder { model: &product, span: spec.span, found: Vec::new() };
+    let mut finder = Finder { model: &product, span: spec.span, last: None, found: Vec::new() };
     if let Dynamics::Relation(relation) = &product.dynamics {
         for &id in &relation.parts {
             let site = Site::Definition(product.clone(), id);
@@ -64,7 +64,7 @@ pub fn processes(model: &Model) -> Vec<Question> {
     let question = |(position, (name, own)): (usize, (Scalar, &Assignments))| Question {
         name: format!("?process{position}"),
         about: About::Process(position),
-        text: model.program.show(name),
+        text: model.program.show(name).trim_end().into(),
         span: own.values().map(|own| own.span).filter(|&span| span != Span::default()).min(),
     };
     names.zip(&relation.processes).enumerate().skip(1).map(question).collect()

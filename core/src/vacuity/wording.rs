@@ -8,6 +8,8 @@ use crate::syntax::is_core;
 
 /// The most characters of a part that a message quotes.
 const LONGEST: usize = 80;
+/// The bytes of a spec in which a name is looked for.
+const SEARCHED: usize = 4096;
 /// What ends a condition that stands among connectives, in any surface language.
 const ENDS: [&str; 12] = ["&", "|", "->", "/\\", "\\/", ";", ",", "\n", "--", "//", " U ", " V "];
 
@@ -34,6 +36,20 @@ pub fn written(model: &Model, expr: &Expr) -> (Span, String) {
         text.push(next);
     }
     (start, text.split_whitespace().collect::<Vec<_>>().join(" "))
+}
+
+/// The first place from `start` on where a name stands, short of the `;` that ends a native spec.
+pub fn mention(model: &Model, start: Span, name: &str) -> Option<Span> {
+    let is_in_name = |c: char| c.is_alphanumeric() || "_.".contains(c);
+    let text = model.sources.text_from(start);
+    let text = &text[..text.floor_char_boundary(SEARCHED)];
+    let text = text.split(';').next()?;
+    let mut places = text.match_indices(name).map(|(offset, _)| offset);
+    let is_whole = |&offset: &usize| {
+        !text[..offset].ends_with(is_in_name)
+            && !text[offset + name.len()..].starts_with(is_in_name)
+    };
+    places.find(is_whole).map(|offset| Span(start.0 + offset))
 }
 
 fn first_operand(expr: &Expr) -> &Expr {

@@ -86,7 +86,10 @@ impl Derived {
         let mut functions = Numbered::default();
         for id in atoms_in(model, formulas) {
             let atom = &model.atoms[id.0];
-            if !atom.is_inline && atom.arity == 1 {
+            // A Boolean variable or definition serves as an atom of the same name.
+            let is_alias = matches!(atom.body.kind, Kind::Variable(id) if model.variables[id.0].name == atom.name)
+                || matches!(atom.body.kind, Kind::Call(id, _) if model.program.functions[id.0].name == atom.name);
+            if !atom.is_inline && atom.arity == 1 && !is_alias {
                 found.push(Named::atom(model, id));
             }
             functions.extend(calls(&atom.body));

@@ -10,7 +10,10 @@ pub const LOG: &str = "log.txt";
 pub const STATED: &str = "stated.json";
 pub const GATES: &str = "gates.json";
 const DEFINES: &str = "defines.v";
+const INSTANCE: &str = "instance.v";
 const UNDEFINED: &str = "undefined.v";
+/// The module in `INSTANCE`.
+const WRAPPER: &str = "sctl_import";
 
 /// The passes after `hierarchy`. A property's own place is set aside, since `flatten` adds its instance's.
 const PASSES: &str = "\
@@ -22,6 +25,7 @@ write_json @/stated.json
 setattr -mod -unset keep_hierarchy
 setattr -unset keep_hierarchy
 flatten -wb
+opt_expr -keepdc t:$meminit* %ci*
 # A read beyond a memory is undefined, and a write there does nothing.
 memory_collect
 memory_memx
@@ -61,18 +65,30 @@ fn identifier<'t>(text: &'t str, what: &str) -> Result<&'t str, Error> {
     Ok(text)
 }
 
-/// A number as `hierarchy` reads it, which is without a sign.
-fn number(name: &str, value: &str) -> Result<String, Error> {
-    let is_inside = |c: char| c.is_ascii_hexdigit() || "'_sShHoO".contains(c);
-    match value.parse::<i32>() {
-        Ok(negative @ ..0) => Ok(format!("32'sh{negative:x}")),
-        _ if value.starts_with(|c: char| c.is_ascii_digit()) && value.chars().all(is_inside) => {
-            Ok(value.into())
-        }
-        _ => {
-            Err(Error::new(format!("--param {name}: `{value}` is no number such as 8 or 4'b1010")))
-        }
+/// A number or a string, which cannot be more than a value in Verilog's text.
+fn value<'t>(name: &str, value: &'t str) -> Result<&'t str, Error> {
+    let digits = value.strip_prefix('-').unwrap_or(value);
+    let is_number = digits.starts_with(|c: char| c.is_ascii_digit())
+        && digits.chars().all(|c| c.is_ascii_hexdigit() || "'_sShHoO".contains(c));
+    let inner = value.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+    let is_string =
+        inner.is_some_and(|text| !text.contains(|c: char| c.is_control() || "\"\\`".contains(c)));
+    if !is_number && !is_string {
+        return Err(Error::new(format!(
+            "--param {name}: `{value}` is no value such as -8, 4'b1010 or \"text\""
+        )));
     }
+    Ok(value)
+}
+
+/// A module that only makes an instance of the top one. Yosys's own way to set a parameter drops its sign.
+fn instance(import: &Import) -> Result<String, Error> {
+    let mut values = Vec::new();
+    for (name, given) in &import.parameters {
+        values.push(format!(".{}({})", identifier(name, "the parameter")?, value(name, given)?));
+    }
+    let (top, values) = (identifier(&import.top, "the module")?, values.join(", "));
+    Ok(format!("module {WRAPPER}; {top} #({values}) top (); endmodule\n"))
 }
 
 /// The path as one word that Yosys takes literally, if it can be.
@@ -121,13 +137,15 @@ impl Script {
                 "read_verilog -formal -defer -noblackbox -ppdump{flags}{includes} {file}\n"
             );
         }
-        text += &format!("hierarchy -check -top {}", identifier(&import.top, "the module")?);
-        for (name, value) in &import.parameters {
+        if import.parameters.is_empty() {
+            text += &format!("hierarchy -check -top {}", identifier(&import.top, "the module")?);
+        } else {
+            let instance = instance(import)?;
+            text += &format!("# {instance}read_verilog -defer {folder}/{INSTANCE}\n");
             text += &format!(
-                " -chparam {} {}",
-                identifier(name, "the parameter")?,
-                number(name, value)?
+                "hierarchy -check -top {WRAPPER}\ndelete {WRAPPER}\nhierarchy -check -auto-top"
             );
+            this.write(INSTANCE, &instance)?;
         }
         let passes =
             PASSES.replace("@clocks", if import.multiclock { FREE_CLOCKS } else { ONE_CLOCK });

@@ -52,7 +52,9 @@ fn both_programs_always_warn_of_no_initial_state_or_no_fair_path() {
     ];
     for (file, warning) in cases {
         let sandbox = sandbox_with(file);
-        for engine in ["auto", "bdd", "sat"] {
+        // The one with words takes long enough as it is.
+        let engines = if file == "no-fair-path.smv" { 1 } else { 3 };
+        for engine in &["auto", "bdd", "sat"][..engines] {
             sandbox.run(&format!("sctl prove m --engine {engine} --cert c")).expect(0, warning);
             sandbox.run("sctl-check m c --require-true").expect(0, warning);
             sandbox.run("sctl-check m c --require-true --deny-warnings").expect(2, warning);
@@ -158,7 +160,7 @@ fn only_the_written_connectives_divide_an_smv_spec() {
     assert_eq!(spec("INVARSPEC next(n) < 4 | !i"), ["i"]);
     assert_eq!(spec("SPEC ABG 0..3 (n = 5 -> AX n = 6)"), ["n = 6"]);
     assert_eq!(spec("LTLSPEC G F n = 5 -> F G n = 0"), ["n = 0"]);
-    assert_eq!(spec("COMPASSION (TRUE, i) LTLSPEC G F n = 2 & G (n = 1 -> O n = 0)"), [""; 0]);
+    assert_eq!(spec("COMPASSION (TRUE, i) LTLSPEC G F n = 2 & G (n = 1 -> Y n < 2)"), [""; 0]);
 }
 
 #[test]

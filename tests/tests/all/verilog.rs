@@ -213,7 +213,7 @@ fn without_yosys_it_says_how_to_install_it_and_still_prints_its_script() {
         .expect(2, "apt install yosys");
     sandbox
         .run("sctl import d.sv --top top --param N=3 --print-script")
-        .expect(0, "-top top -chparam N 3\n");
+        .expect(0, "top #(.N(3)) top ();");
     for wrong in [
         "--top 'top; shell'",
         "--top top --param 'N=1; shell'",
