@@ -143,7 +143,9 @@ impl<'a> Checker<'a> {
 
     /// Adds this part's figures to the certificate's.
     pub fn finish(mut self, part: &Part, tally: &mut Tally) -> Result<(), Error> {
-        tally.has_no_fair_path |= self.is_unfair || self.refutes_fairness(part);
+        if !self.graph.model.has_justice {
+            tally.has_no_fair_path |= self.is_unfair || self.refutes_fairness(part);
+        }
         tally.add(&self.graph, &self.worker);
         self.sets.map_or(Ok(()), |sets| sets.finish(tally))
     }

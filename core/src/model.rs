@@ -32,6 +32,8 @@ pub struct Model {
     pub persistence: Option<Constraint>,
     /// "Some fair path starts here", if there are constraints.
     pub fair: Option<FormulaId>,
+    /// The constraints include a justice property's literals, so the lack of a fair path is a verdict, and no flaw.
+    pub has_justice: bool,
     /// The texts of the `COMPASSION` constraints, which are part of each LTL spec.
     pub compassion: Vec<String>,
     pub specs: Vec<Spec>,

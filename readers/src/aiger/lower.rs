@@ -51,6 +51,7 @@ impl Product for Justice {
         }
         let fair = model.formulas.fair();
         model.fair = Some(fair);
+        model.has_justice = true;
         model.specs = vec![Spec { meaning: Meaning::Formula(!fair), ..self.spec.clone() }];
         Ok(model)
     }

@@ -193,3 +193,18 @@ fn the_digest_covers_every_byte_of_a_binary_file() {
         .expect(0, "certified: b0 is true");
     sandbox.write("m", file(0x81)).run("sctl-check m c").expect(1, "another model");
 }
+
+#[test]
+fn a_justice_property_without_a_witness_is_no_lack_of_fair_paths() {
+    let [fair, unfair] = ["3", "2"].map(|fairness| {
+        read(format!("aag 1 0 1 0 0 0 0 1 1\n2 2\n1\n2\n{fairness}\n").as_bytes()).unwrap()
+    });
+    for engine in ENGINES {
+        for (model, warnings) in [(&fair, 0), (&unfair, 1)] {
+            let proved = certify(model, &with_engine(engine));
+            assert_eq!(proved.verdicts, [true]);
+            assert_eq!(proved.outcome.warnings.len(), warnings, "{engine:?}");
+            assert_eq!(proved.report.warnings, proved.outcome.warnings, "{engine:?}");
+        }
+    }
+}

@@ -1,0 +1,4 @@
+AG (done -> busy)
+EF (busy & EX done)
+AG AF done
+AG (both -> EX busy)
