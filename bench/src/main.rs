@@ -1,8 +1,10 @@
 //! SCTL's benchmarks: solved counts over a suite, and throughput beside other tools.
 
 mod blif;
+mod by_spec;
 mod families;
 mod measure;
+mod parallel;
 mod peers;
 mod plot;
 mod strain;
@@ -11,7 +13,8 @@ mod throughput;
 mod turns;
 
 use clap::{Parser, ValueEnum};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::process::Command;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 enum Part {
@@ -40,6 +43,10 @@ struct Arguments {
     /// A tab-separated table of files and verdicts to compare with
     #[arg(long, value_name = "FILE")]
     expected: Option<PathBuf>,
+    /// Count specs: those of this tab-separated table of files, specs and verdicts, after its header.
+    /// A circuit takes the formulas of `NAME.ctl` beside it
+    #[arg(long, value_name = "FILE", requires = "folder", conflicts_with_all = ["list", "expected"])]
+    specs: Option<PathBuf>,
     /// Seconds to prove one problem
     #[arg(long, default_value_t = 10.0)]
     timeout: f64,
@@ -52,12 +59,20 @@ struct Arguments {
     /// The prover's engine for the suite
     #[arg(long, default_value = "auto")]
     engine: String,
-    /// Run this NuSMV on each SMV file too, in four settings; two of them use `NAME.ord` beside the file
+    /// Run this NuSMV on each SMV file too, in four settings; two of them use `NAME.ord` beside the file.
+    /// With --specs, on circuits with formulas or justice
     #[arg(long, value_name = "BINARY")]
     nusmv: Option<PathBuf>,
-    /// Run this ABC's `pdr` too, on each file whose specs are all invariants
+    /// Run this ABC's `pdr` too, on each file whose specs are all invariants.
+    /// With --specs, also its `dprove` and `bmc3`, on circuits with one bad state
     #[arg(long, value_name = "BINARY")]
     abc: Option<PathBuf>,
+    /// Run this rIC3's IC3 engine too, on circuits with one bad state
+    #[arg(long, value_name = "BINARY", requires = "specs")]
+    ric3: Option<PathBuf>,
+    /// Run this IImc too, on circuits with formulas or justice
+    #[arg(long, value_name = "BINARY", requires = "specs")]
+    iimc: Option<PathBuf>,
     /// The prover's store for the suite
     #[arg(long, default_value = "hash")]
     store: String,
@@ -73,6 +88,22 @@ struct Arguments {
     /// Where the table, the cactus plot and the generated models go
     #[arg(long, default_value = "bench-out")]
     out: PathBuf,
+}
+
+impl Arguments {
+    fn selects(&self, file: &str) -> bool {
+        self.matching.is_empty() || self.matching.iter().any(|text| file.contains(text))
+    }
+
+    /// The command that proves one problem of a suite.
+    fn prover(&self, model: &Path, cert: &Path) -> anyhow::Result<Command> {
+        let mut command = measure::tool("sctl")?;
+        command.arg("prove").arg(model).arg("--cert").arg(cert);
+        command.args(["--threads", &self.threads.to_string(), "--engine", &self.engine]);
+        command.args(["--store", &self.store, "--memory", "10G"]);
+        command.args(["--timeout", &self.timeout.to_string()]);
+        Ok(command)
+    }
 }
 
 fn main() -> std::process::ExitCode {
@@ -92,7 +123,10 @@ fn run(arguments: &Arguments) -> anyhow::Result<()> {
                 arguments.seed,
             )?,
         };
-        suite::run(&folder, arguments)?;
+        match &arguments.specs {
+            Some(table) => by_spec::run(&folder, table, arguments)?,
+            None => suite::run(&folder, arguments)?,
+        }
     }
     if is_wanted(Part::Throughput) {
         throughput::run(arguments)?;

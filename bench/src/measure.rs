@@ -2,6 +2,7 @@
 
 use anyhow::{Context, Result};
 use std::io::Read;
+use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Instant;
 use wait4::Wait4;
@@ -17,6 +18,13 @@ pub struct Measurement {
 /// One of the project's binaries, which lie beside this one.
 pub fn tool(name: &str) -> Result<Command> {
     Ok(Command::new(std::env::current_exe()?.with_file_name(name)))
+}
+
+/// A program that is killed after so long.
+pub fn limited(binary: &Path, seconds: f64) -> Command {
+    let mut command = Command::new("timeout");
+    command.args(["--signal=KILL", &format!("{seconds:.3}")]).arg(binary);
+    command
 }
 
 pub fn measure(command: &mut Command) -> Result<Measurement> {

@@ -1,11 +1,10 @@
-//! Runs NuSMV and ABC on a problem.
+//! Runs NuSMV and ABC on a whole model, whose specs count as one.
 
 use crate::blif::{self, Invariants};
-use crate::measure::{Measurement, measure};
+use crate::measure::{Measurement, limited, measure};
 use anyhow::Result;
 use sctl_core::limits::Limits;
 use std::path::Path;
-use std::process::Command;
 
 /// NuSMV's flags in each setting, and whether it is given the model's order file.
 const SETTINGS: [(&[&str], bool); 4] =
@@ -16,12 +15,6 @@ const SETTINGS: [(&[&str], bool); 4] =
 pub struct Finished {
     pub seconds: f64,
     pub all_true: bool,
-}
-
-fn limited(binary: &Path, seconds: f64) -> Command {
-    let mut command = Command::new("timeout");
-    command.args(["--signal=KILL", &format!("{seconds:.3}")]).arg(binary);
-    command
 }
 
 /// The fastest of its settings. Each has only as long as the best before it took.

@@ -1,14 +1,14 @@
 //! A cactus plot: how many problems are solved within each time.
 
-const COLOURS: [&str; 2] = ["#1f5fd0", "#c2570c"];
+const COLOURS: [&str; 5] = ["#1f5fd0", "#c2570c", "#1a7f37", "#8250df", "#57606a"];
 
-/// `series` are names with the seconds that each solved problem took.
-pub fn cactus(problems: usize, series: [(&str, Vec<f64>); 2]) -> String {
+/// `series` are names with the seconds that each solved problem took, and `unit` is what problems are called.
+pub fn cactus(unit: &str, problems: usize, series: Vec<(&str, Vec<f64>)>) -> String {
     let x = |count: usize| 70.0 + 540.0 * count as f64 / problems as f64;
     let y = |seconds: f64| 320.0 - 60.0 * (seconds.clamp(1e-3, 100.0).log10() + 3.0);
-    let mut svg = String::from(
+    let mut svg = format!(
         "<svg xmlns='http://www.w3.org/2000/svg' width='640' height='370' font-family='sans-serif' font-size='12'>\n\
-         <rect width='640' height='370' fill='white'/>\n<text x='340' y='360' text-anchor='middle'>problems solved</text>\n",
+         <rect width='640' height='370' fill='white'/>\n<text x='340' y='360' text-anchor='middle'>{unit} solved</text>\n",
     );
     for (label, seconds) in [
         ("1 ms", 1e-3),

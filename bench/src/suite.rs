@@ -2,11 +2,10 @@
 
 use crate::measure::{Measurement, measure, tool};
 use crate::peers::{self, Finished};
-use crate::{Arguments, plot};
+use crate::{Arguments, parallel, plot};
 use anyhow::{Result, bail};
 use std::collections::BTreeMap;
 use std::path::Path;
-use std::sync::Mutex;
 
 struct Row {
     file: String,
@@ -55,20 +54,7 @@ fn solve(folder: &Path, file: &str, arguments: &Arguments) -> Result<Row> {
     let model = folder.join(file);
     let scratch = tempfile::tempdir()?;
     let cert = scratch.path().join("out.cert");
-    let flags = [
-        "--threads",
-        &arguments.threads.to_string(),
-        "--engine",
-        &arguments.engine,
-        "--store",
-        &arguments.store,
-        "--timeout",
-        &arguments.timeout.to_string(),
-        "--memory",
-        "10G",
-        "--cert",
-    ];
-    let prove = measure(tool("sctl")?.arg("prove").arg(&model).args(flags).arg(&cert))?;
+    let prove = measure(&mut arguments.prover(&model, &cert)?)?;
     // A kind of spec that is not supported leaves the verdict to the others.
     let verdict = match prove.status {
         Some(1 | 3)
@@ -88,13 +74,6 @@ fn solve(folder: &Path, file: &str, arguments: &Arguments) -> Result<Row> {
             .output
             .lines()
             .any(|line| line.ends_with(" is true.") || line.ends_with(" is false."));
-    let mut peers = Vec::new();
-    if let Some(binary) = arguments.nusmv.as_ref().filter(|_| file.ends_with(".smv")) {
-        peers.push(Peer {
-            name: "NuSMV",
-            finished: peers::nusmv(binary, &model, arguments.timeout)?,
-        });
-    }
     let check = decided.then(|| measure(tool("sctl-check")?.arg(&model).arg(&cert))).transpose()?;
     let solved = prove.seconds <= arguments.timeout
         && check.as_ref().is_some_and(|check| check.status == Some(0));
@@ -105,7 +84,7 @@ fn solve(folder: &Path, file: &str, arguments: &Arguments) -> Result<Row> {
         check,
         bytes: cert.metadata().map_or(0, |metadata| metadata.len()),
         solved,
-        peers,
+        peers: Vec::new(),
     })
 }
 
@@ -164,27 +143,22 @@ pub fn run(folder: &Path, arguments: &Arguments) -> Result<()> {
     let mut files = Vec::new();
     models(folder, folder, &mut files)?;
     files.retain(|file| arguments.list.is_none() || list.contains_key(file));
-    files.retain(|file| {
-        arguments.matching.is_empty() || arguments.matching.iter().any(|text| file.contains(text))
-    });
+    files.retain(|file| arguments.selects(file));
     if files.is_empty() {
         bail!("no model in {} was selected", folder.display());
     }
-    let queue = Mutex::new(files.iter());
-    let work = || {
-        std::iter::from_fn(|| queue.lock().ok()?.next())
-            .map(|file| solve(folder, file, arguments))
-            .collect::<Result<Vec<_>>>()
-    };
-    let parts = std::thread::scope(|scope| {
-        let threads: Vec<_> = (0..arguments.jobs.max(1)).map(|_| scope.spawn(work)).collect();
-        threads
-            .into_iter()
-            .map(|thread| thread.join().unwrap_or_else(|_| bail!("a job crashed")))
-            .collect::<Result<Vec<_>>>()
-    })?;
-    let mut rows: Vec<_> = parts.into_iter().flatten().collect();
-    rows.sort_by(|a, b| a.file.cmp(&b.file));
+    files.sort();
+    let mut rows = parallel::map(&files, arguments.jobs, |file| solve(folder, file, arguments))?;
+    if let Some(binary) = &arguments.nusmv {
+        // NuSMV has one thread, so that many of its runs fill the same cores.
+        let runs = parallel::map(&files, arguments.jobs * arguments.threads, |file| {
+            let run = || peers::nusmv(binary, &folder.join(file), arguments.timeout);
+            file.ends_with(".smv").then(run).transpose()
+        })?;
+        for (row, run) in rows.iter_mut().zip(runs) {
+            row.peers.extend(run.map(|finished| Peer { name: "NuSMV", finished }));
+        }
+    }
     // ABC comes last. Its circuits make this process large, and a child's peak memory starts from that.
     if let Some(binary) = &arguments.abc {
         for row in &mut rows {
@@ -262,13 +236,14 @@ fn report(rows: &[Row], arguments: &Arguments) -> Result<()> {
     let times = |time: fn(&Row) -> f64| rows.iter().filter(|row| row.solved).map(time).collect();
     let with_check =
         |row: &Row| row.prove.seconds + row.check.as_ref().map_or(0.0, |check| check.seconds);
-    std::fs::write(
-        &cactus,
-        plot::cactus(
-            rows.len(),
-            [("prove", times(|row| row.prove.seconds)), ("prove and check", times(with_check))],
-        ),
-    )?;
+    let mut series =
+        vec![("prove", times(|row| row.prove.seconds)), ("prove and check", times(with_check))];
+    for name in ["NuSMV", "ABC"] {
+        let runs = rows.iter().flat_map(|row| &row.peers).filter(|peer| peer.name == name);
+        let times = Vec::from_iter(runs.filter_map(|peer| Some(peer.finished?.seconds)));
+        series.extend((!times.is_empty()).then_some((name, times)));
+    }
+    std::fs::write(&cactus, plot::cactus("problems", rows.len(), series))?;
     println!("\nWrote {} and {}.", table.display(), cactus.display());
     Ok(())
 }

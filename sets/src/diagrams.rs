@@ -70,29 +70,60 @@ impl Columns {
         root: Wire,
         known: &mut Known,
     ) -> Result<Bdd, Aborted> {
-        let of = |manager: &mut Manager<'_>, known: &Known, wire: Wire| {
-            manager.handle(known[&wire.plain()].edge().negated_if(wire.is_negated()))
-        };
         for wire in gates.cone([root], |wire| known.contains_key(&wire)) {
-            let diagram = match gates.get(wire) {
-                Gate::False => Bdd::constant(false),
-                Gate::Leaf(Leaf::Bit(slot, bit)) => manager.variable(self.bit(slot, bit))?,
-                Gate::Leaf(Leaf::Input(bit)) => manager.variable(self.at(self.bits + bit, 0))?,
-                Gate::Leaf(Leaf::Dead | Leaf::Faulty) => {
-                    return Err(Aborted::Internal("a leaf has no diagram"));
-                }
-                Gate::And(a, b) => {
-                    let [a, b] = [a, b].map(|operand| of(manager, known, operand));
-                    manager.and(&a, &b)?
-                }
-                Gate::Mux(test, yes, no) => {
-                    let [test, yes, no] =
-                        [test, yes, no].map(|operand| of(manager, known, operand));
-                    manager.ite(&test, &yes, &no)?
-                }
-            };
-            known.insert(wire, diagram);
+            known.insert(wire, self.gate(manager, gates.get(wire), known)?);
         }
         Ok(of(manager, known, root))
     }
+
+    /// The diagrams of some wires. That of each inner gate is dropped after its last use.
+    pub fn diagrams(
+        self,
+        manager: &mut Manager<'_>,
+        gates: &Gates,
+        roots: &[Wire],
+    ) -> Result<Vec<Bdd>, Aborted> {
+        let cone = gates.cone(roots.iter().copied(), |_| false);
+        let mut last_users = HashMap::default();
+        for &wire in &cone {
+            last_users.extend(gates.get(wire).operands().map(|operand| (operand.plain(), wire)));
+        }
+        for root in roots {
+            last_users.remove(&root.plain());
+        }
+        let mut known = Known::default();
+        for wire in cone {
+            known.insert(wire, self.gate(manager, gates.get(wire), &known)?);
+            for operand in gates.get(wire).operands().map(Wire::plain) {
+                if last_users.get(&operand) == Some(&wire) {
+                    known.remove(&operand);
+                }
+            }
+        }
+        Ok(roots.iter().map(|&root| of(manager, &known, root)).collect())
+    }
+
+    /// Its operands must be `known`.
+    fn gate(self, manager: &mut Manager<'_>, gate: Gate, known: &Known) -> Result<Bdd, Aborted> {
+        match gate {
+            Gate::False => Ok(Bdd::constant(false)),
+            Gate::Leaf(Leaf::Bit(slot, bit)) => manager.variable(self.bit(slot, bit)),
+            Gate::Leaf(Leaf::Input(bit)) => manager.variable(self.at(self.bits + bit, 0)),
+            Gate::Leaf(Leaf::Dead | Leaf::Faulty) => {
+                Err(Aborted::Internal("a leaf has no diagram"))
+            }
+            Gate::And(a, b) => {
+                let [a, b] = [a, b].map(|operand| of(manager, known, operand));
+                manager.and(&a, &b)
+            }
+            Gate::Mux(test, yes, no) => {
+                let [test, yes, no] = [test, yes, no].map(|operand| of(manager, known, operand));
+                manager.ite(&test, &yes, &no)
+            }
+        }
+    }
+}
+
+fn of(manager: &mut Manager<'_>, known: &Known, wire: Wire) -> Bdd {
+    manager.handle(known[&wire.plain()].edge().negated_if(wire.is_negated()))
 }

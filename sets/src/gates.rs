@@ -206,20 +206,36 @@ impl Gates {
         roots: &[Wire],
         mut replace: impl FnMut(&mut Self, Leaf) -> Option<Wire>,
     ) -> Vec<Wire> {
+        let cone = self.cone(roots.iter().copied(), |_| false);
+        self.rewrite(roots, &cone, |gates, wire| match gates.get(wire) {
+            Gate::Leaf(leaf) => replace(gates, leaf),
+            _ => None,
+        })
+    }
+
+    /// Likewise for any of the gates in `cone`, which has operands first. All other gates stay.
+    pub fn rewrite(
+        &mut self,
+        roots: &[Wire],
+        cone: &[Wire],
+        mut replace: impl FnMut(&mut Self, Wire) -> Option<Wire>,
+    ) -> Vec<Wire> {
         let mut new: HashMap<Wire, Wire> = HashMap::default();
         let image = |new: &HashMap<Wire, Wire>, wire: Wire| {
-            new[&wire.plain()].negated_if(wire.is_negated())
+            new.get(&wire.plain()).map_or(wire, |own| own.negated_if(wire.is_negated()))
         };
-        for wire in self.cone(roots.iter().copied(), |_| false) {
-            let result = match self.get(wire) {
-                Gate::False => wire,
-                Gate::Leaf(leaf) => replace(self, leaf).unwrap_or(wire),
-                Gate::And(a, b) => self.and(image(&new, a), image(&new, b)),
-                Gate::Mux(test, yes, no) => {
+        for &wire in cone {
+            let result = match (replace(self, wire), self.get(wire)) {
+                (Some(replacement), _) => replacement,
+                (None, Gate::False | Gate::Leaf(_)) => wire,
+                (None, Gate::And(a, b)) => self.and(image(&new, a), image(&new, b)),
+                (None, Gate::Mux(test, yes, no)) => {
                     self.mux(image(&new, test), image(&new, yes), image(&new, no))
                 }
             };
-            new.insert(wire, result);
+            if result != wire {
+                new.insert(wire, result);
+            }
         }
         roots.iter().map(|&root| image(&new, root)).collect()
     }

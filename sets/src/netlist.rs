@@ -44,7 +44,10 @@ pub fn translate(model: &Model, netlist: &Netlist) -> Result<Circuit, String> {
         let values = Some(vec![wires.of(latch.next)]);
         effects.push(Effect { bits: vec![bit], values, condition: Wire::TRUE });
     }
-    let guards = gates.conjuncts(&[wires.of(netlist.constraint)]);
+    let constraint = wires.of(netlist.constraint);
+    let guards = gates.conjuncts(&[constraint]);
+    let reads_input = gates.leaves([constraint]).iter().any(|leaf| matches!(leaf, Leaf::Input(_)));
+    let dead = if reads_input { gates.leaf(Leaf::Dead) } else { !constraint };
     let sound = |holds| Condition { holds, faults: Wire::FALSE };
     let atoms = (0..model.atoms.len()).map(|atom| sound(wires.of(netlist.atom(AtomId(atom)))));
     Ok(Circuit {
@@ -53,7 +56,7 @@ pub fn translate(model: &Model, netlist: &Netlist) -> Result<Circuit, String> {
         valid: Wire::TRUE,
         valid_inputs: Wire::TRUE,
         initial: sound(gates.all(&resets)),
-        dead: if guards.is_empty() { Wire::FALSE } else { gates.leaf(Leaf::Dead) },
+        dead,
         faulty: Wire::FALSE,
         moves: vec![Move { guards, effects }],
         picks: Vec::new(),

@@ -7,8 +7,8 @@ use sctl_core::system::System;
 use sctl_sets::bdd::{Advice, Bdd, Manager, Supervisor};
 use sctl_sets::circuit::Cone;
 use sctl_sets::diagrams::{Columns, Known};
-use sctl_sets::gates::{Leaf, Slot, Wire};
-use sctl_sets::images::{Images, Space};
+use sctl_sets::gates::{Gate, Leaf, Slot, Wire};
+use sctl_sets::images::{Direction, Images, Space};
 use sctl_sets::translate::translate;
 
 pub struct Unlimited;
@@ -69,11 +69,9 @@ impl<'m> Comparison<'m> {
     }
 
     fn value(&mut self, wire: Wire, code: &[bool], outer: &[bool]) -> bool {
-        if let sctl_sets::gates::Gate::Leaf(Leaf::Dead | Leaf::Faulty) =
-            self.space.circuit.gates.get(wire)
-        {
-            let set = self.space.diagram(wire, &mut self.known).unwrap();
+        if let Gate::Leaf(Leaf::Dead | Leaf::Faulty) = self.space.circuit.gates.get(wire) {
             let only = self.only(code);
+            let set = self.space.diagram(wire, &mut self.known).unwrap();
             return !self.space.manager.and(&set, &only).unwrap().is_false();
         }
         let leaf = |leaf| match leaf {
@@ -123,6 +121,9 @@ impl<'m> Comparison<'m> {
             successors.is_none(),
             "the fault at {shown}"
         );
+        let only = self.only(code);
+        let faulty = self.space.faulty_among(&only).unwrap();
+        assert_eq!(faulty.is_false(), successors.is_some(), "the diagram of faults at {shown}");
         self.tally[usize::from(successors.is_some())] += 1;
         if let Some(successors) = successors {
             assert_eq!(
@@ -130,7 +131,9 @@ impl<'m> Comparison<'m> {
                 successors.is_empty(),
                 "the deadlock at {shown}"
             );
-            let only = self.only(code);
+            let dead = self.space.diagram_within(&only, self.space.circuit.dead, &mut self.known);
+            let expected = if successors.is_empty() { only.clone() } else { Bdd::constant(false) };
+            assert_eq!(dead.unwrap(), expected, "the diagram of deadlocks at {shown}");
             let listed = self.set(successors);
             assert_eq!(
                 self.images.image(&mut self.space.manager, &only, &Bdd::constant(false)).unwrap(),
@@ -138,8 +141,16 @@ impl<'m> Comparison<'m> {
                 "the steps from {shown}"
             );
             let others = self.space.manager.not(&listed);
-            let leading = [&listed, &others]
-                .map(|set| self.images.pre_image(&mut self.space.manager, set).unwrap());
+            let leading = [&listed, &others].map(|set| {
+                self.images
+                    .step_within(
+                        &mut self.space.manager,
+                        Direction::Backward,
+                        set,
+                        &Bdd::constant(true),
+                    )
+                    .unwrap()
+            });
             let leads = leading.map(|set| !self.space.manager.and(&set, &only).unwrap().is_false());
             assert_eq!(leads, [!listed.is_false(), false], "the steps back to {shown}");
         }

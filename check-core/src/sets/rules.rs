@@ -33,7 +33,7 @@ pub fn check(
     let union = block.union(proof.union())?;
     let constraints = block.constraints(modality)?;
     let parts = block.parts(proof)?;
-    block.sets.decider.focus(&[operands.as_slice(), &constraints, &parts].concat());
+    block.sets.decider.focus(&[operands.as_slice(), &constraints, &parts].concat(), union);
     match (modality, proof, operands.as_slice()) {
         (Modality::Ax(_), SetProof::Ax(_), &[body]) => block.ax_set(body, union),
         (Modality::Ex(_), SetProof::Ex(layers), &[body]) => block.ex_set(body, layers),

@@ -20,8 +20,8 @@ pub struct Turn {
 
 /// Whoever shares out the turns.
 pub trait Turns: Sync {
-    /// Waits for the next turn. `None` if there will be no more.
-    fn next(&self) -> Option<Turn>;
+    /// Waits for the next turn, with so many bytes in use. `None` if there will be no more.
+    fn next(&self, memory: usize) -> Option<Turn>;
 
     /// Whether the attempt under way has lost its purpose.
     fn is_cancelled(&self) -> bool;
@@ -43,7 +43,7 @@ pub struct Meter<'a> {
     peak_memory: AtomicUsize,
 }
 
-/// One table's part in its engine's memory, for the log. It ends when this is dropped.
+/// One table's part in its engine's memory, for the schedule and the log. It ends when this is dropped.
 pub struct MemoryShare<'a> {
     meter: &'a Meter<'a>,
     bytes: usize,
@@ -103,8 +103,8 @@ impl<'a> Meter<'a> {
         self.poll()?;
         if let Some(turns) = self.turns.filter(|_| self.turn_end.load(Relaxed) < Work::MAX) {
             while !turns.is_cancelled() && spent >= self.turn_end.load(Relaxed) {
-                self.turn_end
-                    .store(turns.next().ok_or(Stop::Enough)?.until.unwrap_or(Work::MAX), Relaxed);
+                let turn = turns.next(self.memory.load(Relaxed)).ok_or(Stop::Enough)?;
+                self.turn_end.store(turn.until.unwrap_or(Work::MAX), Relaxed);
             }
             if turns.is_cancelled() {
                 return Err(Stop::Enough);

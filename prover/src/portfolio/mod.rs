@@ -28,6 +28,8 @@ type Build<'a> = dyn Fn(&Meter<'_>, &mut dyn FnMut(&mut dyn Prover)) + Sync + 'a
 pub struct EngineFactory<'a> {
     /// What the log calls the engine.
     pub name: &'static str,
+    /// Its share of the work, relative to the others'.
+    pub weight: Work,
     pub build: Box<Build<'a>>,
 }
 
@@ -94,6 +96,7 @@ impl<P: Send> Threads<'_, '_, P> {
                     is_done: true,
                     stop: None,
                     expects_success: false,
+                    memory: 0,
                 });
             }
         }
@@ -174,7 +177,8 @@ impl<P: Send> Portfolio<'_, P> {
     pub fn run(&self) -> Result<Results<P>, Error> {
         let stop_flags: Vec<_> = self.factories.iter().map(|_| AtomicBool::new(false)).collect();
         let purposes = Vec::from_iter(self.goals.iter().map(|goal| goal.purpose));
-        let mut scheduler = Scheduler::new(self.factories.len(), &purposes, self.favours_first);
+        let weights = Vec::from_iter(self.factories.iter().map(|factory| factory.weight));
+        let mut scheduler = Scheduler::new(&weights, &purposes, self.favours_first);
         let (sender, reports) = channel();
         std::thread::scope(|scope| {
             let mut threads = Threads {

@@ -31,6 +31,8 @@ pub struct Report {
     pub is_done: bool,
     pub stop: Option<Stop>,
     pub expects_success: bool,
+    /// The bytes in its tables.
+    pub memory: usize,
 }
 
 struct RunnerState {
@@ -41,6 +43,7 @@ struct RunnerState {
     answers: Vec<(GoalId, Answer)>,
     is_over: bool,
     expects_success: bool,
+    memory: usize,
     to_prove: Option<Vec<GoalId>>,
     /// The time between its turns.
     waited: Duration,
@@ -69,6 +72,7 @@ impl<'a> Runner<'a> {
             answers: Vec::new(),
             is_over: false,
             expects_success: false,
+            memory: 0,
             to_prove: None,
             waited: Duration::ZERO,
         };
@@ -179,6 +183,7 @@ impl<'a> Runner<'a> {
             is_done,
             stop,
             expects_success: state.expects_success,
+            memory: state.memory,
         });
     }
 
@@ -221,8 +226,9 @@ fn briefly(
 }
 
 impl Turns for Runner<'_> {
-    fn next(&self) -> Option<Turn> {
+    fn next(&self, memory: usize) -> Option<Turn> {
         let mut state = self.state();
+        state.memory = memory;
         if state.open.is_some() {
             self.report(&mut state, false, None);
         }

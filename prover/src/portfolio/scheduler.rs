@@ -8,6 +8,7 @@ use super::tuning;
 use crate::engine_api::{Answer, GoalId, Purpose};
 use crate::limits::meter::Work;
 use crate::limits::stop::Stop;
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
@@ -28,6 +29,9 @@ struct Standing {
     expects_success: bool,
     /// When it last won a goal.
     last_win: Option<Work>,
+    /// The bytes in its tables.
+    memory: usize,
+    weight: Work,
 }
 
 pub struct Scheduler {
@@ -43,14 +47,16 @@ pub struct Scheduler {
 }
 
 impl Scheduler {
-    pub fn new(engines: usize, purposes: &[Purpose], favours_first: bool) -> Self {
+    /// Each engine has a weight, which is its share of the work until it shows progress or the lack of it.
+    pub fn new(weights: &[Work], purposes: &[Purpose], favours_first: bool) -> Self {
         let mut dependants = BTreeMap::<_, Vec<_>>::new();
         for (id, purpose) in purposes.iter().enumerate() {
             if let Purpose::Vacuity(Some(spec)) = purpose {
                 dependants.entry(*spec).or_default().push(GoalId(id));
             }
         }
-        let engines = std::iter::repeat_with(Standing::default).take(engines).collect();
+        let engines =
+            weights.iter().map(|&weight| Standing { weight, ..Standing::default() }).collect();
         Self {
             engines,
             open: (0..purposes.len()).map(GoalId).collect(),
@@ -129,6 +135,7 @@ impl Scheduler {
         reports: &Receiver<Report>,
     ) -> ControlFlow<()> {
         let mut unsettled = VecDeque::from_iter(turns.iter().map(|(index, _)| *index));
+        unsettled.make_contiguous().sort_unstable();
         let mut waiting = turns.into_iter();
         let mut received = BTreeMap::new();
         for (index, command) in waiting.by_ref().take(at_once) {
@@ -164,38 +171,55 @@ impl Scheduler {
             tuning::SHORTEST_ROUND.max(self.elapsed / tuning::ROUND_DIVISOR)
         };
         self.elapsed += length;
-        let mut turns = Vec::new();
-        for (index, open) in active {
-            self.engines[index.0].given += self.share(index, length, others);
-            let until = (others > 0).then_some(self.engines[index.0].given);
-            turns.push((index, Command::Work { open, until }));
-        }
-        turns
-    }
-
-    /// An engine's work in a round of this length, beside so many others.
-    fn share(&self, index: EngineIndex, length: Work, others: Work) -> Work {
-        let Standing { expects_success, last_win, .. } = self.engines[index.0];
-        let [high_priority, priority] =
-            tuning::EXPLICIT_PRIORITY.map(|end| self.favours_first && self.elapsed < end);
-        let has_full_turn = if self.favours_first && index == EngineIndex(0) {
-            priority
-        } else {
-            last_win.is_some_and(|when| self.elapsed / tuning::WIN_CREDIT <= when)
+        let shares = self.shares(&Vec::from_iter(active.iter().map(|(index, _)| *index)), length);
+        let mut turns = Vec::from_iter(active.into_iter().zip(shares));
+        // The longest turn starts first, so that the others fit beside it.
+        turns.sort_by_key(|(_, share)| Reverse(*share));
+        let mut command = |index: EngineIndex, open, share| {
+            self.engines[index.0].given += share;
+            Command::Work { open, until: (others > 0).then_some(self.engines[index.0].given) }
         };
-        let even_share = length / others.max(1);
-        if has_full_turn || expects_success {
-            length
-        } else if high_priority {
-            even_share / 3
-        } else if priority {
-            even_share / 2
-        } else {
-            even_share
-        }
+        turns
+            .into_iter()
+            .map(|((index, open), share)| (index, command(index, open, share)))
+            .collect()
     }
 
-    fn settle(&mut self, Report { index, answers, is_done, stop, expects_success }: Report) {
+    /// An engine counts for more while it makes progress, and for less as its tables grow without any.
+    fn weight(&self, index: EngineIndex) -> f64 {
+        let Standing { expects_success, last_win, memory, weight, .. } = self.engines[index.0];
+        let has_won = last_win.is_some_and(|when| self.elapsed / tuning::WIN_CREDIT <= when);
+        let is_favoured = self.favours_first && index == EngineIndex(0);
+        let priorities = tuning::EXPLICIT_PRIORITY.iter().filter(|_| is_favoured);
+        let priority = priorities.into_iter().find(|(end, _)| self.elapsed < *end);
+        let weight = priority.map_or(weight, |(_, weight)| *weight) as f64;
+        if priority.is_none() && (has_won || expects_success) {
+            return weight * tuning::PROGRESS_FACTOR;
+        }
+        weight / (1.0 + (memory / tuning::HALVING_MEMORY).pow(2) as f64)
+    }
+
+    /// The engines' work in a round of this length: all of it for the heaviest, and as much again for the
+    /// others by their weights. That fills two cores, and costs the heaviest at most half of one.
+    fn shares(&self, engines: &[EngineIndex], length: Work) -> Vec<Work> {
+        let weights = Vec::from_iter(engines.iter().map(|&index| self.weight(index)));
+        let heaviest = weights.iter().copied().fold(0.0, f64::max);
+        let others = weights.iter().sum::<f64>() - heaviest;
+        let leader = weights.iter().position(|&weight| weight == heaviest);
+        let is_early = self.favours_first && self.elapsed < tuning::EXPLICIT_PRIORITY[0].0;
+        let total = if is_early { others.max(heaviest) } else { others };
+        let share = |(position, weight): (usize, &f64)| match Some(position) == leader {
+            true => length,
+            false => (length as f64 * weight / total) as Work,
+        };
+        weights.iter().enumerate().map(share).collect()
+    }
+
+    fn settle(
+        &mut self,
+        Report { index, answers, is_done, stop, expects_success, memory }: Report,
+    ) {
+        self.engines[index.0].memory = memory;
         self.engines[index.0].expects_success = expects_success;
         self.engines[index.0].is_done = is_done;
         self.stop = self.stop.or(stop);
@@ -230,8 +254,14 @@ mod tests {
             if self.turns_left[index.0] == 0 {
                 answers.push((GoalId(0), Answer::Decided(true)));
             }
-            let report =
-                Report { index, answers, is_done: false, stop: None, expects_success: false };
+            let report = Report {
+                index,
+                answers,
+                is_done: false,
+                stop: None,
+                expects_success: false,
+                memory: 0,
+            };
             if index == EngineIndex(1) {
                 self.held = Some(report);
                 return;
@@ -245,7 +275,7 @@ mod tests {
     fn winner(turns_left: [usize; 3]) -> usize {
         let (sender, reports) = channel();
         let mut engines = Scripted { turns_left: turns_left.into(), held: None, reports: sender };
-        let mut scheduler = Scheduler::new(3, &[Purpose::Spec], true);
+        let mut scheduler = Scheduler::new(&[1; 3], &[Purpose::Spec], true);
         scheduler.run_rounds(&mut engines, &reports, NonZeroUsize::new(3));
         scheduler.answers[&GoalId(0)].0.0
     }

@@ -9,11 +9,13 @@ pub const HEAD_START: Work = 12 * MILLISECOND;
 pub const ROUND_DIVISOR: Work = 6;
 /// Shorter rounds would go mostly to waking threads.
 pub const SHORTEST_ROUND: Work = 4 * MILLISECOND;
-/// The explicit engine mostly answers early or not at all. Up to the first of these totals it works
-/// three times as much as all others together, up to the second twice as much, and then as much as
-/// each.
-pub const EXPLICIT_PRIORITY: [Work; 2] = [300 * MILLISECOND, 3000 * MILLISECOND];
-/// An engine that has won a spec is likely to win the next. It gets full turns until the total work
+/// The explicit engine mostly answers early or not at all. Up to each of these totals it has this weight.
+pub const EXPLICIT_PRIORITY: [(Work, Work); 2] = [(300 * MILLISECOND, 15), (1500 * MILLISECOND, 4)];
+/// The weight of an engine that has just won a spec, or has the reachable states, is this many times its own.
+pub const PROGRESS_FACTOR: f64 = 5.0;
+/// That of any other is halved when its tables have this many bytes, and falls with the square of that.
+pub const HALVING_MEMORY: usize = 96 << 20;
+/// An engine that has won a spec is likely to win the next. It counts as progress until the total work
 /// has grown by this factor.
 pub const WIN_CREDIT: Work = 3;
 /// Budgets stop growing here, far beyond any run, so that no product with them overflows.

@@ -41,6 +41,7 @@ pub fn factories<'a>(
     subjects[0].translation.require(engine)?;
     let explicit = EngineFactory {
         name: "explicit",
+        weight: 1,
         build: Box::new(|meter, run| {
             run(&mut PerSubject::new(&|id| {
                 let subject = &subjects[id.0];
@@ -48,8 +49,9 @@ pub fn factories<'a>(
             }));
         }),
     };
-    let bdd = |name, universe| EngineFactory {
+    let bdd = |name, weight, universe| EngineFactory {
         name,
+        weight,
         build: Box::new(move |meter, run| {
             run(&mut PerSubject::new(&|id| {
                 let subject = &subjects[id.0];
@@ -57,10 +59,12 @@ pub fn factories<'a>(
             }));
         }),
     };
-    let forward = bdd("bdd-forward", Universe::Reachable);
-    let backward = bdd("bdd-backward", Universe::Valid);
+    let forward = bdd("bdd-forward", 2, Universe::Reachable);
+    let backward = bdd("bdd-backward", 1, Universe::Valid);
     let sat = EngineFactory {
         name: "sat",
+        // IC3 decides most invariants of circuits.
+        weight: if matches!(model.inner.dynamics, Dynamics::Netlist(_)) { 3 } else { 2 },
         build: Box::new(|meter, run| {
             run(&mut PerSubject::new(&|id| {
                 let subject = &subjects[id.0];

@@ -1,5 +1,6 @@
 //! A model's circuit and its first command of variables, made once for all engines that ask.
 
+use super::order::candidates::candidates;
 use super::order::file::OrderFile;
 use super::order::structure::VariableOrder;
 use super::tuning;
@@ -23,6 +24,7 @@ pub struct Translation<'a> {
     order_file: Option<OrderFile>,
     circuit: OnceLock<Result<Circuit, String>>,
     order: OnceLock<VariableOrder>,
+    other_orders: OnceLock<Vec<VariableOrder>>,
     fee: OnceLock<Work>,
 }
 
@@ -41,6 +43,7 @@ impl<'a> Translation<'a> {
             order_file,
             circuit: OnceLock::new(),
             order: OnceLock::new(),
+            other_orders: OnceLock::new(),
             fee: OnceLock::new(),
         })
     }
@@ -81,6 +84,21 @@ impl<'a> Translation<'a> {
             self.order_file
                 .as_ref()
                 .map_or_else(|| own.clone(), |file| own.after(file.blocks(circuit)))
+        })
+    }
+
+    /// Orders that are worth trying too, unless the user has given one.
+    pub fn other_orders(&self, circuit: &Circuit) -> &[VariableOrder] {
+        self.other_orders.get_or_init(|| {
+            let mut orders = vec![self.order(circuit).clone()];
+            if self.order_file.is_none() {
+                for order in candidates(self.model, circuit) {
+                    if !orders.contains(&order) {
+                        orders.push(order);
+                    }
+                }
+            }
+            orders.split_off(1)
         })
     }
 

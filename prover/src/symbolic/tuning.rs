@@ -18,12 +18,24 @@ pub const WIDEST_INTERACTION: usize = 24;
 pub const HUB_DEGREE: usize = 8;
 /// The iterations of FORCE. Each is linear, and the best order among them is kept.
 pub const FORCE_ROUNDS: usize = 40;
+/// FORCE over a circuit's gates, which are many, runs this often, each time from the best order so far.
+pub const NETLIST_FORCE_PASSES: usize = 3;
+/// The iterations in each of those runs.
+pub const NETLIST_FORCE_ROUNDS: usize = 10;
 /// The declared order is usually good, so FORCE must shorten the interactions to this many tenths.
 pub const FORCE_GAIN_TENTHS: usize = 6;
 /// And to this many, if it sees only the interactions within one process.
 pub const PRIVATE_FORCE_GAIN_TENTHS: usize = 2;
 /// The gates that may be visited in the search for interactions, which is quadratic at worst.
 pub const INTERACTION_VISITS: usize = 1 << 21;
+/// Beyond this many fields, no other order is tried. Some steps of finding them are quadratic.
+pub const MOST_ARRANGED_FIELDS: usize = 4096;
+/// With fewer moves than this, each touches too much to say what belongs together.
+pub const FEW_MOVES: usize = 4;
+/// The steps in finding the interactions for such an order, and again in the greedy searches: some 50 ms.
+pub const ARRANGEMENT_STEPS: usize = 1 << 24;
+/// The greedy search starts from at most this many fields.
+pub const GREEDY_STARTS: usize = 12;
 
 // The SAT solver
 

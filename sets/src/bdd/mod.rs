@@ -5,8 +5,10 @@
 //! others. The package never changes the order of variables by itself.
 
 mod operations;
+mod products;
 
 pub use operations::Substitution;
+pub use products::{Product, Stage, Sum};
 
 use std::cell::Cell;
 use std::rc::{Rc, Weak};
@@ -76,7 +78,8 @@ pub trait Supervisor {
 pub struct Manager<'s> {
     /// Node 0 is the constant false.
     nodes: Vec<Node>,
-    /// Open addressing: a node's number, or 0.
+    /// Open addressing: 0, or a node's number. That is less than the length, and the bits above it are
+    /// from the node's hash, so that a search seldom reads another node.
     unique: Vec<u32>,
     /// Three operands and a result.
     cache: Vec<[u32; 4]>,
@@ -84,7 +87,8 @@ pub struct Manager<'s> {
     levels: Vec<Level>,
     variables: Vec<Variable>,
     next_collection: usize,
-    substitutions: u32,
+    /// How many numbers substitutions and sums have taken.
+    numbers: u32,
     /// Goes up whenever edges change.
     pub generation: u64,
     steps: u64,
@@ -138,12 +142,17 @@ impl Bdd {
     }
 }
 
-/// A position in a table whose length is a power of two.
 #[inline(always)]
-fn slot([a, b, c]: [u32; 3], length: usize) -> usize {
+fn hash([a, b, c]: [u32; 3]) -> u32 {
     let mixed = (u64::from(a) << 32 | u64::from(b)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
         ^ u64::from(c).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    ((mixed ^ mixed >> 29).wrapping_mul(0x94d0_49bb_1331_11eb) >> 32) as usize & (length - 1)
+    ((mixed ^ mixed >> 29).wrapping_mul(0x94d0_49bb_1331_11eb) >> 32) as u32
+}
+
+/// A position in a table whose length is a power of two.
+#[inline(always)]
+fn slot(key: [u32; 3], length: usize) -> usize {
+    hash(key) as usize & (length - 1)
 }
 
 /// Makes a table `length` zeros. They are written, since a fresh page that is first read and then
@@ -167,7 +176,7 @@ impl<'s> Manager<'s> {
             levels: Default::default(),
             variables: Default::default(),
             next_collection: 0,
-            substitutions: 0,
+            numbers: 0,
             generation: 0,
             steps: 0,
             restart: false,
@@ -229,18 +238,15 @@ impl<'s> Manager<'s> {
         }
         let negate = low.is_negated();
         let node = Node { level, low: low.negated_if(negate), high: high.negated_if(negate) };
-        let mut position = slot([node.low.0, node.high.0, level], self.unique.len());
-        while self.unique[position] != 0 {
-            if self.nodes[self.unique[position] as usize] == node {
-                return Ok(Edge(2 * self.unique[position]).negated_if(negate));
-            }
-            position = (position + 1) & (self.unique.len() - 1);
+        let (position, mark) = self.find(node);
+        if self.unique[position] != 0 {
+            return Ok(Edge(2 * (self.unique[position] ^ mark)).negated_if(negate));
         }
         let number = u32::try_from(self.nodes.len())
             .ok()
             .filter(|_| self.nodes.len() < MOST_NODES)
             .ok_or(Aborted::Limit)?;
-        self.unique[position] = number;
+        self.unique[position] = number | mark;
         self.nodes.push(node);
         if 2 * self.nodes.len() > self.unique.len() {
             self.index(2 * self.unique.len());
@@ -248,16 +254,30 @@ impl<'s> Manager<'s> {
         Ok(Edge(2 * number).negated_if(negate))
     }
 
+    /// Where a node is in the unique table, or belongs. And the bits of its hash that its entry has.
+    #[inline(always)]
+    fn find(&self, node: Node) -> (usize, u32) {
+        let mask = self.unique.len() - 1;
+        let hash = hash([node.low.0, node.high.0, node.level]);
+        let mark = hash & !u32::try_from(mask).unwrap_or(u32::MAX);
+        let mut position = hash as usize & mask;
+        while self.unique[position] != 0 {
+            let number = (self.unique[position] ^ mark) as usize;
+            if number <= mask && self.nodes[number] == node {
+                break;
+            }
+            position = (position + 1) & mask;
+        }
+        (position, mark)
+    }
+
     /// Makes a unique table of `length` slots, and a cache to match.
     #[cold]
     fn index(&mut self, length: usize) {
         zero(&mut self.unique, length);
-        for (node, number) in self.nodes.iter().zip(0..).skip(1) {
-            let mut position = slot([node.low.0, node.high.0, node.level], length);
-            while self.unique[position] != 0 {
-                position = (position + 1) & (length - 1);
-            }
-            self.unique[position] = number;
+        for (&node, number) in self.nodes.iter().zip(0..).skip(1) {
+            let (position, mark) = self.find(node);
+            self.unique[position] = number | mark;
         }
         self.resize_cache(self.cache.len().max(length / 4));
     }
@@ -308,7 +328,8 @@ impl<'s> Manager<'s> {
         self.index((2 * self.next_collection).next_power_of_two());
     }
 
-    fn collect(&mut self) {
+    /// Drops the nodes that no diagram reaches.
+    pub fn collect(&mut self) {
         let old = std::mem::take(&mut self.nodes);
         let order = std::mem::take(&mut self.variables);
         self.rebuild(&old, order);
@@ -370,8 +391,12 @@ impl<'s> Manager<'s> {
     }
 
     pub fn support(&self, function: &Bdd) -> std::collections::BTreeSet<Variable> {
+        self.support_of(&[function])
+    }
+
+    pub fn support_of(&self, functions: &[&Bdd]) -> std::collections::BTreeSet<Variable> {
         let levels: foldhash::HashSet<_> =
-            self.nodes_of(&[function]).into_iter().map(|node| self.nodes[node].level).collect();
+            self.nodes_of(functions).into_iter().map(|node| self.nodes[node].level).collect();
         levels.into_iter().map(|level| self.variables[level as usize]).collect()
     }
 

@@ -2,10 +2,10 @@
 
 use super::{Aborted, Bdd, Edge, Level, Manager, Node, Variable, slot};
 
-type Step = Result<Edge, Aborted>;
+pub(super) type Step = Result<Edge, Aborted>;
 
 /// Cache keys differ between operations in this bit of their operands. No first operand is 0.
-const MARK: u32 = 1 << 31;
+pub(super) const MARK: u32 = 1 << 31;
 
 /// Functions to put in the place of some variables, all at once.
 pub struct Substitution {
@@ -13,6 +13,12 @@ pub struct Substitution {
     number: u32,
     /// In ascending order of the variables.
     pairs: Vec<(Variable, Bdd)>,
+}
+
+impl Substitution {
+    pub(super) fn pairs(&self) -> &[(Variable, Bdd)] {
+        &self.pairs
+    }
 }
 
 impl Manager<'_> {
@@ -62,25 +68,42 @@ impl Manager<'_> {
         self.run(|this| this.product(f.edge(), g.edge(), variables.edge()))
     }
 
+    /// A function that agrees with `f` within `care`, and mostly has fewer nodes: the operator *restrict* of
+    /// Coudert and Madre, "A unified framework for the formal verification of sequential circuits", ICCAD 1990.
+    pub fn restrict(&mut self, f: &Bdd, care: &Bdd) -> Result<Bdd, Aborted> {
+        let number = self.new_numbers(1)?;
+        self.run(|this| this.simplify(f.edge(), care.edge(), number))
+    }
+
     pub fn substitution(
         &mut self,
         mut pairs: Vec<(Variable, Bdd)>,
     ) -> Result<Substitution, Aborted> {
-        self.substitutions = self.substitutions.checked_add(1).ok_or(Aborted::Limit)?;
         pairs.sort_by_key(|(variable, _)| *variable);
-        Ok(Substitution { number: self.substitutions, pairs })
+        Ok(Substitution { number: self.new_numbers(1)?, pairs })
+    }
+
+    /// The first of so many numbers that no key in the cache has yet.
+    pub(super) fn new_numbers(&mut self, count: usize) -> Result<u32, Aborted> {
+        let end = u32::try_from(count).ok().and_then(|count| self.numbers.checked_add(count));
+        Ok(std::mem::replace(&mut self.numbers, end.ok_or(Aborted::Limit)?))
     }
 
     pub fn substitute(&mut self, f: &Bdd, substitution: &Substitution) -> Result<Bdd, Aborted> {
-        self.run(|this| {
-            let end =
-                substitution.pairs.iter().map(|(variable, _)| this.level(*variable) + 1).max();
-            this.compose(f.edge(), substitution, end.unwrap_or(0))
-        })
+        self.run(|this| this.compose_all(f.edge(), substitution))
+    }
+
+    pub(super) fn compose_all(&mut self, f: Edge, substitution: &Substitution) -> Step {
+        let end = substitution.pairs.iter().map(|(variable, _)| self.level(*variable) + 1).max();
+        self.compose(f, substitution, end.unwrap_or(0))
     }
 
     #[inline(always)]
-    fn remembered(&mut self, key: [u32; 3], compute: impl FnOnce(&mut Self) -> Step) -> Step {
+    pub(super) fn remembered(
+        &mut self,
+        key: [u32; 3],
+        compute: impl FnOnce(&mut Self) -> Step,
+    ) -> Step {
         let [a, b, c, result] = self.cache[slot(key, self.cache.len())];
         if [a, b, c] == key {
             return Ok(Edge(result));
@@ -94,16 +117,24 @@ impl Manager<'_> {
 
     /// The topmost level of some edges, and the cofactors of each there.
     #[inline(always)]
-    fn split<const N: usize>(&self, edges: [Edge; N]) -> (Level, [Edge; N], [Edge; N]) {
-        let nodes = edges.map(|edge| self.open(edge));
-        let top = nodes.iter().fold(Level::MAX, |top, node| top.min(node.level));
-        let side = |side: fn(&Node) -> Edge| {
-            std::array::from_fn(|i| if nodes[i].level == top { side(&nodes[i]) } else { edges[i] })
-        };
-        (top, side(|node| node.low), side(|node| node.high))
+    pub(super) fn split<const N: usize>(&self, edges: [Edge; N]) -> (Level, [Edge; N], [Edge; N]) {
+        let mut top = Level::MAX;
+        for edge in edges {
+            top = top.min(self.nodes[edge.node()].level);
+        }
+        let mut low = edges;
+        let mut high = edges;
+        for position in 0..N {
+            let node = self.open(edges[position]);
+            if node.level == top {
+                low[position] = node.low;
+                high[position] = node.high;
+            }
+        }
+        (top, low, high)
     }
 
-    fn conjoin(&mut self, f: Edge, g: Edge) -> Step {
+    pub(super) fn conjoin(&mut self, f: Edge, g: Edge) -> Step {
         let (f, g) = (f.min(g), f.max(g));
         if f == Edge::FALSE || f == !g {
             return Ok(Edge::FALSE);
@@ -135,7 +166,7 @@ impl Manager<'_> {
         }
     }
 
-    fn product(&mut self, f: Edge, g: Edge, mut variables: Edge) -> Step {
+    pub(super) fn product(&mut self, f: Edge, g: Edge, mut variables: Edge) -> Step {
         let (f, g) = (f.min(g), f.max(g));
         if f == Edge::FALSE || f == !g {
             return Ok(Edge::FALSE);
@@ -158,6 +189,28 @@ impl Manager<'_> {
             }
             let high = this.product(high[0], high[1], variables)?;
             if is_bound { Ok(!this.conjoin(!low, !high)?) } else { this.node(level, low, high) }
+        })
+    }
+
+    fn simplify(&mut self, f: Edge, care: Edge, number: u32) -> Step {
+        if f.node() == 0 || care.node() == 0 {
+            return Ok(f);
+        }
+        self.remembered([f.0 | MARK, care.0 | MARK, number], |this| {
+            let (level, low, high) = this.split([f, care]);
+            if low[0] == high[0] {
+                let either = !this.conjoin(!low[1], !high[1])?;
+                return this.simplify(f, either, number);
+            }
+            match (low[1], high[1]) {
+                (Edge::FALSE, _) => this.simplify(high[0], high[1], number),
+                (_, Edge::FALSE) => this.simplify(low[0], low[1], number),
+                _ => {
+                    let low = this.simplify(low[0], low[1], number)?;
+                    let high = this.simplify(high[0], high[1], number)?;
+                    this.node(level, low, high)
+                }
+            }
         })
     }
 

@@ -1,11 +1,12 @@
 //! Moves that write the same bits, as one relation.
 
+use super::Direction;
 use super::schedule::{Schedule, clusters};
-use crate::bdd::{Aborted, Bdd, Manager, Substitution, Variable};
+use crate::bdd::{Aborted, Bdd, Manager, Product, Sum};
 use crate::circuit::Move;
 use crate::diagrams::{Columns, Known};
 use crate::gates::{Gates, Leaf, Slot};
-use std::collections::BTreeSet;
+use std::rc::Rc;
 
 /// Up to this many nodes in each new value, a step back is a substitution. With larger ones, its
 /// intermediate results outgrow those of a relation.
@@ -16,10 +17,9 @@ pub struct Group {
     written: Vec<usize>,
     conjuncts: Vec<Bdd>,
     clustered: bool,
-    /// The guard and the new values, if those are small functions of the current state.
-    function: Option<(Bdd, Substitution)>,
-    backward: Option<(Substitution, Schedule)>,
-    forward: Option<(Substitution, Schedule)>,
+    /// By direction, once they are needed: the step, and the same as the only term of a sum.
+    products: [Option<Rc<Product>>; 2],
+    sums: [Option<Sum>; 2],
 }
 
 impl Group {
@@ -29,7 +29,6 @@ impl Group {
         columns: Columns,
         gates: &mut Gates,
         moves: &[Move],
-        known: &mut Known,
     ) -> Result<Self, Aborted> {
         let written = Vec::from_iter(moves.first().map(Move::written).unwrap_or_default());
         let mut each = Vec::new();
@@ -55,32 +54,29 @@ impl Group {
                 vec![gates.any(&alternatives)]
             }
         };
-        let conjuncts = wires
-            .into_iter()
-            .map(|wire| columns.diagram(manager, gates, wire, known))
-            .collect::<Result<_, _>>()?;
+        let conjuncts = columns.diagrams(manager, gates, &wires)?;
         let mut group = Self {
             columns,
             written,
             conjuncts,
             clustered: false,
-            function: None,
-            backward: None,
-            forward: None,
+            products: [None, None],
+            sums: [None, None],
         };
         if let [only] = moves {
-            group.function = group.as_function(manager, gates, only, known)?;
+            group.products[Direction::Backward as usize] =
+                group.as_function(manager, gates, only)?.map(Rc::new);
         }
         Ok(group)
     }
 
+    /// The step back as a substitution and a guard, if the new values are small functions of the current state.
     fn as_function(
         &self,
         manager: &mut Manager<'_>,
         gates: &mut Gates,
         step: &Move,
-        known: &mut Known,
-    ) -> Result<Option<(Bdd, Substitution)>, Aborted> {
+    ) -> Result<Option<Product>, Aborted> {
         let conditions = step.conditions();
         let leaves = gates.leaves(
             step.guards
@@ -93,6 +89,7 @@ impl Group {
         {
             return Ok(None);
         }
+        let known = &mut Known::default();
         let mut pairs = Vec::new();
         for (&bit, &value) in step
             .effects
@@ -106,67 +103,83 @@ impl Group {
             pairs.push((self.columns.bit(Slot::Current, bit), value));
         }
         let guard = gates.all(&conditions);
-        Ok(Some((
-            self.columns.diagram(manager, gates, guard, known)?,
-            manager.substitution(pairs)?,
-        )))
+        let guard = self.columns.diagram(manager, gates, guard, known)?;
+        Ok(Some(Product { before: Some(manager.substitution(pairs)?), ..Product::filter(guard) }))
     }
 
-    /// The renaming of the written bits from one slot to the other, and the schedule that
-    /// quantifies the inputs and those bits in `bound`.
-    fn direction(
+    /// From now on it is exact only for steps from `care`, which can make its diagrams much smaller.
+    pub fn restrict(&mut self, manager: &mut Manager<'_>, care: &Bdd) -> Result<(), Aborted> {
+        for conjunct in &mut self.conjuncts {
+            let restricted = manager.restrict(conjunct, care)?;
+            if manager.size(&restricted) < manager.size(conjunct) {
+                *conjunct = restricted;
+            }
+        }
+        Ok(())
+    }
+
+    /// It gives the states one step away from a set. Backward, the set's written bits are renamed
+    /// to the next state's, and those are quantified with the inputs. Forward it is the other way round.
+    pub fn product(
         &mut self,
         manager: &mut Manager<'_>,
-        [from, to]: [Slot; 2],
-        bound: Slot,
-    ) -> Result<(Substitution, Schedule), Aborted> {
+        direction: Direction,
+    ) -> Result<Rc<Product>, Aborted> {
+        if let Some(product) = &self.products[direction as usize] {
+            return Ok(product.clone());
+        }
         if !self.clustered {
             self.conjuncts = clusters(manager, self.conjuncts.clone())?;
             self.clustered = true;
         }
         let columns = self.columns;
-        let inputs = self
-            .conjuncts
-            .iter()
-            .flat_map(|cluster| manager.support(cluster))
-            .filter(|&variable| matches!(columns.leaf(variable), Leaf::Input(_)));
-        let bound: BTreeSet<Variable> =
-            self.written.iter().map(|&bit| columns.bit(bound, bit)).chain(inputs).collect();
-        let pairs = self
-            .written
-            .iter()
-            .map(|&bit| Ok((columns.bit(from, bit), manager.variable(columns.bit(to, bit))?)));
-        let pairs = pairs.collect::<Result<_, _>>()?;
-        Ok((manager.substitution(pairs)?, Schedule::new(manager, &self.conjuncts, &bound)?))
+        let [from, to] = match direction {
+            Direction::Backward => [Slot::Current, Slot::Next],
+            Direction::Forward => [Slot::Next, Slot::Current],
+        };
+        let mut bound = manager.support_of(&Vec::from_iter(&self.conjuncts));
+        bound.retain(|&variable| matches!(columns.leaf(variable), Leaf::Input(_)));
+        let mut pairs = Vec::new();
+        for &bit in &self.written {
+            bound.insert(columns.bit(to, bit));
+            pairs.push((columns.bit(from, bit), manager.variable(columns.bit(to, bit))?));
+        }
+        let renaming = Some(manager.substitution(pairs)?);
+        let Schedule(stages) = Schedule::new(manager, &self.conjuncts, &bound)?;
+        let product = match direction {
+            Direction::Backward => Product { before: renaming, stages, after: None },
+            Direction::Forward => Product { before: None, stages, after: renaming },
+        };
+        Ok(self.products[direction as usize].insert(product.into()).clone())
     }
 
-    /// The states with a step into `target`.
-    pub fn pre_image(&mut self, manager: &mut Manager<'_>, target: &Bdd) -> Result<Bdd, Aborted> {
-        if let Some((guard, values)) = &self.function {
-            return manager
-                .substitute(target, values)
-                .and_then(|states| manager.and(&states, guard));
-        }
-        if self.backward.is_none() {
-            self.backward =
-                Some(self.direction(manager, [Slot::Current, Slot::Next], Slot::Next)?);
-        }
-        let (renaming, schedule) =
-            self.backward.as_ref().ok_or(Aborted::Internal("no schedule for the pre-image"))?;
-        let next = manager.substitute(target, renaming)?;
-        schedule.apply(manager, &next)
+    /// The states one step away from `set`.
+    pub fn step(
+        &mut self,
+        manager: &mut Manager<'_>,
+        direction: Direction,
+        set: &Bdd,
+    ) -> Result<Bdd, Aborted> {
+        self.product(manager, direction)?.apply(manager, set)
     }
 
-    /// The states that a step from `source` leads to.
-    pub fn image(&mut self, manager: &mut Manager<'_>, source: &Bdd) -> Result<Bdd, Aborted> {
-        if self.forward.is_none() {
-            self.forward =
-                Some(self.direction(manager, [Slot::Next, Slot::Current], Slot::Current)?);
+    /// Those of them that are in `care`. A relation in one piece takes one pass for that.
+    pub fn step_within(
+        &mut self,
+        manager: &mut Manager<'_>,
+        direction: Direction,
+        set: &Bdd,
+        care: &Bdd,
+    ) -> Result<Bdd, Aborted> {
+        let product = self.product(manager, direction)?;
+        if product.stages.len() > 1 {
+            return product.apply(manager, set).and_then(|states| manager.and(&states, care));
         }
-        let (renaming, schedule) =
-            self.forward.as_ref().ok_or(Aborted::Internal("no schedule for the image"))?;
-        let next = schedule.apply(manager, source)?;
-        manager.substitute(&next, renaming)
+        let sum = match &mut self.sums[direction as usize] {
+            Some(sum) => sum,
+            none => none.insert(manager.sum(vec![product])?),
+        };
+        manager.apply_sum(sum, set, care)
     }
 
     /// The relation, as a conjunction over the current state, the inputs and the written bits of the next.

@@ -1,7 +1,7 @@
 //! Clustering and early quantification: a conjunction of BDDs that is never built whole, since each
 //! variable is quantified as soon as no later cluster reads it.
 
-use crate::bdd::{Aborted, Bdd, Manager, Variable};
+use crate::bdd::{Aborted, Bdd, Manager, Stage, Variable};
 use foldhash::HashMap;
 use std::collections::BTreeSet;
 
@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 const CLUSTER: usize = 2500;
 
 /// Each cluster, with the variables that no later one has.
-pub struct Schedule(Vec<(Bdd, Bdd)>);
+pub struct Schedule(pub Vec<Stage>);
 
 /// Joins neighbours while their conjunction stays small.
 pub fn clusters(manager: &mut Manager<'_>, conjuncts: Vec<Bdd>) -> Result<Vec<Bdd>, Aborted> {

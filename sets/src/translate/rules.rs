@@ -80,7 +80,8 @@ impl Translator<'_> {
             live.push(self.gates.any(&enabled));
             all.push(component.firings);
         }
-        // Assignments run only if every component has an enabled rule.
+        // Assignments run only if every component has an enabled rule. Their own one has.
+        fire.retain(|_| components.len() > 1);
         fire.push(self.gates.any(&effect_faults));
         faults.push(self.gates.all(&fire));
         let mut faulty = self.gates.any(&faults);

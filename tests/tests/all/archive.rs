@@ -19,7 +19,10 @@ fn archived_certificates_check_and_use_every_rule() {
         // The record holds the certificate's digest, so a regenerated certificate shows here.
         let archived: serde_json::Value =
             serde_json::from_slice(&std::fs::read(model.with_extension("json")).unwrap()).unwrap();
-        let current = serde_json::to_value(&report).unwrap();
+        // A record was made in its own folder, so its places have no folder.
+        let folder = format!("{}/", model.parent().unwrap().display());
+        let current = serde_json::to_string(&report).unwrap().replace(&folder, "");
+        let current: serde_json::Value = serde_json::from_str(&current).unwrap();
         for (key, value) in archived
             .as_object()
             .unwrap()

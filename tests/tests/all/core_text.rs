@@ -35,6 +35,8 @@ fn archived_certificates_check_against_cores() {
     for cert in ["v1", "v2", "v3"]
         .into_iter()
         .flat_map(|version| files(&format!("tests/archive/{version}"), &["cert"]))
+        // A circuit has no core.
+        .filter(|cert| !["aag", "aig"].iter().any(|own| cert.with_extension(own).exists()))
     {
         let model = ["model", "smv", "core"]
             .map(|own| cert.with_extension(own))

@@ -1,7 +1,7 @@
 //! The BDD package against truth tables.
 
 use proptest::prelude::*;
-use sctl_sets::bdd::{Bdd, Edge, Manager, Variable};
+use sctl_sets::bdd::{Bdd, Edge, Manager, Product, Variable};
 use sctl_tests::circuits::Unlimited;
 use sctl_tests::seeded;
 
@@ -65,6 +65,64 @@ proptest! {
             let picked = manager.pick(&result, |_| place % 2 == 0).map(|values| values.iter().map(|(variable, value)| usize::from(*value) << variable.0).sum::<usize>());
             prop_assert_eq!(picked.map(|row| expected[row]), expected.contains(&true).then_some(true));
             pool[VARIABLES as usize + place % VARIABLES as usize] = (result, expected);
+        }
+    }
+}
+
+/// The function of the first variables in `read` that has these bits for its values.
+fn function(manager: &mut Manager<'_>, read: &[u32], values: u64) -> Bdd {
+    let Some((&first, rest)) = read.split_first() else { return Bdd::constant(values & 1 == 1) };
+    let low = function(manager, rest, values);
+    let high = function(manager, rest, values >> (1 << rest.len()));
+    let variable = manager.variable(Variable(first)).unwrap();
+    manager.ite(&variable, &high, &low).unwrap()
+}
+
+/// Some variables, and the values of a function of them.
+fn functions(most: usize) -> impl Strategy<Value = (Vec<u32>, u64)> {
+    (prop::collection::vec(0..VARIABLES, 0..=most), any::<u64>())
+}
+
+proptest! {
+    #![proptest_config(seeded(200))]
+
+    #[test]
+    fn a_restricted_function_is_the_same_within_the_care_set(f in functions(6), care in functions(6)) {
+        let mut manager = Manager::new((0..VARIABLES).map(Variable).collect(), Box::new(Unlimited));
+        let [f, care] = [f, care].map(|(read, values)| function(&mut manager, &read, values));
+        let restricted = manager.restrict(&f, &care).unwrap();
+        prop_assert_eq!(manager.and(&restricted, &care), manager.and(&f, &care));
+        prop_assert!(manager.support(&restricted).is_subset(&manager.support(&f)));
+    }
+
+    /// Each product may replace a variable, conjoin a function, quantify a variable and replace another.
+    #[test]
+    fn a_sum_is_the_union_of_its_products(
+        order in Just(Vec::from_iter(0..VARIABLES)).prop_shuffle(),
+        terms in prop::collection::vec((prop::array::uniform3(0..2 * VARIABLES), prop::array::uniform3(functions(3))), 0..6),
+        sets in prop::collection::vec(prop::array::uniform2(functions(6)), 4),
+    ) {
+        let mut manager = Manager::new(order.into_iter().map(Variable).collect(), Box::new(Unlimited));
+        let mut products = Vec::new();
+        for (variables, functions) in terms {
+            let [before, quantified, after] = variables.map(|own| (own < VARIABLES).then_some(Variable(own)));
+            let [first, conjunct, last] = functions.map(|(read, values)| function(&mut manager, &read, values));
+            let cube = manager.cube(&Vec::from_iter(quantified.map(|own| (own, true)))).unwrap();
+            products.push(std::rc::Rc::new(Product {
+                before: before.map(|own| manager.substitution(vec![(own, first)]).unwrap()),
+                stages: vec![(conjunct, cube)],
+                after: after.map(|own| manager.substitution(vec![(own, last)]).unwrap()),
+            }));
+        }
+        let sum = manager.sum(products.clone()).unwrap();
+        for pair in sets {
+            let [set, care] = pair.map(|(read, values)| function(&mut manager, &read, values));
+            let mut union = Bdd::constant(false);
+            for product in &products {
+                let own = product.apply(&mut manager, &set).unwrap();
+                union = manager.or(&union, &own).unwrap();
+            }
+            prop_assert_eq!(manager.apply_sum(&sum, &set, &care), manager.and(&union, &care));
         }
     }
 }

@@ -128,7 +128,7 @@ fn the_levels_of_a_formula_use_different_methods() {
         ASSIGN init(n) := 0; next(n) := n < 255 ? n + 1 : n; init(p) := 0; next(p) := p = 1 & a * b = 1234567 ? 1 : 0;
         SPEC AG (p = 0 & EF n = 255)";
     assert_eq!(certify(&load(text), &with_engine(Engine::Sat)).verdicts, [true]);
-    let text = "MODULE main VAR n : 0..63; on : boolean; ASSIGN init(n) := 0; next(n) := n < 63 ? n + 1 : n; init(on) := TRUE; next(on) := on; SPEC AG (on & AF n = 63)";
+    let text = "MODULE main VAR n : 0..1023; on : boolean; ASSIGN init(n) := 0; next(n) := n < 1023 ? n + 1 : n; init(on) := TRUE; next(on) := on; SPEC AG (on & AF n = 1023)";
     let proved = certify(&load(text), &with_engine(Engine::Sat));
     let methods: Vec<_> = proved.certificate.parts[0]
         .sets

@@ -25,6 +25,7 @@ mod language;
 mod limits;
 mod log;
 mod ltl;
+mod many_moves;
 mod memories;
 mod names;
 mod notation;

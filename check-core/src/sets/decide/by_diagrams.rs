@@ -7,7 +7,7 @@ use sctl_sets::bdd::{Aborted, Bdd, Edge};
 use sctl_sets::circuit::{Circuit, Cone};
 use sctl_sets::diagrams::{Columns, Known};
 use sctl_sets::gates::{Leaf, Slot, Wire};
-use sctl_sets::images::{Images, Space};
+use sctl_sets::images::{Direction, Images, Space};
 
 /// Takes a step from a set, with the moves and their manager at hand.
 type Image<'f> =
@@ -21,9 +21,13 @@ pub struct Diagrams {
     /// What the questions are made of, and its cone once a step has been taken.
     focus: Vec<Wire>,
     cone: Option<Cone>,
+    /// The set that the questions are about, until it has its diagram.
+    subject: Option<Wire>,
     images: HashMap<Cone, Images>,
     /// The latest target of a question about some successor.
     latest: Option<Bdd>,
+    /// The latest set that no step has left. Many blocks are about the same one, such as the reachable states.
+    closed: Option<Bdd>,
 }
 
 impl Diagrams {
@@ -41,12 +45,15 @@ impl Diagrams {
             valid,
             focus: Default::default(),
             cone: Default::default(),
+            subject: None,
             images: Default::default(),
             latest: Default::default(),
+            closed: None,
         }
     }
 
-    pub fn focus(&mut self, wires: &[Wire]) {
+    pub fn focus(&mut self, wires: &[Wire], subject: Wire) {
+        self.subject = Some(subject);
         self.focus = wires.to_vec();
         self.cone = None;
         self.latest = None;
@@ -64,23 +71,27 @@ impl Diagrams {
         let (Question::Inside(set, target)
         | Question::All(set, target)
         | Question::Some(set, target, _)) = question;
+        if let Some(subject) = self.subject.take() {
+            self.space.expected = self.diagram(subject)?;
+        }
         if let Question::Inside(..) = question {
             let outside = self.space.circuit.gates.and(set, !target);
-            return self
-                .space
-                .diagram(outside, &mut self.known)
-                .and_then(|outside| self.violation(outside, false));
+            return self.diagram(outside).and_then(|outside| self.violation(outside, false));
         }
         let set = self.diagram(set)?;
         if set.is_false() {
             return Ok(None);
         }
-        let target = self.diagram(target)?;
-        let faulty = self.diagram(self.space.circuit.faulty)?;
-        let faulty = self.space.manager.and(&set, &faulty)?;
+        let faulty = self.space.faulty_among(&set)?;
         if let Some(violation) = self.violation(faulty, true)? {
             return Ok(Some(violation));
         }
+        // The target matters only at the set and its successors.
+        let mut care = Bdd::constant(true);
+        if forward && self.space.is_wide(target, &self.known) {
+            care = self.closure(&set)?;
+        }
+        let target = self.space.diagram_within(&care, target, &mut self.known)?;
         match question {
             Question::Some(.., guide) => self.some(set, &target, guide),
             _ => self.all(&set, &target, forward),
@@ -94,12 +105,14 @@ impl Diagrams {
         forward: bool,
     ) -> Result<Option<Violation>, Aborted> {
         let outside = self.space.manager.minus(set, target)?;
-        let stuck = self.space.dead_among(outside)?;
+        let stuck = self.space.dead_among(&outside)?;
         if let Some(violation) = self.violation(stuck, false)? {
             return Ok(Some(violation));
         }
         // Invalid codes in the set can only add to what it reaches, and the step back sorts them out.
-        let forbidden = if forward {
+        let forbidden = if forward && outside.is_false() {
+            self.closure(set).and_then(|closure| self.space.manager.minus(&closure, target))?
+        } else if forward {
             self.image(set, &|images, manager, set| images.image(manager, set, target))?
         } else {
             self.space.manager.not(target)
@@ -109,8 +122,20 @@ impl Diagrams {
         self.violation(leaving, false)
     }
 
+    /// The set and its successors, as far as the cone goes.
+    fn closure(&mut self, set: &Bdd) -> Result<Bdd, Aborted> {
+        if self.closed.as_ref() == Some(set) {
+            return Ok(set.clone());
+        }
+        let beyond = self.image(set, &|images, manager, set| images.image(manager, set, set))?;
+        if beyond.is_false() {
+            self.closed = Some(set.clone());
+        }
+        self.space.manager.or(&beyond, set)
+    }
+
     fn without_step(&mut self, set: Bdd, target: &Bdd) -> Result<Bdd, Aborted> {
-        self.image(&set, &|images, manager, set| images.without_step(manager, set.clone(), target))
+        self.image(&set, &|images, manager, set| images.without_step(manager, set, target))
     }
 
     fn some(
@@ -123,7 +148,9 @@ impl Diagrams {
             let leading = self.image(target, &|images, manager, target| {
                 let group =
                     images.group_of.get(step).and_then(|&group| images.groups.get_mut(group));
-                group.map_or(Ok(Bdd::constant(false)), |group| group.pre_image(manager, target))
+                group.map_or(Ok(Bdd::constant(false)), |group| {
+                    group.step_within(manager, Direction::Backward, target, &set)
+                })
             })?;
             set = self.space.manager.minus(&set, &leading)?;
         }
@@ -139,7 +166,7 @@ impl Diagrams {
             set = self.without_step(set, &part)?;
         }
         let inside = self.space.manager.and(&set, target)?;
-        let looping = self.space.dead_among(inside)?;
+        let looping = self.space.dead_among(&inside)?;
         set = self.space.manager.minus(&set, &looping)?;
         self.violation(set, false)
     }
@@ -153,19 +180,7 @@ impl Diagrams {
             // A dead end is decided by the guards, which every cone has. A fault may read any bit.
             let mut roots = self.focus.clone();
             if self.space.circuit.gates.leaves(roots.iter().copied()).contains(&Leaf::Faulty) {
-                let faulty = self.diagram(self.space.circuit.faulty)?;
-                let leaves = self
-                    .space
-                    .manager
-                    .support(&faulty)
-                    .into_iter()
-                    .map(|variable| self.space.columns.leaf(variable));
-                roots.extend(
-                    leaves
-                        .collect::<Vec<_>>()
-                        .into_iter()
-                        .map(|leaf| self.space.circuit.gates.leaf(leaf)),
-                );
+                roots.extend(self.space.fault_support()?);
             }
             self.cone = Some(self.space.circuit.cone(roots));
         }

@@ -126,11 +126,13 @@ impl<'a> Decider<'a> {
         self.method = method;
         self.obligations.name = name.into();
         self.clauses.forget();
+        self.diagrams.focus(&[], Wire::FALSE);
     }
 
-    /// Until the next call, every question about steps is made of these wires by connectives.
-    pub fn focus(&mut self, wires: &[Wire]) {
-        self.diagrams.focus(wires);
+    /// Until the next call, every question about steps is made of these wires by connectives, and
+    /// is mostly about states of `subject`.
+    pub fn focus(&mut self, wires: &[Wire], subject: Wire) {
+        self.diagrams.focus(wires, subject);
     }
 
     /// A state that breaks the condition, if there is one.

@@ -1,6 +1,7 @@
 //! Counts reachable states, steps and deadlocks over sets.
 
 use super::reachability::{Reachable, initial_fault, reachable_fault};
+use super::saturation::RESORTED;
 use crate::engine_api::count::{Count, Counted, StateCounter, Stats};
 use crate::limits::meter::Meter;
 use crate::limits::stop::Stop;
@@ -56,7 +57,7 @@ fn count<'m>(
     }
     let search = match search {
         Some(search) => search,
-        None => search.insert(Reachable::new(symbolic, &visible, false)?),
+        None => search.insert(Reachable::new(symbolic, &visible, false, RESORTED)?),
     };
     let cone = search.cone;
     let states = &search.finish(symbolic, true)?;

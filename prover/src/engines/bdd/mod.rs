@@ -7,6 +7,7 @@
 mod count;
 mod reachability;
 mod saturation;
+mod tournament;
 mod tuning;
 
 pub use count::Counter;
@@ -26,6 +27,10 @@ use reachability::Reachable;
 use sctl_cert_format::Method;
 use sctl_core::model::NO_INITIAL_STATE;
 use sctl_sets::bdd::{Aborted, Bdd};
+use sctl_sets::circuit::Circuit;
+use std::sync::atomic::Ordering::Relaxed;
+use tournament::{Candidate, Tournament};
+use tracing::debug;
 
 /// The states that the engine reasons about.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -40,6 +45,9 @@ pub struct BddEngine<'m> {
     universe: Universe,
     goals: &'m [Goal<'m>],
     evaluator: Option<CtlEvaluator<'m>>,
+    /// Until it has a winner, there is no evaluator.
+    tournament: Option<Tournament<'m>>,
+    /// Until it has the reachable states.
     search: Option<Reachable<'m>>,
     /// The truth of each decided goal, and the cone that it was decided in.
     decided: HashMap<GoalId, (bool, ConeId)>,
@@ -58,29 +66,47 @@ impl<'m> BddEngine<'m> {
             universe,
             goals,
             evaluator: None,
+            tournament: None,
             search: None,
             decided: HashMap::default(),
         }
     }
 
-    /// The reachable states serve all goals about this model, so they get the budgets of them all.
-    /// They stay closed under steps without the marks of fair rules, and most later sets then need no marks either.
+    /// Makes the evaluator, with its order of variables and its universe.
+    fn prepare(&mut self, circuit: &'m Circuit) -> Result<(), Aborted> {
+        let Self { translation, meter, goals, .. } = *self;
+        if self.evaluator.is_none() {
+            let symbolic = match self.universe {
+                Universe::Valid => SymbolicModel::new(translation, circuit, meter),
+                Universe::Reachable => {
+                    let formulas = || goals.iter().map(|goal| goal.formula).collect();
+                    let tournament = self.tournament.get_or_insert_with(|| {
+                        Tournament::new(translation, circuit, meter, formulas())
+                    });
+                    let Candidate { symbolic, search, .. } = tournament.winner()?;
+                    self.tournament = None;
+                    self.search = search;
+                    symbolic
+                }
+            };
+            self.evaluator = Some(CtlEvaluator::new(symbolic));
+        }
+        self.reach()
+    }
+
+    /// The reachable states stay closed under steps without the marks of fair rules, and most later sets then need no marks either.
     fn reach(&mut self) -> Result<(), Aborted> {
-        let Some(evaluator) =
-            self.evaluator.as_mut().filter(|_| self.universe == Universe::Reachable)
-        else {
+        let (Some(evaluator), Some(search)) = (&mut self.evaluator, &mut self.search) else {
             return Ok(());
         };
         let symbolic = &mut evaluator.symbolic;
-        if self.search.is_none() {
-            let cone = symbolic.cone_of(self.goals.iter().map(|goal| goal.formula))?;
-            self.search = Some(Reachable::new(symbolic, &cone, true)?);
-        }
-        let search = self.search.as_mut().ok_or(Aborted::Internal("reachability has not begun"))?;
         let reachable = search.finish(symbolic, false)?;
-        symbolic.universe =
+        let universe =
             symbolic.without(&reachable, &marks(symbolic.model, &symbolic.space.circuit))?;
+        symbolic.confine(universe, search.cone)?;
+        debug!(nodes = symbolic.space.manager.size(&reachable), "the reachable states are found");
         evaluator.cone = search.cone;
+        self.search = None;
         self.meter.expect_success();
         Ok(())
     }
@@ -136,16 +162,17 @@ impl Prover for BddEngine<'_> {
             Err(why) => return Ok(Answer::GaveUp(why)),
         };
         meter.spend(0)?;
-        self.evaluator.get_or_insert_with(|| {
-            CtlEvaluator::new(SymbolicModel::new(self.translation, circuit, meter))
-        });
         let work = if budget.is_sole { Work::MAX } else { tuning::FIRST_BUDGET * budget.scale };
+        // The reachable states serve all goals about this model, so they get the budgets of them all.
         let shared = if budget.is_sole_subject {
             Work::MAX
         } else {
             work.saturating_mul(self.goals.len() as Work)
         };
-        if meter.within(shared, || self.reach().map_err(|why| stop_for(meter, why)))?.is_none() {
+        if meter
+            .within(shared, || self.prepare(circuit).map_err(|why| stop_for(meter, why)))?
+            .is_none()
+        {
             return Ok(Answer::NotYet);
         }
         Ok(meter
@@ -162,7 +189,8 @@ impl Prover for BddEngine<'_> {
         let circuit = self.translation.circuit().map_err(|why| internal(&why))?;
         let stopped = |why| stop_for(meter, why);
         let mut writer = ProofWriter::new(model, circuit, meter);
-        let effort = meter.spent();
+        // Once a limit is reached, nothing more goes into shorter paths than must.
+        let effort = if meter.halt().load(Relaxed) { 0 } else { meter.spent() };
         meter.enforce_limits(false);
         let initial = evaluator.symbolic.initial().map_err(stopped)?;
         for &goal in goals {

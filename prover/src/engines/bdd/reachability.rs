@@ -1,6 +1,6 @@
 //! The reachable states, by saturation and by chaining in turns, and the faults among them.
 
-use super::saturation::{Progress, Saturation};
+use super::saturation::{Progress, Saturation, Sorting};
 use super::tuning;
 use crate::engine_api::fault;
 use crate::engine_api::fault::Site;
@@ -30,7 +30,14 @@ fn roots(symbolic: &mut SymbolicModel<'_>, named: bool) -> Result<Bdd, Aborted> 
     })
 }
 
-/// The search for the reachable states. It takes no step from a state that faults.
+fn chaining(within: Bdd, seed: Bdd) -> LeastFixpoint {
+    let mut fixpoint = LeastFixpoint::new(Direction::Forward, Strategy::Chaining, within, seed);
+    fixpoint.forget_rings();
+    fixpoint
+}
+
+/// The search for the reachable states. Its result has no step from a state that faults. The diagram of all
+/// those can be huge, so the search ignores them until it has met one, and then starts again.
 ///
 /// Saturation and chaining take turns. The first finishes soon if at all, and the second
 /// always makes progress, and lets sifting improve the order for both.
@@ -47,20 +54,19 @@ impl<'m> Reachable<'m> {
         symbolic: &mut SymbolicModel<'_>,
         bits: &Cone,
         named: bool,
+        sortings: &[Sorting],
     ) -> Result<Self, Aborted> {
         let cone = symbolic.enter(bits)?;
         let roots = roots(symbolic, named)?;
         let seed = symbolic.project(&roots, cone)?;
-        let faulty = symbolic.faulty()?;
-        let saturation = Saturation::new(symbolic, bits, &seed)?;
-        let mut fixpoint = LeastFixpoint::new(
-            Direction::Forward,
-            Strategy::Chaining,
-            symbolic.manager().not(&faulty),
-            seed,
-        );
-        fixpoint.forget_rings();
+        let saturation = Saturation::new(symbolic, bits, &seed, sortings)?;
+        let fixpoint = chaining(Bdd::constant(true), seed);
         Ok(Self { cone, fixpoint, saturation, turn: tuning::FIRST_REACHABILITY_TURN, result: None })
+    }
+
+    /// The rings that chaining has added. They are the same in every order of variables.
+    pub fn progress(&self) -> usize {
+        self.fixpoint.iterations
     }
 
     /// With `until_fault`, it may stop once it has a state that faults.
@@ -69,31 +75,66 @@ impl<'m> Reachable<'m> {
         symbolic: &mut SymbolicModel<'m>,
         until_fault: bool,
     ) -> Result<Bdd, Aborted> {
-        let meter = symbolic.meter;
-        let faulty = if until_fault { symbolic.faulty()? } else { Bdd::constant(false) };
         loop {
             if let Some(result) = &self.result {
                 return Ok(result.clone());
             }
-            match self
-                .saturation
-                .as_mut()
-                .map(|own| own.run(symbolic, &self.fixpoint.seed, self.turn))
-                .transpose()?
-            {
-                Some(Progress::Reached(result)) => self.result = Some(result),
-                Some(Progress::Unsuitable) => self.saturation = None,
-                Some(Progress::NotYet) | None => {}
-            }
-            let end = meter.spent() + 2 * self.turn;
-            while self.result.is_none() && meter.spent() < end {
-                let is_over = symbolic.meets(self.fixpoint.reached(), &faulty)?
-                    || !self.fixpoint.grow(&mut symbolic.moves(self.cone))?;
-                self.result = is_over.then(|| self.fixpoint.reached().clone());
+            self.saturate(symbolic, self.turn)?;
+            let end = symbolic.meter.spent() + self.turn;
+            while self.result.is_none() && symbolic.meter.spent() < end {
+                self.chain(symbolic, until_fault)?;
             }
             self.turn = self.turn.saturating_mul(2).min(1 << 60);
-            self.saturation.take_if(|_| self.result.is_some());
         }
+    }
+
+    /// Gives saturation a third of the work, and then chains until the meter stops it or it has the result.
+    pub fn try_briefly(
+        &mut self,
+        symbolic: &mut SymbolicModel<'m>,
+        work: Work,
+    ) -> Result<(), Aborted> {
+        self.saturate(symbolic, work / 3)?;
+        while self.result.is_none() {
+            self.chain(symbolic, false)?;
+        }
+        Ok(())
+    }
+
+    fn saturate(&mut self, symbolic: &mut SymbolicModel<'m>, turn: Work) -> Result<(), Aborted> {
+        let Some(saturation) = &mut self.saturation else { return Ok(()) };
+        match saturation.run(symbolic, &self.fixpoint.seed, turn)? {
+            Progress::Reached(result) => self.result = Some(result),
+            Progress::Unsuitable => {}
+            Progress::NotYet => return Ok(()),
+        }
+        self.saturation = None;
+        Ok(())
+    }
+
+    /// Adds one ring. It looks for faults at the end, and whenever the number of rings has doubled.
+    fn chain(
+        &mut self,
+        symbolic: &mut SymbolicModel<'m>,
+        until_fault: bool,
+    ) -> Result<(), Aborted> {
+        let mut is_over = !self.fixpoint.grow(&mut symbolic.moves(self.cone))?;
+        let reached = self.fixpoint.reached().clone();
+        if (is_over || self.fixpoint.iterations.is_power_of_two())
+            && !symbolic.faulty_among(&reached)?.is_false()
+        {
+            if self.fixpoint.within.is_true() {
+                let faulty = symbolic.faulty_among(&Bdd::constant(true))?;
+                self.fixpoint =
+                    chaining(symbolic.manager().not(&faulty), self.fixpoint.seed.clone());
+                self.saturation = None;
+                return Ok(());
+            }
+            is_over |= until_fault;
+        }
+        self.result = is_over.then_some(reached);
+        self.saturation.take_if(|_| is_over);
+        Ok(())
     }
 }
 
@@ -157,7 +198,7 @@ pub fn reachable_fault(
     if evaluator.symbolic.meets(&faulty, &universe)? {
         let path = path_into(evaluator, &faulty)?;
         let last = path[path.len() - 1].clone();
-        let really = evaluator.symbolic.diagram(evaluator.symbolic.space.circuit.faulty)?;
+        let really = evaluator.symbolic.space.faulty_among(&universe)?;
         let site = if evaluator.symbolic.contains(&really, &last, &[]) {
             Site::Successors(last)
         } else {

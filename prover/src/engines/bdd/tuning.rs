@@ -5,9 +5,15 @@ use crate::limits::meter::{MILLISECOND, Work};
 /// The work for one of several goals in the first round, so that a hard goal does not hold up an
 /// easy one.
 pub const FIRST_BUDGET: Work = 16 * MILLISECOND;
-/// Saturation's first turn. Chaining then gets twice as much, and turns double. Where saturation
+/// Saturation's first turn. Chaining then gets as much, and turns double. Where saturation
 /// suits a model at all, this is mostly enough.
 pub const FIRST_REACHABILITY_TURN: Work = 250 * MILLISECOND;
+/// The work for each order of variables in the first round of their tournament. Rounds double.
+pub const FIRST_TOURNAMENT_ROUND: Work = 50 * MILLISECOND;
+/// After a round this long, one order wins even on a tie.
+pub const LAST_TOURNAMENT_ROUND: Work = 400 * MILLISECOND;
+/// The work in finding the candidates.
+pub const CANDIDATES_WORK: Work = 20 * MILLISECOND;
 
 // Saturation
 

@@ -263,13 +263,7 @@ mod tests {
     fn the_layers_are_all_states_that_reach_the_target() {
         let graph = Graph::new();
         let model = graph.fixture.model;
-        let mut known = Approximations {
-            model: graph.fixture.model,
-            system: system(&graph.fixture),
-            lemmas: Default::default(),
-            fault_check: Default::default(),
-            lifter: Default::default(),
-        };
+        let mut known = Approximations::new(model, system(&graph.fixture));
         let operator = model.formulas.operators_in(model.specs[0].formula())[0];
         let target = known.lower(model.formulas.modality(operator).operands()[1]);
         BackwardSearch::new(&known.system)

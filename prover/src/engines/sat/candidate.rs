@@ -1,16 +1,21 @@
 //! IICTL's bounds, and the review of a candidate: a path through the operands' upper bounds. Once the
 //! operands are proved all along it, its states are lifted to cubes, which join the lower bound.
 
+use super::correspondence::{self, Equality};
 use super::cube::Cube;
+use super::encoding::Encoding;
 use super::faults::{FaultCheck, FaultStatus};
 use super::lemmas::{CubeLayer, Lasso, Lemmas};
 use super::lifting::{Lifter, lift};
 use super::path::Path;
 use super::system::System;
+use super::tuning;
 use crate::limits::stop::Stop;
 use crate::symbolic::state::Point;
 use sctl_core::formula::{FormulaId, Modality, OperatorId};
 use sctl_core::model::Model;
+use std::rc::Rc;
+use tracing::debug;
 
 /// What the searches share.
 pub struct Approximations<'m> {
@@ -19,6 +24,7 @@ pub struct Approximations<'m> {
     pub lemmas: Lemmas,
     pub fault_check: FaultCheck<'m>,
     pub lifter: Lifter,
+    encoding: Option<Rc<Encoding>>,
 }
 
 pub enum Review {
@@ -29,7 +35,44 @@ pub enum Review {
     Fault,
 }
 
-impl Approximations<'_> {
+impl<'m> Approximations<'m> {
+    pub fn new(model: &'m Model, system: System<'m>) -> Self {
+        Self {
+            model,
+            system,
+            lemmas: Lemmas::default(),
+            fault_check: FaultCheck::default(),
+            lifter: Lifter::default(),
+            encoding: None,
+        }
+    }
+
+    /// It is made when IC3 first runs.
+    pub fn encoding(&mut self) -> Result<Rc<Encoding>, Stop> {
+        if let Some(encoding) = &self.encoding {
+            return Ok(encoding.clone());
+        }
+        let meter = self.system.meter;
+        let encoding = meter.without_deadline(|| {
+            let equalities = self.equalities()?;
+            Encoding::new(&mut self.system, &equalities)
+        })?;
+        Ok(self.encoding.insert(encoding.into()).clone())
+    }
+
+    /// Those that hold at every state in question, if a short search finds them. A state that a
+    /// formula names need not be reachable, and signals that different moves write are seldom equal.
+    fn equalities(&self) -> Result<Vec<Equality>, Stop> {
+        let system = &self.system;
+        if system.function.moves != 1 || !system.circuit.named.is_empty() {
+            return Ok(Vec::new());
+        }
+        let search = || correspondence::find(system, &system.atoms);
+        let found = system.meter.within(tuning::CORRESPONDENCE_WORK, search)?;
+        debug!(equalities = found.as_ref().map(Vec::len), "signal correspondence");
+        Ok(found.unwrap_or_default())
+    }
+
     /// Where the formula is established.
     pub fn lower(&mut self, formula: FormulaId) -> sctl_sets::gates::Wire {
         self.lemmas.established(&mut self.system, self.model, formula)

@@ -7,7 +7,7 @@
 //! The departures:
 //!
 //! - Several methods work on each question, in slices. The next slice goes to the one that has had least.
-//! - `EG` is proved by a lasso from bounded model checking, and refuted only by BDDs. The paper uses FAIR.
+//! - `EG` is decided by rlive, by a lasso from bounded model checking, or by BDDs. The paper uses FAIR.
 
 use super::backward::BackwardSearch;
 use super::backward_dfs::BackwardDfs;
@@ -18,7 +18,8 @@ use super::ic3::{Finding, Ic3};
 use super::lemmas::CubeLayer;
 use super::next::{Successor, successor};
 use super::path::{Path, Start};
-use super::system::StepSolver;
+use super::rlive::{Operands, Outcome, Rlive};
+use super::system::{StepSolver, System};
 use super::tuning;
 use crate::limits::meter::Work;
 use crate::limits::stop::Stop;
@@ -38,6 +39,7 @@ enum Method {
     BackwardSearch,
     BackwardDfs,
     Bounded,
+    Rlive,
     Diagrams,
     /// Searches backward for an operand, unasked. A set that covers everything ends the need to
     /// find out whether the rest is reachable.
@@ -58,6 +60,7 @@ struct Searches<'m> {
     ic3: Option<Ic3<'m>>,
     bmc: Option<Bmc<'m>>,
     dfs: Option<BackwardDfs<'m>>,
+    rlive: Option<Rlive<'m>>,
     candidate: Option<Path>,
 }
 
@@ -79,16 +82,22 @@ pub struct Iictl<'m> {
 }
 
 impl Method {
-    /// How many times its work counts. Bounded search seldom beats IC3, and diagrams have engines of their own.
-    fn weight(self) -> Work {
+    /// How many times its work counts.
+    fn weight(self, system: &System<'_>) -> Work {
+        let is_synchronous = system.function.moves == 1;
         match self {
+            Self::BackwardSearch | Self::Ahead(_) if is_synchronous => {
+                tuning::SYNCHRONOUS_BACKWARD_WEIGHT
+            }
+            Self::Diagrams if is_synchronous => tuning::SYNCHRONOUS_DIAGRAM_WEIGHT,
+            Self::Diagrams => tuning::DIAGRAM_WEIGHT,
+            Self::Bounded => tuning::BOUNDED_WEIGHT,
             Self::Review
             | Self::Ic3
             | Self::BackwardSearch
             | Self::BackwardDfs
+            | Self::Rlive
             | Self::Ahead(_) => 1,
-            Self::Bounded => 3,
-            Self::Diagrams => 6,
         }
     }
 }
@@ -179,14 +188,16 @@ impl<'m> Iictl<'m> {
         let old = decided
             .or((table.searches.len() == tuning::OPEN_POINTS).then_some(0))
             .map(|position| table.searches.remove(position));
-        let (mut ic3, mut bmc) = old.map_or((None, None), |old| (old.ic3, old.bmc));
-        ic3.iter_mut().for_each(Ic3::reset);
+        let (mut ic3, mut bmc, rlive) =
+            old.map_or((None, None, None), |old| (old.ic3, old.bmc, old.rlive));
+        ic3.iter_mut().for_each(|ic3| ic3.reset(system));
         bmc.iter_mut().for_each(Bmc::reset);
         table.searches.push(Searches {
             point: point.cloned(),
             ic3,
             bmc,
             dfs: None,
+            rlive,
             candidate: None,
         });
         table.searches.len() - 1
@@ -218,6 +229,10 @@ impl<'m> Iictl<'m> {
                     .chain([Method::Ic3, Method::Bounded])
                     .collect()
             }
+            // SAT cannot show the checker that a layer has no dead end.
+            Modality::Eg(_) | Modality::FairEg(_) if !self.approximations.system.may_end() => {
+                vec![Method::Bounded, Method::Rlive]
+            }
             _ => vec![Method::Bounded],
         };
         if self.has_backward_work(table.backward.as_ref(), operator) {
@@ -241,7 +256,9 @@ impl<'m> Iictl<'m> {
         let spent = |method: &Method| table.spent.get(method).copied().unwrap_or(0);
         let method = methods
             .into_iter()
-            .min_by_key(|method| (spent(method) + tuning::LEAST_SLICE) * method.weight())
+            .min_by_key(|method| {
+                (spent(method) + tuning::LEAST_SLICE) * method.weight(&self.approximations.system)
+            })
             .unwrap_or(Method::Diagrams);
         let before = meter.spent();
         let slice = tuning::LEAST_SLICE.max(spent(&method) / tuning::SLICE_DIVISOR);
@@ -341,11 +358,8 @@ impl<'m> Iictl<'m> {
                 });
                 if let Some(cubes) = dfs.search(&approximations.system, point.outer.len())? {
                     searches.dfs = None;
-                    approximations.lemmas.add_invariant(
-                        &mut approximations.system,
-                        !operator,
-                        &cubes,
-                    );
+                    let set = approximations.system.outside(Wire::TRUE, &cubes);
+                    approximations.lemmas.add_set(&mut approximations.system, !operator, set);
                 }
             }
             (_, Modality::Eu(left, right)) => {
@@ -360,6 +374,20 @@ impl<'m> Iictl<'m> {
                     .into_iter()
                     .map(|constraint| approximations.upper(constraint))
                     .collect();
+                if method == Method::Rlive {
+                    let rlive = searches.rlive.get_or_insert_with(Rlive::new);
+                    match rlive.search(
+                        approximations,
+                        operator,
+                        point,
+                        Operands { hold, constraints },
+                    )? {
+                        Outcome::Lasso(lasso) => searches.candidate = Some(lasso),
+                        Outcome::Refuted => {}
+                        Outcome::Fault => return Ok(Progress::Blocked),
+                    }
+                    return Ok(Progress::Made);
+                }
                 let bmc = searches.bmc.get_or_insert_with(|| Bmc::new(&approximations.system));
                 searches.candidate =
                     Some(bmc.lasso(&approximations.system, &start, hold, &constraints)?);
@@ -423,12 +451,13 @@ fn until<'m>(
     start: &Start,
 ) -> Result<Progress, Stop> {
     let [hold, target] = operands.map(|operand| approximations.upper(operand));
+    let encoding = (method == Method::Ic3).then(|| approximations.encoding()).transpose()?;
     let Approximations { system, lemmas, .. } = approximations;
     let target = system.circuit.gates.or(target, lemmas.own(operator));
-    let finding = match method {
-        Method::Ic3 => searches
+    let finding = match &encoding {
+        Some(encoding) => searches
             .ic3
-            .get_or_insert_with(|| Ic3::new(system))
+            .get_or_insert_with(|| Ic3::new(system, encoding.clone()))
             .search(system, start, hold, target)?,
         _ => Finding::Path(
             searches
@@ -440,7 +469,11 @@ fn until<'m>(
     match finding {
         Finding::Fault => return Ok(Progress::Blocked),
         Finding::Path(path) => searches.candidate = Some(path),
-        Finding::Invariant(cubes) => lemmas.add_invariant(system, !operator, &cubes),
+        Finding::Invariant(cubes) => {
+            let within = encoding.map_or(Wire::TRUE, |own| own.invariant);
+            let set = system.outside(within, &cubes);
+            lemmas.add_set(system, !operator, set);
+        }
     }
     Ok(Progress::Made)
 }
@@ -485,13 +518,7 @@ mod tests {
             ("AF (n = 3)", false),
         ] {
             let fixture = Fixture::graph(&format!("Spec {{ s := {formula}; }}"));
-            let approximations = Approximations {
-                model: fixture.model,
-                system: system(&fixture),
-                lemmas: Default::default(),
-                fault_check: Default::default(),
-                lifter: Default::default(),
-            };
+            let approximations = Approximations::new(fixture.model, system(&fixture));
             let mut iictl = Iictl::new(fixture.translation, approximations);
             let goal = fixture.model.specs[0].formula().unwrap();
             let start = Point { here: fixture.bits(0), outer: Vec::new() };

@@ -11,7 +11,7 @@ use crate::symbolic::sat::solver::Time;
 use crate::symbolic::sat::stepper::Stepper;
 use crate::symbolic::state::{PartialState, Point};
 use foldhash::HashMap;
-use sctl_cert_format::{Hint, Layer, Method, SetProof, SetRef};
+use sctl_cert_format::{FairLayer, Hint, Layer, Method, SetProof, SetRef};
 use sctl_core::formula::{self, Formula, FormulaId, Modality, OperatorId};
 use sctl_core::model::Model;
 use sctl_sets::gates::{Gate, Leaf, Slot, Wire};
@@ -36,6 +36,13 @@ pub struct Lasso {
     pub witnesses: Vec<usize>,
 }
 
+/// A layer of a proof of `AF`.
+pub struct Shoal {
+    pub set: Wire,
+    /// A constraint that fails on it. Without one, every step from it leads into earlier layers.
+    pub refuted: Option<usize>,
+}
+
 #[derive(Default)]
 struct Reasons {
     /// The union of all that follows.
@@ -48,6 +55,7 @@ struct Reasons {
     /// Sets that each meet the rule for `AX` or `AR`.
     sets: Vec<Wire>,
     lassos: Vec<Lasso>,
+    shoals: Vec<Shoal>,
 }
 
 #[derive(Default)]
@@ -234,11 +242,8 @@ impl Lemmas {
         self.add(system, operator, set).sets.push(set);
     }
 
-    /// The states outside all these cubes.
-    pub fn add_invariant(&mut self, system: &mut System<'_>, operator: OperatorId, cubes: &[Cube]) {
-        let clauses: Vec<_> = cubes.iter().map(|cube| !system.circuit.gates.all(cube)).collect();
-        let invariant = system.circuit.gates.all(&clauses);
-        self.add_set(system, operator, invariant);
+    pub fn add_shoal(&mut self, system: &mut System<'_>, operator: OperatorId, shoal: Shoal) {
+        self.add(system, operator, shoal.set).shoals.push(shoal);
     }
 
     pub fn add_lasso(&mut self, system: &mut System<'_>, operator: OperatorId, lasso: Lasso) {
@@ -335,7 +340,7 @@ impl Lemmas {
         builder: &mut SetProofBuilder,
         mut method_for: impl FnMut(&System<'_>, &[Wire]) -> Result<Method, Stop>,
     ) -> Result<(), Stop> {
-        let Some(Reasons { pieces, sets, lassos, .. }) = self.reasons.get(&operator) else {
+        let Some(Reasons { pieces, sets, lassos, shoals, .. }) = self.reasons.get(&operator) else {
             return Ok(());
         };
         let kept = needed(system, pieces)?;
@@ -370,6 +375,17 @@ impl Lemmas {
                 let proof = SetProof::Ar(builder.wire(system.gates(), set));
                 builder.block(operator, method_for(system, &[set])?, proof);
             }
+        }
+        if !shoals.is_empty() {
+            let layers = shoals.iter().map(|Shoal { set, refuted }| FairLayer {
+                set: builder.wire(system.gates(), *set),
+                refuted: refuted.map(|constraint| constraint as u32),
+            });
+            let proof = match modality {
+                Modality::Af(_) => SetProof::Af(layers.map(|layer| layer.set).collect()),
+                _ => SetProof::FairAf(layers.collect()),
+            };
+            builder.block(operator, Method::Sat, proof);
         }
         for lasso in lassos {
             let proof = lasso.proof(system, matches!(modality, Modality::FairEg(_)), builder);

@@ -8,19 +8,27 @@ mod backward_dfs;
 mod bdd_fallback;
 mod bmc;
 mod candidate;
+mod cnf;
 mod consensus;
+mod correspondence;
 mod cube;
 mod cube_preimage;
+mod domain_solver;
+mod encoding;
 mod faults;
 #[cfg(test)]
 mod fixture;
+mod gate_copy;
 mod ic3;
 mod iictl;
 mod lemmas;
 mod lifting;
 mod next;
 mod path;
+mod rlive;
+mod simulator;
 mod system;
+mod transition;
 mod tuning;
 
 use crate::engine_api::fault::{Site, explain, internal};
@@ -155,16 +163,8 @@ impl Prover for SatEngine<'_> {
                 meter,
                 self.goals.iter().map(|goal| goal.formula),
             )?;
-            self.iictl = Some(Iictl::new(
-                translation,
-                Approximations {
-                    model: translation.model,
-                    system,
-                    lemmas: Default::default(),
-                    fault_check: Default::default(),
-                    lifter: Default::default(),
-                },
-            ));
+            self.iictl =
+                Some(Iictl::new(translation, Approximations::new(translation.model, system)));
         }
         self.decide(goal, meter.spent().saturating_add(tuning::FIRST_BUDGET * budget.scale))
     }

@@ -2,6 +2,7 @@
 
 use super::cube::Cube;
 use super::cube_preimage::CubePreImage;
+use super::transition::TransitionFunction;
 use crate::limits::meter::Meter;
 use crate::limits::stop::Stop;
 use crate::symbolic::atoms::wires_in;
@@ -18,6 +19,10 @@ pub struct System<'m> {
     pub meter: &'m Meter<'m>,
     pub cone: Cone,
     pub relation: Relation,
+    /// The same steps as functions.
+    pub function: TransitionFunction,
+    /// Where the goals' atoms hold, and where they fault.
+    pub atoms: Vec<Wire>,
     /// The same steps, if they only copy bits and nothing faults.
     pub pre_images: Option<CubePreImage>,
     /// The bits within the cone, and for the current and each outer state their leaves.
@@ -26,7 +31,7 @@ pub struct System<'m> {
     /// For some values of leaves of its own, the current state's successors fault.
     pub faults: Wire,
     /// The states in view are valid codes, as far as the cone goes.
-    valid: Vec<Wire>,
+    pub valid: Vec<Wire>,
 }
 
 /// One step, with all that it leaves open filled in.
@@ -52,9 +57,9 @@ impl<'m> System<'m> {
         goals: impl IntoIterator<Item = FormulaId>,
     ) -> Result<Self, Stop> {
         let mut circuit = circuit.clone();
-        let mut roots = wires_in(translation.model, &circuit, goals);
+        let atoms = wires_in(translation.model, &circuit, goals);
         let faults = faults(&mut circuit, meter, translation.deadlock_is_error())?;
-        roots.push(faults);
+        let roots = [&atoms, &[faults][..]].concat();
         // A variable is valid or not as a whole, so the cone takes it whole.
         let valid = circuit.gates.conjuncts(&[circuit.valid]);
         let mut cone = circuit.cone(roots.iter().copied());
@@ -87,7 +92,20 @@ impl<'m> System<'m> {
         let valid = slots.iter().map(|&slot| circuit.moved(valid, slot)).collect();
         let pre_images =
             CubePreImage::new(&mut circuit.gates, &relation).filter(|_| faults == Wire::FALSE);
-        Ok(Self { circuit, meter, cone, relation, pre_images, bits, leaves, faults, valid })
+        let function = TransitionFunction::new(&mut circuit.gates, &relation, &cone);
+        Ok(Self {
+            circuit,
+            meter,
+            cone,
+            relation,
+            function,
+            atoms,
+            pre_images,
+            bits,
+            leaves,
+            faults,
+            valid,
+        })
     }
 
     pub fn gates(&self) -> &Gates {
@@ -152,6 +170,14 @@ impl<'m> System<'m> {
             inputs,
             to: self.point(solver, Time(time.0 + 1), 0).here,
         }
+    }
+
+    /// The states of a set that are outside all these cubes.
+    pub fn outside(&mut self, set: Wire, cubes: &[Cube]) -> Wire {
+        let gates = &mut self.circuit.gates;
+        let clauses = Vec::from_iter(cubes.iter().map(|cube| !gates.all(cube)));
+        let outside = gates.all(&clauses);
+        gates.and(set, outside)
     }
 
     pub fn contains(&self, set: Wire, point: &Point) -> bool {

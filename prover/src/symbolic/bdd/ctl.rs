@@ -286,7 +286,7 @@ impl<'m> CtlEvaluator<'m> {
         let missing = if target == universe {
             Bdd::constant(false)
         } else {
-            moves.images.without_step(moves.manager, stepping, &target)?
+            moves.images.without_step(moves.manager, &stepping, &target)?
         };
         let staying = moves.manager.minus(&staying, &target)?;
         let missing = moves.manager.or(&missing, &staying)?;

@@ -88,6 +88,9 @@ impl EmersonLei {
         let set = self.remaining().clone();
         let count = moves.images.groups.len();
         let mut stuck = moves.manager.minus(&set, &self.exempt)?;
+        if moves.images.is_sum() {
+            return moves.images.without_step(moves.manager, &stuck, &set);
+        }
         let predecessors_of_removed = self.predecessors_of_removed(moves)?;
         let is_narrow = predecessors_of_removed.is_some();
         if let Some(predecessors_of_removed) = predecessors_of_removed {
@@ -105,7 +108,7 @@ impl EmersonLei {
                 set.clone()
             };
             stuck = moves
-                .image(Direction::Backward, Some(group), &target)
+                .image_within(Direction::Backward, Some(group), &target, &stuck)
                 .and_then(|leading| moves.manager.minus(&stuck, &leading))?;
             if stuck.is_false() {
                 self.first_group = group;

@@ -39,10 +39,13 @@ pub struct LeastFixpoint {
     frontier: Bdd,
     group: usize,
     opening: Option<usize>,
-    /// The images in a row that have added nothing.
-    idle: usize,
+    /// Backward, the states of `within` that are not reached, once they are needed.
+    open: Option<Bdd>,
+    /// By group: it is not expected to add anything.
+    is_idle: Vec<bool>,
+    is_complete: bool,
     /// The rings that were added so far.
-    iterations: usize,
+    pub iterations: usize,
 }
 
 impl LeastFixpoint {
@@ -58,7 +61,9 @@ impl LeastFixpoint {
             keeps_rings: true,
             group: 0,
             opening: None,
-            idle: 0,
+            open: None,
+            is_idle: Vec::new(),
+            is_complete: false,
             iterations: 0,
         }
     }
@@ -89,56 +94,91 @@ impl LeastFixpoint {
     pub fn grow(&mut self, moves: &mut Moves<'_, '_>) -> Result<bool, Aborted> {
         let groups =
             if self.strategy == Strategy::Chaining { moves.images.groups.len() } else { 1 };
-        while self.idle < groups {
-            let reached = self.reached().clone();
-            let group = (groups > 1).then_some(self.group);
-            // People write moves in the order in which they happen.
-            let group = group.map(|own| {
-                if self.direction == Direction::Forward { own } else { groups - 1 - own }
-            });
-            let from = if groups > 1 { &reached } else { &self.frontier };
-            let image = match self.direction {
-                Direction::Forward => moves
-                    .manager
-                    .and(from, &self.within)
-                    .and_then(|from| moves.image(self.direction, group, &from)),
-                Direction::Backward => moves
-                    .image(self.direction, group, from)
-                    .and_then(|image| moves.manager.and(&image, &self.within)),
-            }?;
-            let set = moves.manager.or(&reached, &image)?;
-            if set == reached {
-                self.idle += 1;
-                self.group = (self.group + 1) % groups;
-                continue;
+        let has_grown = match groups {
+            _ if self.is_complete => false,
+            1 => self.grow_by_frontier(moves)?,
+            _ => self.chain(moves)?,
+        };
+        if !has_grown && !std::mem::replace(&mut self.is_complete, true) {
+            self.frontier = self.reached().clone();
+            self.open = None;
+            debug!(
+                iterations = self.iterations,
+                nodes = moves.manager.size(&self.frontier),
+                "{} has converged",
+                self.name()
+            );
+        }
+        Ok(has_grown)
+    }
+
+    /// Adds a ring with the new states one step away from `from`, by one group or by any. Gives those states.
+    fn step(
+        &mut self,
+        moves: &mut Moves<'_, '_>,
+        group: Option<usize>,
+        from: &Bdd,
+    ) -> Result<Bdd, Aborted> {
+        let reached = self.reached().clone();
+        let (from, open) = match (self.direction, &self.open) {
+            (Direction::Forward, _) => {
+                (moves.manager.and(from, &self.within)?, moves.manager.not(&reached))
             }
-            if groups == 1 {
-                let new = moves.manager.minus(&image, &reached)?;
-                self.frontier = if moves.manager.size(&new) < moves.manager.size(&set) {
-                    new
-                } else {
-                    set.clone()
-                };
+            (Direction::Backward, Some(open)) => (from.clone(), open.clone()),
+            (Direction::Backward, None) => {
+                let open = moves.manager.minus(&self.within, &reached)?;
+                (from.clone(), self.open.insert(open).clone())
             }
-            self.opening.get_or_insert(self.group);
+        };
+        let new = moves.image_within(self.direction, group, &from, &open)?;
+        if !new.is_false() {
+            let set = moves.manager.or(&reached, &new)?;
+            self.frontier = set.clone();
+            self.open = None;
             self.iterations += 1;
             log_iteration(self.name(), self.iterations, moves.manager, &set);
             if !self.keeps_rings {
                 self.rings.clear();
             }
             self.rings.push(Ring { set, group });
-            self.idle = 0;
-            self.group = (self.group + 1) % groups;
-            return Ok(true);
         }
-        self.frontier = self.reached().clone();
-        debug!(
-            iterations = self.iterations,
-            nodes = moves.manager.size(&self.frontier),
-            "{} has converged",
-            self.name()
-        );
-        Ok(false)
+        Ok(new)
+    }
+
+    fn grow_by_frontier(&mut self, moves: &mut Moves<'_, '_>) -> Result<bool, Aborted> {
+        let new = self.step(moves, None, &self.frontier.clone())?;
+        if moves.manager.size(&new) < moves.manager.size(&self.frontier) {
+            self.frontier = new.clone();
+        }
+        Ok(!new.is_false())
+    }
+
+    /// Tries the groups in turn. One that has added nothing is passed over until a group that it interacts
+    /// with adds something. Outside `within` independent steps need not commute, so a step by all has the last word.
+    fn chain(&mut self, moves: &mut Moves<'_, '_>) -> Result<bool, Aborted> {
+        let groups = moves.images.groups.len();
+        let reached = self.reached().clone();
+        self.is_idle.resize(groups, false);
+        for turn in (self.group..groups).chain(0..self.group) {
+            // People write moves in the order in which they happen.
+            let group = if self.direction == Direction::Forward { turn } else { groups - 1 - turn };
+            if self.is_idle[group] || moves.footprints[group].written.is_clear() {
+                continue;
+            }
+            let has_grown = !self.step(moves, Some(group), &reached)?.is_false();
+            self.group = (turn + 1) % groups;
+            if has_grown {
+                self.opening.get_or_insert(turn);
+                for (is_idle, other) in self.is_idle.iter_mut().zip(moves.footprints) {
+                    *is_idle &= moves.images.is_sum() && !other.interacts(&moves.footprints[group]);
+                }
+                return Ok(true);
+            }
+            self.is_idle[group] = true;
+        }
+        let has_grown = moves.images.is_sum() && !self.step(moves, None, &reached)?.is_false();
+        self.is_idle.clear();
+        Ok(has_grown)
     }
 }
 

@@ -7,6 +7,7 @@
 mod blocks;
 pub mod ctl;
 mod emerson_lei;
+mod footprint;
 pub mod least_fixpoint;
 pub mod model;
 pub mod reordering;

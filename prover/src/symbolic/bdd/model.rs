@@ -1,11 +1,13 @@
 //! The model as BDDs: its initial states, atoms, faults and deadlocks, and its partitioned transition
 //! relation for each cone of influence.
 
+use super::footprint::Footprint;
 use super::reordering::ReorderingPolicy;
 use super::tuning;
 use crate::limits::meter::{Meter, Work};
 use crate::limits::stop::Stop;
 use crate::symbolic::atoms::wires_in;
+use crate::symbolic::order::structure::VariableOrder;
 use crate::symbolic::state::{PartialState, Point, StateBits};
 use crate::symbolic::translation::Translation;
 use foldhash::HashMap;
@@ -16,6 +18,7 @@ use sctl_sets::bdd::{Aborted, Bdd, Edge, Manager, Variable};
 use sctl_sets::circuit::{Circuit, Cone};
 use sctl_sets::diagrams::{Columns, Known};
 use sctl_sets::gates::{Gates, Leaf, Slot, Wire};
+pub use sctl_sets::images::Direction;
 use sctl_sets::images::{Images, Space};
 use tracing::{debug, trace};
 
@@ -23,30 +26,25 @@ use tracing::{debug, trace};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct ConeId(usize);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Direction {
-    Forward,
-    Backward,
-}
-
 pub struct SymbolicModel<'m> {
     pub model: &'m Model,
     pub meter: &'m Meter<'m>,
     pub space: Space<'m>,
     /// The states that are reasoned about. No step leaves them.
     pub universe: Bdd,
-    /// The deadlocks, after the universe that they were looked for in.
-    dead: Option<(Bdd, Bdd)>,
     deadlock_is_error: bool,
     wires: HashMap<Wire, Bdd>,
     cones: Numbered<Cone>,
+    /// By cone, and the second then by group.
     images: Vec<Images>,
+    footprints: Vec<Vec<Footprint>>,
 }
 
 /// The moves within one cone.
 pub struct Moves<'w, 'm> {
     pub manager: &'w mut Manager<'m>,
     pub images: &'w mut Images,
+    pub footprints: &'w [Footprint],
     /// Whether steps forwards have proved cheap enough to find the universe.
     pub go_forwards: bool,
 }
@@ -76,15 +74,22 @@ impl Moves<'_, '_> {
         group: Option<usize>,
         set: &Bdd,
     ) -> Result<Bdd, Aborted> {
-        match (direction, group) {
+        self.image_within(direction, group, set, &Bdd::constant(true))
+    }
+
+    /// The same, as far as it lies in `care`.
+    pub fn image_within(
+        &mut self,
+        direction: Direction,
+        group: Option<usize>,
+        set: &Bdd,
+        care: &Bdd,
+    ) -> Result<Bdd, Aborted> {
+        match group {
             _ if set.is_false() => Ok(set.clone()),
-            (Direction::Forward, None) => {
-                self.images.image(self.manager, set, &Bdd::constant(false))
-            }
-            (Direction::Backward, None) => self.images.pre_image(self.manager, set),
-            (Direction::Forward, Some(group)) => self.images.groups[group].image(self.manager, set),
-            (Direction::Backward, Some(group)) => {
-                self.images.groups[group].pre_image(self.manager, set)
+            None => self.images.step_within(self.manager, direction, set, care),
+            Some(group) => {
+                self.images.groups[group].step_within(self.manager, direction, set, care)
             }
         }
     }
@@ -92,26 +97,32 @@ impl Moves<'_, '_> {
 
 impl<'m> SymbolicModel<'m> {
     pub fn new(translation: &Translation<'m>, circuit: &Circuit, meter: &'m Meter<'m>) -> Self {
+        Self::in_order(translation, circuit, meter, translation.order(circuit))
+    }
+
+    pub fn in_order(
+        translation: &Translation<'m>,
+        circuit: &Circuit,
+        meter: &'m Meter<'m>,
+        order: &VariableOrder,
+    ) -> Self {
         let model = translation.model;
         let arity = model.atoms.iter().map(|atom| atom.arity).max().unwrap_or(0);
         let columns = Columns::new(circuit, model.longest_binding().max(arity.saturating_sub(1)));
 
-        let space = Space::new(
-            circuit.clone(),
-            columns,
-            ReorderingPolicy::manager(meter, columns, translation.order(circuit)),
-        );
+        let space =
+            Space::new(circuit.clone(), columns, ReorderingPolicy::manager(meter, columns, order));
         Self {
             model,
             meter,
             space,
 
             universe: Bdd::constant(true),
-            dead: None,
             deadlock_is_error: translation.deadlock_is_error(),
             wires: Default::default(),
             cones: Default::default(),
             images: Default::default(),
+            footprints: Default::default(),
         }
     }
 
@@ -156,21 +167,21 @@ impl<'m> SymbolicModel<'m> {
 
     /// The deadlocks among the states that matter.
     pub fn dead(&mut self) -> Result<Bdd, Aborted> {
-        if self.dead.as_ref().is_none_or(|(among, _)| *among != self.universe) {
-            self.dead =
-                Some((self.universe.clone(), self.space.dead_among(self.universe.clone())?));
-        }
-        self.dead
-            .as_ref()
-            .map(|(_, dead)| dead.clone())
-            .ok_or(Aborted::Internal("the deadlocks have no diagram"))
+        self.space.dead_among(&self.universe)
     }
 
-    /// The states that no rule may take a step from.
+    /// The states that matter, and that no rule may take a step from.
     pub fn faulty(&mut self) -> Result<Bdd, Aborted> {
-        let Circuit { gates, faulty, dead, .. } = &mut self.space.circuit;
-        let wire = gates.or(*faulty, if self.deadlock_is_error { *dead } else { Wire::FALSE });
-        self.diagram(wire)
+        self.faulty_among(&self.universe.clone())
+    }
+
+    pub fn faulty_among(&mut self, set: &Bdd) -> Result<Bdd, Aborted> {
+        let faulty = self.space.faulty_among(set)?;
+        if !self.deadlock_is_error {
+            return Ok(faulty);
+        }
+        let dead = self.space.dead_among(set)?;
+        self.manager().or(&faulty, &dead)
     }
 
     pub fn literal(
@@ -188,7 +199,7 @@ impl<'m> SymbolicModel<'m> {
             return self.diagram(wire);
         }
         let dead = self.dead()?;
-        let faulty = self.diagram(self.space.circuit.faulty)?;
+        let faulty = self.space.faulty_among(&self.universe)?;
         let set = if positive { dead } else { self.space.manager.minus(&self.universe, &dead)? };
         let set = self.manager().minus(&set, &faulty)?;
         self.instance(&set, arguments[0], &[])
@@ -242,24 +253,40 @@ impl<'m> SymbolicModel<'m> {
         formulas: impl IntoIterator<Item = FormulaId>,
     ) -> Result<Cone, Aborted> {
         let mut roots = wires_in(self.model, &self.space.circuit, formulas);
-        let faulty = self.faulty()?;
-        for variable in self.space.manager.support(&faulty) {
-            roots.push(self.space.circuit.gates.leaf(self.space.columns.leaf(variable)));
-        }
+        roots.extend(self.space.fault_support()?);
         Ok(self.space.circuit.cone(roots))
     }
 
     pub fn enter(&mut self, cone: &Cone) -> Result<ConeId, Aborted> {
         if !self.cones.contains(cone) {
-            self.images.push(self.space.images(cone)?);
+            let images = self.space.images(cone)?;
+            let footprint = |group| Footprint::of(group, &self.space.manager, self.space.columns);
+            self.footprints.push(images.groups.iter().map(footprint).collect());
+            self.images.push(images);
         }
         Ok(ConeId(self.cones.insert_full(cone.clone()).0))
+    }
+
+    /// Makes a set that no step leaves the universe. The moves of a synchronous model, which tie all bits
+    /// together, are simplified where it is false.
+    pub fn confine(&mut self, universe: Bdd, cone: ConeId) -> Result<(), Aborted> {
+        if self.universe == universe {
+            return Ok(());
+        }
+        if self.images[cone.0].groups.len() == 1 {
+            let mut images = self.space.images(&self.cones[cone.0])?;
+            images.groups[0].restrict(&mut self.space.manager, &universe)?;
+            self.images[cone.0] = images;
+        }
+        self.universe = universe;
+        Ok(())
     }
 
     pub fn moves(&mut self, cone: ConeId) -> Moves<'_, 'm> {
         Moves {
             manager: &mut self.space.manager,
             images: &mut self.images[cone.0],
+            footprints: &self.footprints[cone.0],
             go_forwards: !self.universe.is_true(),
         }
     }

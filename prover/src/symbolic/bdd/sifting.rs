@@ -7,25 +7,28 @@
 
 use super::tuning;
 use crate::limits::meter::{Meter, Work};
-use hashbrown::HashTable;
 use sctl_sets::bdd::{Edge, Level, Manager, Node};
 
 /// Here a node's `level` is the one that its variable had at the start, so that it never changes.
+#[derive(Clone, Copy)]
+struct Counted {
+    node: Node,
+    references: u32,
+}
+
 struct Sifter {
-    nodes: Vec<Node>,
-    references: Vec<u32>,
+    nodes: Vec<Counted>,
     free: Vec<u32>,
-    tables: Vec<HashTable<u32>>,
+    /// The live nodes of each level.
+    members: Vec<Vec<u32>>,
+    /// During a swap, the nodes of the upper level by open addressing: a number, or 0. No other
+    /// level gains nodes that could be equal, so none needs a table.
+    unique: Vec<u32>,
+    moving: Vec<u32>,
     /// The levels of each block, and the blocks in their present order.
     blocks: Vec<Vec<Level>>,
     order: Vec<usize>,
     work: Work,
-}
-
-fn hash(node: &Node) -> u64 {
-    let mixed =
-        (u64::from(node.low.0) << 32 | u64::from(node.high.0)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    mixed ^ mixed >> 32
 }
 
 /// Sifts blocks of these `lengths`, the largest first, for about `allowance` work. Gives the
@@ -37,15 +40,9 @@ pub fn sift(
     allowance: Work,
 ) -> Vec<usize> {
     let mut sifter = Sifter::new(manager, lengths);
-    let weight = |block: &usize| {
-        sifter.blocks[*block]
-            .iter()
-            .map(|&level| sifter.tables[level as usize].len())
-            .sum::<usize>()
-    };
-    let mut largest: Vec<_> =
-        sifter.order.iter().copied().filter(|block| weight(block) > 0).collect();
-    largest.sort_by_cached_key(|block| std::cmp::Reverse(weight(block)));
+    let mut largest = sifter.order.clone();
+    largest.retain(|&block| sifter.weight(block) > 0);
+    largest.sort_by_cached_key(|&block| std::cmp::Reverse(sifter.weight(block)));
     let end = meter.spent().saturating_add(allowance);
     for block in largest {
         sifter.place(block, meter);
@@ -53,13 +50,14 @@ pub fn sift(
             break;
         }
     }
-    let Sifter { mut nodes, blocks, order, .. } = sifter;
+    let Sifter { nodes, blocks, order, .. } = sifter;
     let old: Vec<_> =
         order.iter().flat_map(|&block| &blocks[block]).map(|&level| level as usize).collect();
     let mut levels = vec![0; old.len()];
     for (&old, new) in old.iter().zip(0..) {
         levels[old] = new;
     }
+    let mut nodes = Vec::from_iter(nodes.into_iter().map(|counted| counted.node));
     for node in &mut nodes[1..] {
         node.level = levels[node.level as usize];
     }
@@ -69,25 +67,24 @@ pub fn sift(
 
 impl Sifter {
     fn new(manager: &Manager<'_>, lengths: &[usize]) -> Self {
-        let nodes = manager.nodes().to_vec();
-        let mut references = vec![0; nodes.len()];
-        let mut tables = vec![HashTable::new(); manager.order().len()];
-        for (node, number) in nodes.iter().zip(0..).skip(1) {
-            tables[node.level as usize]
-                .insert_unique(hash(node), number, |&own: &u32| hash(&nodes[own as usize]));
+        let all = manager.nodes();
+        let mut nodes = Vec::from_iter(all.iter().map(|&node| Counted { node, references: 0 }));
+        let mut members = vec![Vec::new(); manager.order().len()];
+        for (node, number) in all.iter().zip(0..).skip(1) {
+            members[node.level as usize].push(number);
         }
-        for edge in nodes[1..].iter().flat_map(|node| [node.low, node.high]).chain(manager.roots())
-        {
-            references[edge.node()] += 1;
+        for edge in all[1..].iter().flat_map(|node| [node.low, node.high]).chain(manager.roots()) {
+            nodes[edge.node()].references += 1;
         }
         let mut levels = 0..;
         let blocks = lengths.iter().map(|&length| levels.by_ref().take(length).collect()).collect();
         Self {
             work: tuning::SWAP_REWRITE_WORK * nodes.len() as Work,
             nodes,
-            references,
             free: Vec::new(),
-            tables,
+            members,
+            unique: Vec::new(),
+            moving: Vec::new(),
             blocks,
             order: (0..lengths.len()).collect(),
         }
@@ -97,24 +94,29 @@ impl Sifter {
         self.nodes.len() - self.free.len()
     }
 
+    fn weight(&self, block: usize) -> usize {
+        self.blocks[block].iter().map(|&level| self.members[level as usize].len()).sum()
+    }
+
     fn place(&mut self, block: usize, meter: &Meter<'_>) {
         let mut position = self.order.iter().position(|&own| own == block).unwrap_or(0);
         let last = self.order.len() - 1;
         let start = position;
         let mut best = (self.size(), position);
+        let growth = self.size() / tuning::GROWTH_DIVISOR;
         for end in if 2 * position < last { [0, last] } else { [last, 0] } {
             while position != start {
                 position = self.shift(position, start);
             }
             let mut smallest = self.size();
-            while position != end && 10 * self.size() <= tuning::MAX_GROWTH_TENTHS * smallest {
+            while position != end && self.size() <= smallest + growth {
                 position = self.shift(position, end);
                 smallest = smallest.min(self.size());
                 if self.size() < best.0 {
                     best = (self.size(), position);
                 }
                 if meter.spend(std::mem::take(&mut self.work)).is_err() {
-                    return;
+                    break;
                 }
             }
         }
@@ -139,40 +141,86 @@ impl Sifter {
     /// `x` lies just above `y`, and will lie just below. Every node keeps its function.
     fn swap(&mut self, x: Level, y: Level) {
         self.work += tuning::SWAP_VISIT_WORK;
-        if self.tables[x as usize].is_empty() || self.tables[y as usize].is_empty() {
+        if self.members[x as usize].is_empty() || self.members[y as usize].is_empty() {
             return;
         }
+        let mut moving = std::mem::take(&mut self.moving);
         let nodes = &self.nodes;
-        let table = &mut self.tables[x as usize];
-        if table.capacity() > 4 * table.len() + 16 {
-            table.shrink_to_fit(|&own| hash(&nodes[own as usize]));
+        let members = &mut self.members[x as usize];
+        self.work += tuning::SWAP_VISIT_WORK * members.len() as Work;
+        members.retain(|&number| {
+            let Node { low, high, .. } = nodes[number as usize].node;
+            let reads_y =
+                (nodes[low.node()].node.level == y) | (nodes[high.node()].node.level == y);
+            moving.extend(reads_y.then_some(number));
+            !reads_y
+        });
+        if !moving.is_empty() {
+            self.index(x, 2 * moving.len());
+            for &number in &moving {
+                self.rewrite(number, x, y);
+            }
+            self.drop_unreferenced(y);
+            self.work += tuning::SWAP_REWRITE_WORK * moving.len() as Work;
+            self.members[y as usize].append(&mut moving);
         }
-        self.work += tuning::SWAP_VISIT_WORK * table.len() as Work;
-        let reads_y = |number: &mut u32| {
-            [nodes[*number as usize].low, nodes[*number as usize].high]
-                .iter()
-                .any(|edge| nodes[edge.node()].level == y)
+        self.moving = moving;
+    }
+
+    /// Makes the unique table for a level that may gain so many nodes.
+    fn index(&mut self, level: Level, more: usize) {
+        let members = &self.members[level as usize];
+        self.unique.clear();
+        self.unique.resize((2 * (members.len() + more)).next_power_of_two(), 0);
+        for &number in members {
+            let slot = self.slot(self.nodes[number as usize].node);
+            self.unique[slot] = number;
+        }
+        self.work += tuning::SWAP_VISIT_WORK * members.len() as Work;
+    }
+
+    /// Where the node is in the unique table, or belongs.
+    fn slot(&self, node: Node) -> usize {
+        let key = u64::from(node.low.0) << 32 | u64::from(node.high.0);
+        let mask = self.unique.len() - 1;
+        let mut slot =
+            ((key ^ key >> 29).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as usize & mask;
+        while self.unique[slot] != 0 && self.nodes[self.unique[slot] as usize].node != node {
+            slot = (slot + 1) & mask;
+        }
+        slot
+    }
+
+    /// Turns a node of `x` into one of `y`.
+    fn rewrite(&mut self, number: u32, x: Level, y: Level) {
+        let Node { low, high, .. } = self.nodes[number as usize].node;
+        let [low_low, low_high] = self.cofactors(low, y);
+        let [high_low, high_high] = self.cofactors(high, y);
+        self.nodes[number as usize].node = Node {
+            level: y,
+            low: self.make(x, low_low, high_low),
+            high: self.make(x, low_high, high_high),
         };
-        for number in table.extract_if(reads_y).collect::<Vec<_>>() {
-            let Node { low, high, .. } = self.nodes[number as usize];
-            let [low_low, low_high] = self.cofactors(low, y);
-            let [high_low, high_high] = self.cofactors(high, y);
-            let node = Node {
-                level: y,
-                low: self.make(x, low_low, high_low),
-                high: self.make(x, low_high, high_high),
-            };
-            self.release(low);
-            self.release(high);
-            self.nodes[number as usize] = node;
-            self.tables[y as usize]
-                .insert_unique(hash(&node), number, |&own| hash(&self.nodes[own as usize]));
-            self.work += tuning::SWAP_REWRITE_WORK;
-        }
+        self.nodes[low.node()].references -= 1;
+        self.nodes[high.node()].references -= 1;
+    }
+
+    /// The new nodes have taken over their cofactors, so none of those dies with them.
+    fn drop_unreferenced(&mut self, level: Level) {
+        self.work += tuning::SWAP_VISIT_WORK * self.members[level as usize].len() as Work;
+        self.members[level as usize].retain(|&number| {
+            let Counted { node, references } = self.nodes[number as usize];
+            if references == 0 {
+                self.nodes[node.low.node()].references -= 1;
+                self.nodes[node.high.node()].references -= 1;
+                self.free.push(number);
+            }
+            references > 0
+        });
     }
 
     fn cofactors(&self, edge: Edge, level: Level) -> [Edge; 2] {
-        let node = self.nodes[edge.node()];
+        let node = self.nodes[edge.node()].node;
         if node.level == level {
             [node.low, node.high].map(|child| child.negated_if(edge.is_negated()))
         } else {
@@ -182,49 +230,32 @@ impl Sifter {
 
     /// The node, with one more reference.
     fn make(&mut self, level: Level, low: Edge, high: Edge) -> Edge {
-        let node = Node {
-            level,
-            low: low.negated_if(low.is_negated()),
-            high: high.negated_if(low.is_negated()),
-        };
-        let edge = if low == high {
-            low
-        } else {
-            let found = self.tables[level as usize]
-                .find(hash(&node), |&own| self.nodes[own as usize] == node)
-                .copied();
-            Edge(2 * found.unwrap_or_else(|| self.add(node))).negated_if(low.is_negated())
-        };
-        self.references[edge.node()] += 1;
+        let mut edge = low;
+        if low != high {
+            let negate = low.is_negated();
+            let node = Node { level, low: low.negated_if(negate), high: high.negated_if(negate) };
+            let slot = self.slot(node);
+            if self.unique[slot] == 0 {
+                self.unique[slot] = self.add(node);
+            }
+            edge = Edge(2 * self.unique[slot]).negated_if(negate);
+        }
+        self.nodes[edge.node()].references += 1;
         edge
     }
 
     fn add(&mut self, node: Node) -> u32 {
+        let counted = Counted { node, references: 0 };
         let number = self.free.pop().unwrap_or_else(|| {
-            self.nodes.push(node);
-            self.references.push(0);
+            self.nodes.push(counted);
             self.nodes.len() as u32 - 1
         });
-        self.nodes[number as usize] = node;
+        self.nodes[number as usize] = counted;
         for edge in [node.low, node.high] {
-            self.references[edge.node()] += 1;
+            self.nodes[edge.node()].references += 1;
         }
-        self.tables[node.level as usize]
-            .insert_unique(hash(&node), number, |&own| hash(&self.nodes[own as usize]));
+        self.members[node.level as usize].push(number);
         number
-    }
-
-    fn release(&mut self, edge: Edge) {
-        self.references[edge.node()] -= 1;
-        if edge.node() > 0 && self.references[edge.node()] == 0 {
-            let node = self.nodes[edge.node()];
-            _ = self.tables[node.level as usize]
-                .find_entry(hash(&node), |&own| own as usize == edge.node())
-                .map(|entry| entry.remove());
-            self.free.push(edge.node() as u32);
-            self.release(node.low);
-            self.release(node.high);
-        }
     }
 }
 

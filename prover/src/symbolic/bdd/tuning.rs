@@ -14,22 +14,22 @@ pub const DOUBLING_WORK: Work = 40;
 /// Making a gate of a node.
 pub const NODE_TO_GATE_WORK: Work = 300;
 /// Looking at a node while two levels are swapped.
-pub const SWAP_VISIT_WORK: Work = 20;
+pub const SWAP_VISIT_WORK: Work = 7;
 /// Rewriting one.
-pub const SWAP_REWRITE_WORK: Work = 400;
+pub const SWAP_REWRITE_WORK: Work = 70;
 
 // Dynamic reordering
 
 /// Fewer live nodes than this are no burden in any order.
 pub const FEW_NODES: usize = 3000;
 /// Sifting everything costs about this much for each pair of a node and a column.
-pub const SIFTING_WORK: Work = 250;
+pub const SIFTING_WORK: Work = 60;
 /// An operation that has made this many times the live nodes is suspected of a bad order, and
 /// starts again after sifting.
 pub const BLOW_UP_FACTOR: usize = 16;
-/// A block goes no further once the diagrams are this many tenths of the smallest so far. They
-/// seldom shrink again after that.
-pub const MAX_GROWTH_TENTHS: usize = 12;
+/// A block goes no further once the diagrams exceed the smallest so far by their size divided by
+/// this. They seldom shrink again after that.
+pub const GROWTH_DIVISOR: usize = 5;
 
 // Emerson and Lei's iteration
 

@@ -1,6 +1,6 @@
 //! NuSMV's order files: a list of variables, and of single bits as `name.N`.
 
-use super::structure::Block;
+use super::fields::Block;
 use crate::support::error::Error;
 use crate::support::text::suggestion;
 use foldhash::{HashMap, HashSet};

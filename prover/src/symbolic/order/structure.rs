@@ -6,53 +6,24 @@
 //! - Wide numbers that are copied to or compared with each other have their bits interleaved.
 //! - If [`super::force`] brings the fields that interact much closer, its order is taken.
 
+use super::fields::{Block, Fields};
 use super::force::force;
 use crate::symbolic::atoms::marks;
 use crate::symbolic::tuning;
 use foldhash::HashSet;
-use petgraph::unionfind::UnionFind;
 use sctl_core::model::Model;
-use sctl_core::variable::Variable;
-use sctl_sets::circuit::{Circuit, Effect};
-use sctl_sets::gates::{Gate, Leaf, Wire};
-use sctl_sets::layout::Place;
-use std::collections::{BTreeMap, BTreeSet};
+use sctl_sets::circuit::Circuit;
+use sctl_sets::gates::Gate;
+use std::collections::BTreeSet;
 
-/// Columns that stay together: the state's bits, and after them the inputs'.
-pub type Block = Vec<usize>;
-
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq)]
 pub struct VariableOrder(pub Vec<Block>);
-
-/// A bit of a wide field, with its significance.
-#[derive(Clone, Copy)]
-struct Digit {
-    field: usize,
-    power: usize,
-}
-
-/// The scalars of a state and of the inputs, and which are interleaved.
-struct Fields<'c> {
-    circuit: &'c Circuit,
-    columns: Vec<Block>,
-    /// The fields that are SMV words.
-    words: HashSet<usize>,
-    /// By column.
-    owner: Vec<usize>,
-    /// The fields that are interleaved with each other.
-    classes: UnionFind<usize>,
-    /// By the representative of each class, its first field.
-    first: Vec<usize>,
-}
 
 impl VariableOrder {
     pub fn of(model: &Model, circuit: &Circuit) -> Self {
         let mut fields = Fields::new(model, circuit);
-        fields.join_interleaved();
-        let mut classes: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
-        for field in 0..fields.columns.len() {
-            classes.entry(fields.root(field)).or_default().push(field);
-        }
+        fields.join_interleaved(&circuit.atoms);
+        let classes = fields.classes();
         let interactions = fields.interactions();
         let bound = fields.columns.len();
         let roots = force(
@@ -63,7 +34,7 @@ impl VariableOrder {
         );
         let mut roots =
             force(roots, &private(&interactions, bound), bound, tuning::PRIVATE_FORCE_GAIN_TENTHS);
-        // Monitor comes before the data that it steers, and the choice of process or of fair rule before all.
+        // Control comes before the data that it steers, and the choice of process or of fair rule before all.
         let control = fields.control();
         let marks = marks(model, circuit);
         roots.sort_by_key(|root| {
@@ -74,19 +45,7 @@ impl VariableOrder {
                 classes[root].len() > 1,
             )
         });
-        let blocks = |root: usize| {
-            let members = || classes[&root].iter().map(|&field| &fields.columns[field]);
-            match members().map(Vec::len).max() {
-                Some(width) if width >= tuning::INTERLEAVED_BITS => (0..width)
-                    .rev()
-                    .map(|power| {
-                        members().filter_map(|bits| bits.iter().rev().nth(power).copied()).collect()
-                    })
-                    .collect(),
-                _ => members().cloned().collect::<Vec<Block>>(),
-            }
-        };
-        Self(roots.into_iter().flat_map(blocks).collect())
+        Self(roots.into_iter().flat_map(|root| fields.blocks(&classes[&root])).collect())
     }
 
     /// These blocks, and then what they leave out.
@@ -99,131 +58,7 @@ impl VariableOrder {
     }
 }
 
-fn scalars(place: &Place, offset: usize, out: &mut Vec<Block>) {
-    match place {
-        Place::Parts(_, places) | Place::Set(_, places) => {
-            for place in places {
-                scalars(place, offset, out);
-            }
-        }
-        _ => out.extend(
-            Some(place.bits().map(|bit| offset + bit).collect::<Block>())
-                .filter(|bits| !bits.is_empty()),
-        ),
-    }
-}
-
-impl<'c> Fields<'c> {
-    fn new(model: &Model, circuit: &'c Circuit) -> Self {
-        let mut columns = Vec::<Block>::new();
-        let mut owner = vec![0; circuit.state.bits + circuit.inputs.bits];
-        let mut words = HashSet::default();
-        for (layout, variables, offset) in [
-            (&circuit.inputs, model.inputs(), circuit.state.bits),
-            (&circuit.state, &model.variables, 0),
-        ] {
-            let word = |position: usize| {
-                variables
-                    .get(position)
-                    .filter(|own| own.word.is_some())
-                    .map(|Variable { name, .. }| name)
-            };
-            for (position, place) in layout.places.iter().enumerate() {
-                let is_later_limb = position > 0
-                    && word(position).is_some()
-                    && word(position) == word(position - 1);
-                match columns.last_mut() {
-                    Some(field) if is_later_limb => {
-                        field.extend(place.bits().map(|bit| offset + bit));
-                    }
-                    _ => scalars(place, offset, &mut columns),
-                }
-                words.extend(word(position).map(|_| columns.len() - 1));
-            }
-        }
-        for (field, bits) in columns.iter().enumerate() {
-            for &column in bits {
-                owner[column] = field;
-            }
-        }
-        Self {
-            circuit,
-            classes: UnionFind::new(columns.len()),
-            first: (0..columns.len()).collect(),
-            columns,
-            words,
-            owner,
-        }
-    }
-
-    /// The first field of its class, which stands for them all.
-    fn root(&self, field: usize) -> usize {
-        self.first[self.classes.find(field)]
-    }
-
-    fn column(&self, leaf: Leaf) -> Option<usize> {
-        match leaf {
-            Leaf::Bit(_, bit) => Some(bit),
-            Leaf::Input(bit) => Some(self.circuit.state.bits + bit),
-            Leaf::Dead | Leaf::Faulty => None,
-        }
-    }
-
-    fn digit(&self, column: usize) -> Option<Digit> {
-        let field = self.owner[column];
-        let bits = &self.columns[self.owner[column]];
-        (bits.len() >= tuning::INTERLEAVED_BITS)
-            .then(|| Digit { field, power: bits[bits.len() - 1] - column })
-    }
-
-    fn meet(&mut self, a: Option<Digit>, b: Option<Digit>) -> Option<Digit> {
-        if let Some((a, b)) = a.zip(b).filter(|(a, b)| a.power == b.power) {
-            let first = self.root(a.field).min(self.root(b.field));
-            self.classes.union(a.field, b.field);
-            self.first[self.classes.find(a.field)] = first;
-        }
-        a.or(b)
-    }
-
-    fn effects(&self) -> impl Iterator<Item = &'c Effect> + use<'c> {
-        self.circuit.moves.iter().flat_map(|step| &step.effects)
-    }
-
-    /// Follows each bit of a wide field as long as it is passed on, and joins the fields that meet.
-    fn join_interleaved(&mut self) {
-        if self.columns.iter().all(|bits| bits.len() < tuning::INTERLEAVED_BITS) {
-            return;
-        }
-        let Circuit { gates, moves, atoms, initial, .. } = self.circuit;
-        let guards = moves.iter().flat_map(|step| &step.guards).copied();
-        let roots = guards
-            .chain(self.effects().flat_map(Effect::wires))
-            .chain(atoms.iter().map(|atom| atom.holds))
-            .chain([initial.holds]);
-        let mut digits = vec![None; gates.count()];
-        for wire in gates.cone(roots, |_| false) {
-            let of = |operand: Wire| digits[operand.gate()];
-            digits[wire.gate()] = match gates.get(wire) {
-                Gate::False => None,
-                Gate::Leaf(leaf) => self.column(leaf).and_then(|column| self.digit(column)),
-                Gate::And(a, b) => match (of(a), of(b)) {
-                    // Only words have bitwise operators. For other numbers, this is a coincidence.
-                    (Some(a), Some(b)) if a.power == b.power && self.words.contains(&a.field) => {
-                        self.meet(Some(a), Some(b))
-                    }
-                    (a, b) => a.xor(b),
-                },
-                Gate::Mux(test, yes, no) if yes == !no => self.meet(of(test), of(yes)),
-                Gate::Mux(_, yes, no) => self.meet(of(yes), of(no)),
-            };
-        }
-        for (&bit, value) in
-            self.effects().flat_map(|effect| effect.bits.iter().zip(effect.values.iter().flatten()))
-        {
-            self.meet(self.digit(bit), digits[value.gate()]);
-        }
-    }
-
+impl Fields<'_> {
     /// The classes that decide, for a good part of many moves, whether they are enabled.
     fn control(&self) -> BTreeSet<usize> {
         let Circuit { gates, moves, .. } = self.circuit;

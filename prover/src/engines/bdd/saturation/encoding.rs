@@ -2,15 +2,16 @@
 //! the result back.
 
 use super::nodes::{Depth, Event, NodeStore, Set};
+use crate::limits::meter::Meter;
 use crate::symbolic::bdd::model::SymbolicModel;
 use crate::symbolic::bdd::reordering::ReorderingPolicy;
 use crate::symbolic::order::structure::VariableOrder;
 use foldhash::HashMap;
 use sctl_sets::bdd::{Aborted, Bdd, Edge, Manager, Variable};
-use sctl_sets::circuit::Move;
+use sctl_sets::circuit::{Cone, Move};
 use sctl_sets::diagrams::{Columns, Known};
 use sctl_sets::gates::{Leaf, Slot};
-use sctl_sets::images::{Schedule, Space};
+use sctl_sets::images::{Group, Schedule, Space};
 
 pub struct Encoding<'m> {
     /// The column at each depth.
@@ -86,11 +87,34 @@ impl<'m> Encoding<'m> {
         let seed = symbolic.wire(seed);
         // An order of one block is never sifted.
         let manager =
-            ReorderingPolicy::manager(symbolic.meter, columns, &VariableOrder(vec![order.clone()]));
+            ReorderingPolicy::manager(symbolic.meter, columns, &VariableOrder(vec![order]));
         let mut space = Space::new(symbolic.space.circuit.clone(), columns, manager);
         let groups = space.group(moves.to_vec())?.groups;
         let seed = space.diagram(seed, &mut Known::default())?;
-        let manager = &mut space.manager;
+        Self::of_groups(&mut space.manager, columns, &groups, &seed, symbolic.meter)
+    }
+
+    /// From the moves that the engine has, in its present order.
+    pub fn of_engine(
+        symbolic: &mut SymbolicModel<'m>,
+        cone: &Cone,
+        seed: &Bdd,
+    ) -> Result<Self, Aborted> {
+        let cone = symbolic.enter(cone)?;
+        let columns = symbolic.space.columns;
+        let meter = symbolic.meter;
+        let moves = symbolic.moves(cone);
+        Self::of_groups(moves.manager, columns, &moves.images.groups, seed, meter)
+    }
+
+    fn of_groups(
+        manager: &mut Manager<'m>,
+        columns: Columns,
+        groups: &[Group],
+        seed: &Bdd,
+        meter: &'m Meter<'m>,
+    ) -> Result<Self, Aborted> {
+        let groups = Vec::from_iter(groups.iter().filter(|group| !group.relation().1.is_empty()));
         let is_input = |variable: &Variable| matches!(columns.leaf(*variable), Leaf::Input(_));
         let inputs = manager.order().iter().copied().filter(is_input).collect();
         let mut relations = Vec::new();
@@ -104,7 +128,7 @@ impl<'m> Encoding<'m> {
         let mut copier = Copier {
             manager,
             columns,
-            nodes: NodeStore::new(symbolic.meter),
+            nodes: NodeStore::new(meter),
             sets,
             events: HashMap::default(),
         };
@@ -114,11 +138,13 @@ impl<'m> Encoding<'m> {
             };
             let mut written: Vec<_> = group.relation().1.iter().map(depth).collect();
             written.sort_unstable();
-            copier.events.clear();
+            copier.events = HashMap::default();
             let event = copier.event(relation.edge(), &written);
             copier.nodes.add(event);
         }
         let seed = copier.set(seed.edge());
+        let variables = copier.manager.order().iter().step_by(columns.depth);
+        let order = variables.map(|&variable| columns.column(variable)).collect();
         Ok(Self { order, nodes: copier.nodes, seed })
     }
 

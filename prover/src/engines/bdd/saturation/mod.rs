@@ -22,6 +22,7 @@ use sctl_sets::gates::{Leaf, Slot, Wire};
 use std::collections::{BTreeMap, BTreeSet};
 
 pub struct Saturation<'m> {
+    cone: Cone,
     moves: Vec<Move>,
     /// Guards that were left out, since they make every move read much of the state.
     assumed: Vec<Wire>,
@@ -32,13 +33,15 @@ pub struct Saturation<'m> {
     trials: Vec<Trial<'m>>,
 }
 
-/// How the columns are sorted, after the hubs have been put last. A move then begins at its own
-/// process, and not where all others do.
+/// How the engine's own order is changed. That keeps neighbours together, and sifting improves it.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Sorting {
-    /// As in the engine's own order, which keeps neighbours together, and which sifting improves.
-    Current,
-    /// The more moves touch a column, the lower it lies, and the sooner those moves have their fixpoint.
+pub enum Sorting {
+    /// It is taken as it is at the first turn, and stays.
+    First,
+    Unchanged,
+    /// The hubs are put last. A move then begins at its own process, and not where all others do.
+    HubsLast,
+    /// Beyond that, the more moves touch a column, the lower it lies, and the sooner those moves have their fixpoint.
     Traffic,
 }
 
@@ -46,6 +49,9 @@ struct Trial<'m> {
     sorting: Sorting,
     encoding: Option<Encoding<'m>>,
 }
+
+/// What is tried with the declared order, which was not made for saturation.
+pub const RESORTED: &[Sorting] = &[Sorting::HubsLast, Sorting::Traffic];
 
 /// What a turn of saturation has come to.
 pub enum Progress {
@@ -93,6 +99,7 @@ impl<'m> Saturation<'m> {
         symbolic: &mut SymbolicModel<'_>,
         cone: &Cone,
         seed: &Bdd,
+        sortings: &[Sorting],
     ) -> Result<Option<Self>, Aborted> {
         let Circuit { moves, gates, .. } = &symbolic.space.circuit;
         if moves.len() < tuning::FEWEST_EVENTS {
@@ -100,7 +107,7 @@ impl<'m> Saturation<'m> {
         }
         let guards: Vec<_> = moves.iter().map(|step| gates.conjuncts(&step.guards)).collect();
         let assumed = assumptions(symbolic, cone, &guards, seed)?;
-        Ok(Self::without(assumed, &symbolic.space.circuit, cone, guards))
+        Ok(Self::without(assumed, &symbolic.space.circuit, cone, guards, sortings))
     }
 
     fn without(
@@ -108,6 +115,7 @@ impl<'m> Saturation<'m> {
         circuit: &Circuit,
         cone: &Cone,
         guards: Vec<Vec<Wire>>,
+        sortings: &[Sorting],
     ) -> Option<Self> {
         let relaxed = circuit.moves.iter().zip(guards).map(|(step, mut guards)| {
             guards.retain(|guard| assumed.binary_search(guard).is_err());
@@ -144,18 +152,21 @@ impl<'m> Saturation<'m> {
         touched.sort_unstable();
         let least = tuning::HUB_DEGREE.max(touched[touched.len() / 2] * 3 / 2);
         let is_hub = hubs.into_iter().map(|count| count >= least).collect();
-        let trials = [Sorting::Current, Sorting::Traffic]
-            .map(|sorting| Trial { sorting, encoding: None })
-            .into();
-        Some(Self { moves, assumed, is_hub, traffic, trials })
+        let trials = sortings.iter().map(|&sorting| Trial { sorting, encoding: None }).collect();
+        Some(Self { cone: cone.clone(), moves, assumed, is_hub, traffic, trials })
     }
 
     fn wanted_order(&self, symbolic: &SymbolicModel<'_>, trial: &Trial<'_>) -> Vec<usize> {
         let is_sorted = trial.sorting == Sorting::Traffic;
-        if let Some(encoding) = trial.encoding.as_ref().filter(|_| is_sorted) {
+        if let Some(encoding) =
+            trial.encoding.as_ref().filter(|_| is_sorted || trial.sorting == Sorting::First)
+        {
             return encoding.order.clone();
         }
         let mut order = symbolic.order();
+        if matches!(trial.sorting, Sorting::First | Sorting::Unchanged) {
+            return order;
+        }
         order.sort_by_key(|&column| {
             (self.is_hub.get(column) == Some(&true), self.traffic.get(column).filter(|_| is_sorted))
         });
@@ -208,6 +219,9 @@ impl<'m> Saturation<'m> {
         encoding.take_if(|own| own.order != order);
         let Encoding { nodes, seed, .. } = match encoding {
             Some(encoding) => encoding,
+            None if self.assumed.is_empty() && order == symbolic.order() => {
+                encoding.insert(Encoding::of_engine(symbolic, &self.cone, seed)?)
+            }
             None => encoding.insert(Encoding::new(symbolic, &self.moves, order, seed)?),
         };
         match nodes.saturate(*seed) {
@@ -218,7 +232,7 @@ impl<'m> Saturation<'m> {
 
     /// The set is of no use if it has a fault, or a state where a guard that was left out is false.
     fn judge(&self, symbolic: &mut SymbolicModel<'m>, reached: Bdd) -> Result<Progress, Aborted> {
-        let mut excluded = vec![symbolic.faulty()?];
+        let mut excluded = vec![symbolic.faulty_among(&reached)?];
         for &guard in &self.assumed {
             excluded.push(symbolic.diagram(!guard)?);
         }

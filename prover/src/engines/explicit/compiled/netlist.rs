@@ -6,6 +6,7 @@ use super::word::Evaluated;
 use sctl_core::formula::AtomId;
 use sctl_core::netlist::{Literal, Netlist, Node};
 use sctl_core::program::VariableId;
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 /// For each of the last six inputs, the last first, the lanes in which it is set.
@@ -23,6 +24,8 @@ pub struct Simulator {
     /// By latch.
     fields: Vec<Field>,
     width: usize,
+    /// By atom, the nodes that it depends on, in order.
+    cones: Vec<Vec<usize>>,
 }
 
 fn lanes(nodes: &[u64], literal: Literal) -> u64 {
@@ -38,19 +41,31 @@ fn combinations(bits: usize) -> usize {
     1_usize.checked_shl(bits.try_into().unwrap_or(u32::MAX)).unwrap_or(usize::MAX)
 }
 
+fn cone(netlist: &Netlist, root: Literal) -> Vec<usize> {
+    let mut pending = vec![root.node()];
+    let mut found = BTreeSet::new();
+    while let Some(node) = pending.pop() {
+        if let (true, Node::And(a, b)) = (found.insert(node), netlist.nodes[node]) {
+            pending.extend([a.node(), b.node()]);
+        }
+    }
+    found.into_iter().collect()
+}
+
 impl Simulator {
     pub fn new(netlist: &Arc<Netlist>, layout: &Layout) -> Self {
         let field = |latch| layout.fields[layout.slot(VariableId(latch)).first].clone();
         let fields = (0..netlist.latches.len()).map(field).collect();
-        Self { netlist: netlist.clone(), fields, width: layout.words }
+        let cones = netlist.atoms.iter().map(|&atom| cone(netlist, atom)).collect();
+        Self { netlist: netlist.clone(), fields, width: layout.words, cones }
     }
 
-    /// Leaves the values of the first `count` nodes in `m.next`. The inputs before the last six spell `batch`.
-    fn simulate(&self, m: &mut Machine<'_>, count: usize, batch: usize) {
+    /// Leaves the values of these nodes in `m.next`. The inputs before the last six spell `batch`.
+    fn simulate(&self, m: &mut Machine<'_>, nodes: impl Iterator<Item = usize>, batch: usize) {
         let inputs = self.netlist.inputs.len();
-        m.next.clear();
-        for node in &self.netlist.nodes[..count] {
-            m.next.push(match *node {
+        m.next.resize(self.netlist.nodes.len(), 0);
+        for node in nodes {
+            m.next[node] = match self.netlist.nodes[node] {
                 Node::False => 0,
                 Node::Input(input) => match (inputs - 1 - input).checked_sub(LANES.len()) {
                     None => LANES[inputs - 1 - input],
@@ -58,7 +73,7 @@ impl Simulator {
                 },
                 Node::Latch(latch) => everywhere(self.fields[latch].bits(&m.words) == 1),
                 Node::And(a, b) => lanes(&m.next, a) & lanes(&m.next, b),
-            });
+            };
         }
     }
 
@@ -92,7 +107,7 @@ impl Simulator {
         let count = combinations(inputs.len());
         m.spend(count.saturating_mul(self.netlist.steps_for_a_state()))?;
         for batch in 0..count.div_ceil(64) {
-            self.simulate(m, nodes.len(), batch);
+            self.simulate(m, 0..nodes.len(), batch);
             let is_set = |literal, lane| lanes(&m.next, literal) >> lane & 1 == 1;
             for lane in (0..count.min(64)).filter(|&lane| is_set(*constraint, lane)) {
                 self.append(out, |latch| is_set(latches[latch].next, lane));
@@ -103,8 +118,8 @@ impl Simulator {
 
     pub fn holds(&self, m: &mut Machine<'_>, atom: AtomId) -> bool {
         let literal = self.netlist.atom(atom);
-        self.simulate(m, literal.node() + 1, 0);
-        m.steps += literal.node() / 8;
+        self.simulate(m, self.cones[atom.0].iter().copied(), 0);
+        m.steps += self.cones[atom.0].len() / 8;
         lanes(&m.next, literal) & 1 == 1
     }
 }

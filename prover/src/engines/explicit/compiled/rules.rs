@@ -1,15 +1,16 @@
-//! Compiled rules: constants and copies as word operations, and the rest as code.
+//! Compiled rules: constants, copies and increments as word operations, and the rest as code.
 
 use super::compile::Compiler;
 use super::guards::Guards;
+use super::layout::{Coding, Field};
 use super::machine::{Code, Machine};
 use super::places::Setter;
 use super::statements::{Statement, assigned, flatten};
-use super::word::Evaluated;
+use super::word::{Evaluated, Failed};
 use foldhash::HashSet;
 use sctl_core::limits::Limits;
 use sctl_core::model::{Effect, Rule};
-use sctl_core::program::{Expr, Kind, Selector, VariableId};
+use sctl_core::program::{Expr, Kind, Operator, Selector, VariableId};
 use smallvec::SmallVec;
 use std::collections::BTreeMap;
 
@@ -28,10 +29,20 @@ struct Copy {
     mask: u64,
 }
 
+/// Adds a constant to a field, whose bits must stay at most `span`.
+struct Increment {
+    word: usize,
+    shift: u32,
+    mask: u64,
+    span: u64,
+    amount: i32,
+}
+
 /// The effect of one rule.
 #[derive(Default)]
 pub struct Update {
     overwrites: SmallVec<[Overwrite; 1]>,
+    increments: Vec<Increment>,
     stores: Vec<Statement>,
     /// Lists of successors, and how one becomes a state.
     lists: Option<(Box<[Code]>, Setter)>,
@@ -46,6 +57,35 @@ struct Component {
 
 pub struct Rules {
     components: Vec<Component>,
+}
+
+impl Increment {
+    /// `None` unless the value is that of this field, plus or minus a constant.
+    fn new(compiler: &mut Compiler<'_>, field: usize, value: &Expr) -> Option<Self> {
+        let Kind::Chain(first, rest) = &value.kind else { return None };
+        let [(operator, operand)] = rest.as_slice() else { return None };
+        let Field { word, shift, mask, coding: Coding::Offset { span, .. } } =
+            compiler.layout.fields[field]
+        else {
+            return None;
+        };
+        compiler.fixed_place(first).filter(|(own, _)| *own == field && span < u32::MAX.into())?;
+        let amount = i32::try_from(compiler.constant(operand)?).ok()?;
+        let amount = match operator {
+            Operator::Add => amount,
+            Operator::Subtract => amount.checked_neg()?,
+            _ => return None,
+        };
+        Some(Self { word, shift, mask, span, amount })
+    }
+
+    #[inline]
+    fn apply(&self, old: &[u64], next: &mut [u64]) -> Evaluated<()> {
+        let bits =
+            (old[self.word] >> self.shift & self.mask).wrapping_add_signed(self.amount.into());
+        next[self.word] = next[self.word] & !(self.mask << self.shift) | bits << self.shift;
+        if bits <= self.span { Ok(()) } else { Err(Failed) }
+    }
 }
 
 impl Update {
@@ -90,6 +130,11 @@ impl Update {
             }
             let target =
                 fixed.filter(|&field| written.insert(field) && !unpredictable.contains(variable));
+            if let Some(increment) = target.and_then(|field| Increment::new(compiler, field, value))
+            {
+                update.increments.push(increment);
+                continue;
+            }
             let (source, negated) = if let Kind::Not(inner) = &value.kind {
                 (&**inner, true)
             } else {
@@ -138,6 +183,10 @@ impl Update {
                 bits ^ (m.words[copy.from as usize].rotate_left(copy.rotation) & copy.mask)
             });
         }
+        for increment in &self.increments {
+            increment.apply(&m.words, next)?;
+        }
+        m.steps += self.stores.len();
         for store in &self.stores {
             store.run(m, next)?;
         }
@@ -147,6 +196,7 @@ impl Update {
     /// Appends the rule's successors.
     #[inline]
     pub fn fire(&self, m: &mut Machine<'_>, width: usize, out: &mut Vec<u64>) -> Evaluated<()> {
+        m.steps += 1;
         let Some((lists, store)) = &self.lists else {
             let next = start_successor(m, width, out);
             return self.apply(m, next);
@@ -164,6 +214,7 @@ impl Update {
 
     fn as_mask(&self) -> Option<(u64, u64)> {
         let simple = self.overwrites.iter().all(|overwrite| overwrite.copies.is_empty())
+            && self.increments.is_empty()
             && self.stores.is_empty()
             && self.lists.is_none();
         simple.then(|| {

@@ -255,6 +255,7 @@ impl<'e> Space<'e> {
                     .compiled
                     .atom(machine, atom, states)
                     .map_err(|_| Halt::fault(Site::Atom(atom, arguments.to_vec())))?;
+                self.work.charge(0, 0, 1 + machine.steps);
                 if let Some(known) = &mut known {
                     known.set(arguments[0], Some(truth));
                 }

@@ -1,89 +1,155 @@
 //! IC3's inductive generalisation (MIC): makes a blocked cube smaller, so that its clause excludes more.
 //!
-//! Literals are dropped one at a time, the least active first, as long as the clause stays inductive
-//! relative to the frame before. Each success also drops what the unsatisfiable core leaves out.
-//! Bradley's `down` and counterexamples to generalisation are not used.
+//! Literals are dropped one at a time, the least active first, as long as Bradley's `down` finds a part of
+//! the rest whose negation is inductive relative to the frame before. Three refinements:
+//!
+//! - A counterexample to generalisation (CTG) is blocked, if that is easy, before it costs literals:
+//!   Hassan, Bradley and Somenzi, "Better generalization in IC3", FMCAD 2013.
+//! - The effort on those grows with the number of attempts that an obligation has taken: Su, Yang and Ci,
+//!   "Extended CTG generalization and dynamic adjustment of generalization strategies in IC3", 2025.
+//! - The literals of a lemma that excludes the cube one frame earlier go last: Xia, Becchi, Cimatti, Griggio,
+//!   Li and Pu, "Searching for i-good lemmas to accelerate safety model checking", CAV 2023.
 
 use super::Ic3;
+use super::frames::Lemma;
 use crate::engines::sat::cube::Cube;
-use crate::engines::sat::system::{StepSolver, System};
 use crate::engines::sat::tuning;
 use crate::limits::stop::Stop;
-use crate::symbolic::sat::solver::Time;
 use sctl_sets::gates::Wire;
-use std::cmp::Reverse;
+
+/// How much goes into blocking counterexamples to generalisation.
+#[derive(Clone, Copy, Default)]
+pub struct CtgEffort {
+    /// How many are blocked in a row, for one attempt to drop a literal.
+    counterexamples: usize,
+    /// How many cubes may be tried for each, with its predecessors.
+    cubes: usize,
+}
+
+impl CtgEffort {
+    /// For the predecessor of an obligation that has had so many.
+    pub fn after(attempts: usize) -> Self {
+        let [plain, extended] = tuning::CTG_ATTEMPTS;
+        if attempts < plain {
+            Self::default()
+        } else if attempts < extended {
+            Self { counterexamples: 2 + (attempts - plain) / plain, cubes: 1 }
+        } else {
+            Self { counterexamples: 5, cubes: 5 + (attempts - extended + 1).ilog2() as usize }
+        }
+    }
+}
 
 impl Ic3<'_> {
-    /// If no step from outside the cube in frame `level - 1` enters it, gives the part of it that
-    /// the reason needs. Otherwise the solver has such a step.
-    pub(super) fn relative_induction(
-        &mut self,
-        system: &System<'_>,
-        level: usize,
-        cube: &[Wire],
-    ) -> Result<Option<Cube>, Stop> {
-        let mut assumptions = self.frame(system, level - 1);
-        let mut order = cube.to_vec();
-        order.sort_by_key(|wire| Reverse(self.activity.get(&wire.plain()).copied().unwrap_or(0)));
-        let gates = system.gates();
-        let StepSolver { solver, stepping } = &mut self.step;
-        let next = solver.literals(gates, Time::NEXT, &order);
-        let outside =
-            cube.iter().map(|&wire| solver.literal(gates, Time::NOW, !wire)).collect::<Vec<_>>();
-        assumptions.extend(
-            [*stepping, solver.literal(gates, Time::NOW, self.sets.hold)].iter().chain(&next),
-        );
-        if solver.solve_with(&assumptions, Some(&outside))? {
-            return Ok(None);
-        }
-        let mut core: Cube = order
-            .iter()
-            .zip(next)
-            .filter(|(_, literal)| solver.is_needed(*literal))
-            .map(|(&wire, _)| wire)
-            .collect();
-        if self.meets_start(system, &core)? {
-            match order.iter().find(|&&wire| self.start_conjuncts.binary_search(&!wire).is_ok()) {
-                Some(&apart) => core.push(apart),
-                None => core = order,
-            }
-        }
-        core.sort_unstable();
-        Ok(Some(core))
-    }
-
     /// Drops literals from a blocked cube, and adds its negation to the latest frame that can have it. Gives that frame.
     pub(super) fn generalise(
         &mut self,
-        system: &System<'_>,
         mut level: usize,
-        mut cube: Cube,
+        cube: Cube,
+        effort: CtgEffort,
     ) -> Result<usize, Stop> {
-        let mut order = cube.clone();
-        let mut failures = 0;
-        order.sort_by_key(|wire| self.activity.get(&wire.plain()).copied().unwrap_or(0));
-        for wire in order {
-            let smaller: Cube = cube.iter().copied().filter(|&own| own != wire).collect();
-            if smaller.len() == cube.len() || self.meets_start(system, &smaller)? {
-                continue;
-            }
-            match self.relative_induction(system, level, &smaller)? {
-                Some(core) => (cube, failures) = (core, 0),
-                None if failures == tuning::GENERALISATION_FAILURES => break,
-                None => failures += 1,
-            }
-        }
-        while level + 1 < self.frames.len()
-            && let Some(core) = self.relative_induction(system, level + 1, &cube)?
+        let mut cube = self.minimal_inductive_clause(level, cube, effort)?;
+        while level < self.frames.last()
+            && let Some(core) = self.fresh_relative_induction(level + 1, &cube)?
         {
             cube = core;
             level += 1;
         }
-        for wire in &cube {
-            *self.activity.entry(wire.plain()).or_default() += 1;
-        }
-        self.add_lemma(system, level, cube);
+        self.bump(&cube);
+        self.frames.add_lemma(level, Lemma::new(cube));
         Ok(level)
+    }
+
+    fn bump(&mut self, cube: &[Wire]) {
+        for literal in cube {
+            self.activity[literal.gate()] += self.increment;
+        }
+        self.increment /= tuning::LATCH_DECAY;
+        if self.increment > f64::from(f32::MAX) {
+            self.activity.iter_mut().for_each(|activity| *activity /= self.increment);
+            self.increment = 1.0;
+        }
+    }
+
+    fn minimal_inductive_clause(
+        &mut self,
+        level: usize,
+        mut cube: Cube,
+        effort: CtgEffort,
+    ) -> Result<Cube, Stop> {
+        let mut order = self.most_active_first(&cube);
+        order.reverse();
+        if let Some(parent) = self.frames.subsuming(level - 1, &Lemma::new(cube.clone())) {
+            order.sort_by_key(|literal| parent.cube.contains(literal));
+        }
+        let mut required = Vec::new();
+        self.frames.solver(level - 1).narrow();
+        for literal in order {
+            let Ok(position) = cube.binary_search(&literal) else { continue };
+            let mut smaller = cube.clone();
+            smaller.remove(position);
+            match self.down(level, smaller, &required, effort)? {
+                Some(core) => {
+                    cube = core;
+                    self.frames.solver(level - 1).narrow();
+                }
+                None => required.push(literal),
+            }
+        }
+        Ok(cube)
+    }
+
+    /// A part of the cube whose negation is inductive. It gives up rather than drop a `required` literal.
+    fn down(
+        &mut self,
+        level: usize,
+        mut cube: Cube,
+        required: &[Wire],
+        effort: CtgEffort,
+    ) -> Result<Option<Cube>, Stop> {
+        let mut blocked = 0;
+        while !self.meets_start(&cube)? {
+            if let Some(core) = self.relative_induction(level, &cube)? {
+                return Ok(Some(core));
+            }
+            let solver = self.frames.solver(level - 1);
+            let (shared, lost): (Cube, Cube) =
+                cube.iter().partition(|&&literal| solver.value(literal) == Some(true));
+            if blocked < effort.counterexamples && level > 1 {
+                let counterexample = self.predecessor(level - 1, &cube)?;
+                if self.block_briefly(level - 1, &counterexample, &mut effort.cubes.clone())? {
+                    blocked += 1;
+                    continue;
+                }
+            }
+            if lost.iter().any(|literal| required.contains(literal)) {
+                break;
+            }
+            blocked = 0;
+            cube = shared;
+        }
+        Ok(None)
+    }
+
+    /// Blocks a cube and the predecessors that stand in the way, unless those are more than are `left`.
+    fn block_briefly(&mut self, level: usize, cube: &Cube, left: &mut usize) -> Result<bool, Stop> {
+        if level == 0 || *left == 0 || self.meets_start(cube)? {
+            return Ok(false);
+        }
+        *left -= 1;
+        loop {
+            if let Some(core) = self.fresh_relative_induction(level, cube)? {
+                self.generalise(level, core, CtgEffort::default())?;
+                return Ok(true);
+            }
+            if *left == 0 {
+                return Ok(false);
+            }
+            let before = self.predecessor(level - 1, cube)?;
+            if !self.block_briefly(level - 1, &before, left)? {
+                return Ok(false);
+            }
+        }
     }
 }
 
@@ -93,7 +159,6 @@ mod tests {
     use crate::engines::sat::fixture::system;
     use crate::engines::sat::path::Start;
     use crate::symbolic::fixture::Fixture;
-    use sctl_sets::gates::{Leaf, Slot};
 
     /// `a` stays false by itself, whatever `b` and `c` are.
     #[test]
@@ -103,16 +168,12 @@ mod tests {
              ASSIGN next(a) := a & c; next(b) := a | b; INVARSPEC !(a & b & c)",
         );
         let mut system = system(&fixture);
-        let [a, b, c] =
-            [0, 1, 2].map(|bit| system.circuit.gates.leaf(Leaf::Bit(Slot::Current, bit)));
+        let encoding = crate::engines::sat::encoding::Encoding::new(&mut system, &[]).unwrap();
+        let [a, b, c] = [0, 1, 2].map(|bit| encoding.import(&system, system.leaves[0][bit]));
         let start = Start { set: system.circuit.initial.holds, outer: 0 };
-        let mut ic3 = Ic3::new(&system);
-        // This sets up the frames, and has nothing to block.
-        ic3.search(&system, &start, Wire::TRUE, Wire::FALSE).unwrap();
-        let mut cube = vec![a, !b, c];
-        cube.sort_unstable();
-        let level = ic3.generalise(&system, 1, cube).unwrap();
-        assert_eq!(level, ic3.frames.len() - 1);
-        assert!(ic3.frames[level].cubes.contains(&vec![a]));
+        let mut ic3 = Ic3::new(&system, encoding.into());
+        ic3.pose(&system, &start, Wire::TRUE, Wire::FALSE);
+        let level = ic3.generalise(1, vec![a, !b, c], CtgEffort::default()).unwrap();
+        assert_eq!(ic3.frames.lemmas(level)[0].cube, [a]);
     }
 }

@@ -2,336 +2,314 @@
 //! invariant that excludes it.
 //!
 //! Bradley, "SAT-based model checking without unrolling", VMCAI 2011, in the form of Eén, Mishchenko and
-//! Brayton, "Efficient implementation of property directed reachability", FMCAD 2011. Frame `i` has every
-//! state that the start reaches in `i` steps or fewer. It is the negation of the cubes that are stored
-//! with frame `i` and all later ones.
-//!
-//! The departures:
+//! Brayton, "Efficient implementation of property directed reachability", FMCAD 2011. The departures:
 //!
 //! - It decides `E[hold U target]`, so a step may start only in `hold`.
 //! - The frames stay when the start, `hold` or the target shrink.
 //! - A reachable state that faults is a target too, since no invariant may contain one.
+//!
+//! All wires in this folder are those of the [`Encoding`], unless they come from the caller or go back.
 
+mod frames;
 mod generalisation;
+mod queries;
 
-use super::cube::{Cube, negation};
-use super::faults::faulty_around;
-use super::lifting::{Lifter, lift};
+use super::cube::Cube;
+use super::domain_solver::DomainSolver;
+use super::encoding::Encoding;
 use super::path::{Path, Start};
-use super::system::{StepSolver, System, Transition};
+use super::system::{StepSolver, System};
 use crate::limits::stop::Stop;
-use crate::symbolic::sat::solver::{Literal, Time};
-use crate::symbolic::state::Point;
-use foldhash::HashMap;
-use sctl_sets::gates::{Gate, Wire};
+use crate::symbolic::sat::solver::Time;
+use frames::{Frames, Lemma};
+use generalisation::CtgEffort;
+use sctl_sets::gates::Wire;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::rc::Rc;
 use tracing::debug;
 
 pub enum Finding {
     Path(Path),
-    /// Cubes, none of which a path ever enters.
+    /// Cubes, none of which a path ever enters. Their negations are inductive within the encoding's invariant.
     Invariant(Vec<Cube>),
     /// A path leads to a state that faults.
     Fault,
 }
 
-/// States that all lead to the target, and must be shown out of reach.
+/// States that must be shown out of reach.
 struct ProofObligation {
-    cube: Cube,
-    /// The step on, and the position of the obligation that it leads into.
-    next: Option<(Transition, usize)>,
+    cube: Lemma,
+    reason: Reason,
+    /// The steps from here to the target.
+    depth: usize,
+    /// How often it has turned out to have a predecessor, with less weight for earlier frames.
+    attempts: usize,
 }
 
-struct Frame {
-    active: Literal,
-    cubes: Vec<Cube>,
-}
-
-/// The question, which may narrow between calls.
 #[derive(Clone, Copy, PartialEq, Eq)]
-struct Sets {
+enum Reason {
+    Target,
+    Fault,
+    /// Each state has a step into the obligation at this position.
+    Precedes(usize),
+}
+
+/// An obligation in the queue. The greatest comes first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Task {
+    level: Reverse<usize>,
+    depth: usize,
+    obligation: usize,
+}
+
+/// It may narrow between calls.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Question {
     start: Wire,
     hold: Wire,
     target: Wire,
 }
 
 pub struct Ic3<'m> {
-    step: StepSolver<'m>,
-    /// The first is the start, and has no cubes.
-    frames: Vec<Frame>,
-    sets: Sets,
-    outer: usize,
-    /// The start's conjuncts, in order.
-    start_conjuncts: Cube,
-    /// They are all leaves.
+    encoding: Rc<Encoding>,
+    frames: Frames<'m>,
+    start_solver: DomainSolver<'m>,
+    lifter: DomainSolver<'m>,
+    /// For the whole states of a counterexample.
+    step_solver: Option<StepSolver<'m>>,
+    question: Question,
+    /// What every step must meet.
+    stepping: Vec<Wire>,
+    /// By the gate of each latch: its value throughout the start, if that is one of the start's conjuncts.
+    start_values: Vec<Option<bool>>,
+    /// The start has no other conjuncts.
     start_is_cube: bool,
     obligations: Vec<ProofObligation>,
-    /// Frames with positions of obligations: the lowest frame, and there the latest.
-    queue: BinaryHeap<(Reverse<usize>, usize)>,
-    /// How far the last frame has been cleared: of the target, then of faults, then by pushing cubes.
-    stage: Stage,
-    /// How often each leaf has been part of a cube.
-    activity: HashMap<Wire, u32>,
-    lifter: Lifter,
-}
-
-#[derive(Clone, Copy)]
-enum Stage {
-    Target,
-    Faults,
-    Propagating(usize),
-}
-
-fn is_subsumed_by(cube: &[Wire], part: &[Wire]) -> bool {
-    let mut rest = cube.iter();
-    part.len() <= cube.len()
-        && part.iter().all(|wanted| rest.find(|wire| *wire >= wanted) == Some(wanted))
+    queue: BinaryHeap<Task>,
+    /// While lemmas are being pushed, the frame whose turn it is.
+    propagating: Option<usize>,
+    /// By the gate of each latch: how often and how lately it has been in a lemma.
+    activity: Vec<f64>,
+    increment: f64,
 }
 
 impl<'m> Ic3<'m> {
-    pub fn new(system: &System<'m>) -> Self {
-        let sets = Sets { start: Wire::FALSE, hold: Wire::FALSE, target: Wire::FALSE };
+    pub fn new(system: &System<'m>, encoding: Rc<Encoding>) -> Self {
         Self {
-            step: system.step_solver(),
-            frames: Default::default(),
-            sets,
-            outer: 0,
-            start_conjuncts: Cube::new(),
+            frames: Frames::new(encoding.clone(), system.meter),
+            start_solver: encoding.solver(system.meter),
+            lifter: encoding.solver(system.meter),
+            step_solver: None,
+            question: Question { start: Wire::FALSE, hold: Wire::FALSE, target: Wire::FALSE },
+            stepping: vec![Wire::FALSE],
+            start_values: vec![None; encoding.latch_bound()],
             start_is_cube: false,
-            obligations: Default::default(),
-            queue: Default::default(),
-            stage: Stage::Target,
-            activity: Default::default(),
-            lifter: Default::default(),
+            obligations: Vec::new(),
+            queue: BinaryHeap::new(),
+            propagating: None,
+            activity: vec![0.0; encoding.latch_bound()],
+            increment: 1.0,
+            encoding,
         }
     }
 
     /// Turns to another start.
-    pub fn reset(&mut self) {
-        for frame in self.frames.drain(..) {
-            self.step.solver.add(&[!frame.active]);
+    pub fn reset(&mut self, system: &System<'m>) {
+        self.frames = Frames::new(self.encoding.clone(), system.meter);
+        self.drop_obligations();
+    }
+
+    fn drop_obligations(&mut self) {
+        self.obligations.clear();
+        self.queue.clear();
+        self.propagating = None;
+    }
+
+    fn pose(&mut self, system: &System<'_>, start: &Start, hold: Wire, target: Wire) {
+        let start = self.encoding.import_start(system, start.set);
+        let [hold, target] = [hold, target].map(|wire| self.encoding.import(system, wire));
+        let question = Question { start, hold, target };
+        if std::mem::replace(&mut self.question, question) == question {
+            return;
         }
-        self.sets.start = Wire::FALSE;
+        self.start_values.fill(None);
+        self.start_is_cube = true;
+        for wire in self.encoding.conjuncts(start) {
+            if self.encoding.is_latch(wire) && self.start_values[wire.gate()].is_none() {
+                self.start_values[wire.gate()] = Some(!wire.is_negated());
+            } else {
+                self.start_is_cube = false;
+            }
+        }
+        self.stepping = vec![self.encoding.guard, hold];
+        self.stepping.retain(|&wire| wire != Wire::TRUE);
+        self.frames.first_changed = 1;
+        self.drop_obligations();
     }
 
     pub fn search(
         &mut self,
-        system: &System<'_>,
+        system: &System<'m>,
         start: &Start,
         hold: Wire,
         target: Wire,
     ) -> Result<Finding, Stop> {
-        let sets = Sets { start: start.set, hold, target };
-        if std::mem::replace(&mut self.sets, sets) != sets {
-            let mut conjuncts = system.gates().conjuncts(&[start.set]);
-            conjuncts.sort_unstable();
-            let is_cube =
-                conjuncts.iter().all(|&wire| matches!(system.gates().get(wire), Gate::Leaf(_)));
-            self.start_conjuncts = conjuncts;
-            self.start_is_cube = is_cube;
-            self.outer = start.outer;
-            self.stage = Stage::Target;
-            self.obligations = Vec::new();
-            self.queue = BinaryHeap::new();
-        }
-        while self.frames.len() < 2 {
-            self.add_frame();
-        }
+        self.pose(system, start, hold, target);
         loop {
-            let top = self.frames.len() - 1;
-            if let Some(&(Reverse(level), position)) = self.queue.peek() {
-                match self.block_obligation(system, level, position)? {
-                    Some(finding) => return Ok(finding),
-                    None => continue,
+            system.meter.spend(self.frames.take_work())?;
+            let task = self.queue.peek().filter(|task| task.level.0 <= self.frames.last());
+            if let Some(level) = self.propagating {
+                if self.propagate(level)? {
+                    return Ok(self.invariant(level));
                 }
-            }
-            match self.stage {
-                Stage::Target => {
-                    self.obligations.clear();
-                    self.add_obligation(top, vec![target], None);
-                    self.stage = Stage::Faults;
+            } else if let Some(&task) = task {
+                if !self.block_obligation(task)? {
+                    let path = || self.counterexample(system, start, task.obligation);
+                    return system.meter.without_deadline(path);
                 }
-                Stage::Faults => match self.fault(system, top)? {
-                    Some(cube) => self.add_obligation(top, cube, None),
-                    None => {
-                        debug!(
-                            frames = self.frames.len(),
-                            clauses =
-                                self.frames.iter().map(|frame| frame.cubes.len()).sum::<usize>(),
-                            obligations = self.obligations.len(),
-                            "IC3 has cleared a frame"
-                        );
-                        self.add_frame();
-                        self.stage = Stage::Propagating(1);
-                    }
-                },
-                Stage::Propagating(level) if level == top => self.stage = Stage::Target,
-                Stage::Propagating(level) => {
-                    if self.propagate(system, level)? {
-                        let cubes = self.frames[level..].iter().flat_map(|frame| &frame.cubes);
-                        let cubes = Vec::from_iter(cubes.cloned());
-                        debug!(frame = level, clauses = cubes.len(), "IC3 has an invariant");
-                        return Ok(Finding::Invariant(cubes));
-                    }
-                    self.stage = Stage::Propagating(level + 1);
-                }
+            } else if !self.find_obligation()? {
+                debug!(
+                    frames = self.frames.last(),
+                    clauses = self.frames.lemmas_from(1).count(),
+                    obligations = self.obligations.len(),
+                    "IC3 has cleared a frame"
+                );
+                self.propagating = Some(self.frames.first_changed.min(self.frames.last()));
+                self.frames.add_frame();
             }
         }
     }
 
-    fn add_frame(&mut self) {
-        self.frames.push(Frame { active: self.step.solver.fresh(), cubes: Vec::new() });
+    fn invariant(&self, level: usize) -> Finding {
+        let cubes = self.frames.lemmas_from(level).map(|own| self.encoding.export(&own.cube));
+        let cubes = Vec::from_iter(cubes);
+        debug!(frame = level, clauses = cubes.len(), "IC3 has an invariant");
+        Finding::Invariant(cubes)
     }
 
-    fn add_obligation(&mut self, level: usize, cube: Cube, next: Option<(Transition, usize)>) {
-        self.queue.push((Reverse(level), self.obligations.len()));
-        self.obligations.push(ProofObligation { cube, next });
-    }
-
-    /// That the current state is in a frame.
-    fn frame(&mut self, system: &System<'_>, level: usize) -> Vec<Literal> {
-        match level {
-            0 => vec![self.step.solver.literal(system.gates(), Time::NOW, self.sets.start)],
-            _ => self.frames[level..].iter().rev().map(|frame| frame.active).collect(),
+    /// Looks for states of the last frame that are in the target, or that a path may go on from and that fault.
+    fn find_obligation(&mut self) -> Result<bool, Stop> {
+        let level = self.frames.last();
+        let Question { hold, target, .. } = self.question;
+        let faulting = [hold, self.encoding.faults];
+        for (reason, wires) in [(Reason::Target, &[target][..]), (Reason::Fault, &faulting)] {
+            let solver = self.frames.solver(level);
+            solver.narrow();
+            if !wires.contains(&Wire::FALSE) && solver.solve(wires, None)? {
+                let cube = self.lift(level, wires)?;
+                self.add_obligation(level, cube, reason);
+                return Ok(true);
+            }
         }
+        Ok(false)
     }
 
-    /// Whether a state of the frame is in the cube. If so, the solver has it.
-    fn meets(&mut self, system: &System<'_>, level: usize, cube: &[Wire]) -> Result<bool, Stop> {
-        let assumptions = [
-            self.frame(system, level),
-            vec![!self.step.stepping],
-            self.step.solver.literals(system.gates(), Time::NOW, cube),
-        ]
-        .concat();
-        self.step.solver.solve(&assumptions)
+    fn add_obligation(&mut self, level: usize, cube: Cube, reason: Reason) {
+        let depth = match reason {
+            Reason::Precedes(next) => self.obligations[next].depth + 1,
+            Reason::Target | Reason::Fault => 0,
+        };
+        self.queue.push(Task { level: Reverse(level), depth, obligation: self.obligations.len() });
+        self.obligations.push(ProofObligation {
+            cube: Lemma::new(cube),
+            reason,
+            depth,
+            attempts: 0,
+        });
     }
 
-    fn meets_start(&mut self, system: &System<'_>, cube: &[Wire]) -> Result<bool, Stop> {
-        if cube.iter().any(|&wire| self.start_conjuncts.binary_search(&!wire).is_ok()) {
+    /// The most attempts among an obligation's nearest successors.
+    fn effort_for(&self, obligation: usize) -> CtgEffort {
+        let next = |&own: &usize| match self.obligations[own].reason {
+            Reason::Precedes(next) => Some(next),
+            Reason::Target | Reason::Fault => None,
+        };
+        let nearest = std::iter::successors(next(&obligation), next).take(3);
+        CtgEffort::after(nearest.map(|own| self.obligations[own].attempts).max().unwrap_or(0))
+    }
+
+    /// Works on the first task, and leaves the queue as it was if it is stopped. False if the obligation meets the start.
+    fn block_obligation(&mut self, task: Task) -> Result<bool, Stop> {
+        let Task { level: Reverse(level), obligation, .. } = task;
+        let cube = self.obligations[obligation].cube.clone();
+        if self.meets_start(&cube.cube)? {
             return Ok(false);
         }
-        Ok(self.start_is_cube
-            && cube.iter().all(|&wire| matches!(system.gates().get(wire), Gate::Leaf(_)))
-            || self.meets(system, 0, cube)?)
-    }
-
-    /// States of the frame that a path may go on from, and whose successors fault.
-    fn fault(&mut self, system: &System<'_>, level: usize) -> Result<Option<Cube>, Stop> {
-        let wires = [self.sets.hold, system.faults];
-        if system.faults == Wire::FALSE || !self.meets(system, level, &wires)? {
-            return Ok(None);
-        }
-        let point = system.point(&mut self.step.solver, Time::NOW, self.outer);
-        faulty_around(system, &mut self.step.solver, &point, &[self.sets.hold]).map(Some)
-    }
-
-    /// Works on the first obligation in the queue, and leaves the queue as it was if it is stopped.
-    fn block_obligation(
-        &mut self,
-        system: &System<'_>,
-        level: usize,
-        position: usize,
-    ) -> Result<Option<Finding>, Stop> {
-        let cube = self.obligations[position].cube.clone();
-        let top = self.frames.len() - 1;
-        if self.meets_start(system, &cube)? {
-            return self.counterexample(system, position).map(Some);
-        }
-        let known = (level..=top)
-            .rfind(|&level| self.frames[level].cubes.iter().any(|own| is_subsumed_by(&cube, own)));
-        let cleared = match known {
+        let cleared = match self.frames.last_excluding(level, &cube) {
             Some(level) => level,
-            None => match self.relative_induction(system, level, &cube)? {
-                Some(core) => self.generalise(system, level, core)?,
+            None => match self.fresh_relative_induction(level, &cube.cube)? {
+                Some(core) => self.generalise(level, core, self.effort_for(obligation))?,
                 None => {
-                    let solver = &mut self.step.solver;
-                    let from = system.point(solver, Time::NOW, self.outer);
-                    let transition = system.transition(solver, Time::NOW);
-                    let into = lift(
-                        system,
-                        &Point { here: transition.to.clone(), outer: from.outer.clone() },
-                        &cube,
-                        |_| false,
-                    )?;
-                    let before = self
-                        .lifter
-                        .step(system, &from, &transition, &into, &[self.sets.hold], false)?
-                        .cube;
-                    self.add_obligation((level - 1).max(1), before, Some((transition, position)));
-                    return Ok(None);
+                    let before = self.predecessor(level - 1, &cube.cube)?;
+                    self.obligations[obligation].attempts += 1;
+                    self.add_obligation((level - 1).max(1), before, Reason::Precedes(obligation));
+                    return Ok(true);
                 }
             },
         };
+        let attempts = &mut self.obligations[obligation].attempts;
+        *attempts = (level..=cleared).fold(*attempts, |attempts, _| attempts * 3 / 5);
         self.queue.pop();
         // Trying it again in a later frame finds paths that are longer than there are frames.
-        if cleared < top {
-            self.queue.push((Reverse(cleared + 1), position));
-        }
-        Ok(None)
+        self.queue.push(Task { level: Reverse(cleared + 1), ..task });
+        Ok(true)
     }
 
-    fn add_lemma(&mut self, system: &System<'_>, level: usize, cube: Cube) {
-        for frame in &mut self.frames[..=level] {
-            frame.cubes.retain(|own| !is_subsumed_by(own, &cube));
-        }
-        let clause = negation(&cube);
-        self.step.solver.add_wires(
-            system.gates(),
-            Time::NOW,
-            &clause,
-            &[!self.frames[level].active],
-        );
-        self.frames[level].cubes.push(cube);
-    }
-
-    /// Moves on the cubes that stay out of reach for one more step. True if that leaves none.
-    fn propagate(&mut self, system: &System<'_>, level: usize) -> Result<bool, Stop> {
-        for cube in self.frames[level].cubes.clone() {
-            if self.frames[level].cubes.contains(&cube)
-                && let Some(core) = self.relative_induction(system, level + 1, &cube)?
+    /// Moves on the lemmas that hold for one more step. True if that leaves none.
+    fn propagate(&mut self, level: usize) -> Result<bool, Stop> {
+        self.frames.refresh(level);
+        let mut lemmas = self.frames.lemmas(level).to_vec();
+        lemmas.sort_by_key(|lemma| lemma.cube.len());
+        for lemma in lemmas {
+            if self.frames.lemmas(level).contains(&lemma)
+                && let Some(core) = self.fresh_relative_induction(level + 1, &lemma.cube)?
             {
-                self.add_lemma(system, level + 1, core);
+                self.frames.add_lemma(level + 1, Lemma::new(core));
             }
         }
-        Ok(self.frames[level].cubes.is_empty())
+        self.propagating = Some(level + 1).filter(|&next| next < self.frames.last());
+        if self.propagating.is_none() {
+            self.frames.first_changed = self.frames.last();
+        }
+        Ok(self.frames.lemmas(level).is_empty())
     }
 
     /// Whole states through the obligations from one that meets the start.
     fn counterexample(
         &mut self,
-        system: &System<'_>,
-        mut position: usize,
+        system: &System<'m>,
+        start: &Start,
+        first: usize,
     ) -> Result<Finding, Stop> {
-        let meter = system.meter;
-        meter.without_deadline(|| {
-            self.meets(system, 0, &self.obligations[position].cube.clone())?;
-            let gates = system.gates();
-            let StepSolver { solver, stepping } = &mut self.step;
-            let mut path = Path::read(system, solver, 0, self.outer);
-            while let Some((transition, next)) = &self.obligations[position].next {
-                let here = [
-                    system.only(&path.points[path.points.len() - 1]),
-                    vec![system.relation.steps[transition.step].1],
-                ]
-                .concat();
-                let assumptions = [
-                    vec![*stepping],
-                    solver.literals(gates, Time::NOW, &here),
-                    solver.literals(gates, Time::NEXT, &self.obligations[*next].cube),
-                ];
-                // An effect that was left out can always be met, unless it faults.
-                if !solver.solve(&assumptions.concat())? {
-                    return Ok(Finding::Fault);
-                }
-                path.points.push(system.point(solver, Time::NEXT, self.outer));
-                path.transitions.push(system.transition(solver, Time::NOW));
-                position = *next;
+        let gates = system.gates();
+        let StepSolver { solver, stepping } =
+            self.step_solver.get_or_insert_with(|| system.step_solver());
+        let mut obligation = &self.obligations[first];
+        let cube = self.encoding.export(&obligation.cube.cube);
+        let assumptions = solver.literals(gates, Time::NOW, &[&[start.set], &cube[..]].concat());
+        if !solver.solve(&[&[!*stepping], &assumptions[..]].concat())? {
+            return Err(Stop::Internal("a counterexample has no first state"));
+        }
+        let mut path = Path::read(system, solver, 0, start.outer);
+        while let Reason::Precedes(next) = obligation.reason {
+            obligation = &self.obligations[next];
+            let here = system.only(&path.points[path.points.len() - 1]);
+            let assumptions = [
+                vec![*stepping],
+                solver.literals(gates, Time::NOW, &here),
+                solver.literals(gates, Time::NEXT, &self.encoding.export(&obligation.cube.cube)),
+            ];
+            // An effect that was left out can always be met, unless it faults.
+            if !solver.solve(&assumptions.concat())? {
+                return Ok(Finding::Fault);
             }
-            self.sets.start = Wire::FALSE;
-            Ok(if position == 0 { Finding::Path(path) } else { Finding::Fault })
-        })
+            path.points.push(system.point(solver, Time::NEXT, start.outer));
+            path.transitions.push(system.transition(solver, Time::NOW));
+        }
+        let reason = obligation.reason;
+        self.drop_obligations();
+        Ok(if reason == Reason::Target { Finding::Path(path) } else { Finding::Fault })
     }
 }
 
@@ -344,7 +322,8 @@ mod tests {
         let start = graph.start();
         let hold = !graph.set(avoided);
         let target = graph.set(&[target]);
-        Ic3::new(&graph.system).search(&graph.system, &start, hold, target).unwrap()
+        let encoding = Encoding::new(&mut graph.system, &[]).unwrap().into();
+        Ic3::new(&graph.system, encoding).search(&graph.system, &start, hold, target).unwrap()
     }
 
     #[test]
