@@ -70,7 +70,8 @@ fn solve(problem: &Problem, arguments: &Arguments) -> Result<Run> {
     if proved.iter().all(|(_, verdict)| verdict.is_none()) {
         return Ok(run);
     }
-    let check = measure(tool("sctl-check")?.arg(&problem.path).arg(&cert).args(&ctl).arg("--json"))?;
+    let check =
+        measure(tool("sctl-check")?.arg(&problem.path).arg(&cert).args(&ctl).arg("--json"))?;
     run.check_seconds = check.seconds;
     run.megabytes = run.megabytes.max(check.megabytes);
     let certified = verdicts(&check.output).filter(|_| check.status == Some(0));
@@ -90,9 +91,10 @@ fn faults(row: &Row) -> Vec<String> {
     let mut faults = Vec::from_iter(row.run.has_failed.then(|| format!("{file} has failed")));
     for (position, spec) in row.problem.specs.iter().enumerate() {
         let Some(own) = row.run.answers[position] else { continue };
-        let peers = row.peers.iter().map(|(peer, answers)| {
-            (peer.name(), answers[position].map(|answer| answer.verdict))
-        });
+        let peers = row
+            .peers
+            .iter()
+            .map(|(peer, answers)| (peer.name(), answers[position].map(|answer| answer.verdict)));
         for (judge, verdict) in peers.chain([("the table", spec.expected)]) {
             if verdict == Some(!own.verdict) {
                 faults.push(format!("{file}: {} differs from {judge}", spec.label));

@@ -56,10 +56,9 @@ pub fn read(folder: &Path, table: &Path, selected: impl Fn(&str) -> bool) -> Res
     let mut files = BTreeMap::<&str, Vec<Spec>>::new();
     for (line, number) in text.lines().zip(1..).skip(1) {
         let mut cells = line.split('\t');
-        let (file, label) = cells
-            .next()
-            .zip(cells.next())
-            .with_context(|| format!("{}:{number}: a file and a spec are needed", table.display()))?;
+        let (file, label) = cells.next().zip(cells.next()).with_context(|| {
+            format!("{}:{number}: a file and a spec are needed", table.display())
+        })?;
         let expected = cells.next().and_then(|verdict| verdict.parse().ok());
         let spec = Spec { label: label.into(), name: label.into(), expected };
         files.entry(file).or_default().push(spec);

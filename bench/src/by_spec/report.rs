@@ -49,7 +49,8 @@ fn ratio(rows: &[Row], peer: Peer) -> String {
 
 /// One line for each spec.
 fn results(rows: &[Row], peers: &[Peer]) -> String {
-    let mut text = String::from("file\tspec\tverdict\tprove_seconds\tcheck_seconds\tpeak_megabytes");
+    let mut text =
+        String::from("file\tspec\tverdict\tprove_seconds\tcheck_seconds\tpeak_megabytes");
     text.extend(peers.iter().map(|peer| format!("\t{}", peer.name())));
     for row in rows {
         let run = &row.run;
@@ -84,7 +85,9 @@ pub fn suite(rows: &[Row], arguments: &Arguments) -> Result<()> {
     }
     let own = seconds(rows.iter().flat_map(|row| row.run.answers.iter().copied()));
     println!("{name}: {specs} specs in {} files, at {} s a file.\n", rows.len(), arguments.timeout);
-    println!("| tool | decided | of those, not by sctl | sctl's time over its own, where one takes a second |");
+    println!(
+        "| tool | decided | of those, not by sctl | sctl's time over its own, where one takes a second |"
+    );
     println!("| --- | --- | --- | --- |\n| sctl, certified | {} | | |", own.len());
     let mut series = vec![("sctl, with its check", own)];
     for &peer in &peers {

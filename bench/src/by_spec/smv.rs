@@ -75,7 +75,9 @@ fn formula(model: &Model, netlist: &Netlist, id: FormulaId) -> String {
         _ if model.fair == Some(!id) => "FALSE".into(),
         Formula::True => "TRUE".into(),
         Formula::False => "FALSE".into(),
-        Formula::Atom { predicate: Predicate::Deadlock, positive, .. } => constant(!positive).into(),
+        Formula::Atom { predicate: Predicate::Deadlock, positive, .. } => {
+            constant(!positive).into()
+        }
         Formula::Atom { predicate: Predicate::Atom(atom), positive, .. } => {
             literal(netlist.atom(*atom).negated_if(!positive))
         }

@@ -161,8 +161,10 @@ impl Evaluator<'_> {
         new: &Expr,
         span: Span,
     ) -> Step {
-        let value = self.value(new)?;
-        let whole = self.replace(&self.next[variable].clone(), path, value, new.span)?;
+        let mut whole = self.value(new)?;
+        if !path.is_empty() {
+            whole = self.replace(&self.next[variable].clone(), path, whole, new.span)?;
+        }
         let admitted = self.state[variable].admit(&whole, self.program, span);
         admitted.or_else(|fault| self.raise(Err(fault)))?;
         self.next[variable] = whole;

@@ -17,17 +17,29 @@ impl Evaluator<'_> {
         if let Value::Int(number) = *value { Some(number) } else { None }
     }
 
-    /// Most conditions compare two such leaves, so they too are told apart first.
+    /// The truth of a comparison of two such leaves.
+    #[inline(always)]
+    fn comparison(&self, expr: &Expr) -> Option<bool> {
+        let Kind::Chain(left, rest) = &expr.kind else { return None };
+        let [(operator, right)] = rest.as_slice() else { return None };
+        let truth = operator.compare(self.integer_leaf(left)?, self.integer_leaf(right)?).ok()?;
+        Some(truth == Scalar::True)
+    }
+
+    /// Most conditions are such a comparison, or a conjunction that starts with some.
     #[inline(always)]
     pub(super) fn truth(&mut self, expr: &Expr) -> Step<bool> {
-        if let Kind::Chain(left, rest) = &expr.kind
-            && let [(operator, right)] = rest.as_slice()
-            && let Some(left) = self.integer_leaf(left)
-            && let Some(right) = self.integer_leaf(right)
-            && let Ok(truth) = operator.compare(left, right)
-        {
-            return Ok(truth == Scalar::True);
+        let operands = match &expr.kind {
+            Kind::And(operands) => operands.as_slice(),
+            _ => std::slice::from_ref(expr),
+        };
+        for operand in operands {
+            match self.comparison(operand) {
+                Some(true) => {}
+                Some(false) => return Ok(false),
+                None => return self.condition(expr),
+            }
         }
-        self.condition(expr)
+        Ok(true)
     }
 }

@@ -3,7 +3,7 @@
 //! The bytes live in memory only: no certificate holds them.
 
 #[cfg(feature = "fast")]
-mod hash;
+mod shortcuts;
 
 use crate::value::{ConstructorId, Scalar, ShapeId, SymbolId, Tag, Value};
 use std::sync::Arc;
@@ -57,9 +57,9 @@ fn take(bytes: &mut std::slice::Iter<'_, u8>) -> Option<(u8, u64)> {
 
 fn encode(bytes: &mut Vec<u8>, values: &[Value]) {
     for value in values {
-        // Most values are small integers.
-        if let Value::Int(number @ 0..15) = value {
-            bytes.push(3 << 4 | number.to_le_bytes()[0]);
+        #[cfg(feature = "fast")]
+        if let Some(byte) = shortcuts::single_byte(value) {
+            bytes.push(byte);
             continue;
         }
         let (kind, number) = match value {
@@ -119,6 +119,10 @@ fn decode(bytes: &mut std::slice::Iter<'_, u8>, values: &mut Vec<Value>) {
 impl State {
     /// `buffer` is scratch space.
     pub fn new(values: &[Value], buffer: &mut Vec<u8>) -> Self {
+        #[cfg(feature = "fast")]
+        if let Some(bytes) = shortcuts::small_values(values) {
+            return Self(bytes);
+        }
         buffer.clear();
         encode(buffer, values);
         let mut short = [END; _];

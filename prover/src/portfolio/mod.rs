@@ -12,7 +12,7 @@ use crate::limits::monitor::Monitor;
 use crate::limits::stop::Stop;
 use crate::support::error::Error;
 use runner::{Command, EngineIndex, Report, Runner};
-use scheduler::{Dispatcher, Scheduler};
+use scheduler::{Dispatcher, Scheduler, thread_count};
 use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 use std::panic::resume_unwind;
@@ -122,9 +122,12 @@ impl<P: Send> Threads<'_, '_, P> {
             winners.contains(index)
         });
         let mut proofs = Vec::new();
-        for index in winners {
-            self.command(index, Command::Prove(to_prove(index)));
-            if let Some(engine) = self.running.remove(&index) {
+        let at_once = if winners.len() > 1 { thread_count(self.portfolio.threads) } else { 1 };
+        for batch in winners.chunks(at_once) {
+            for &index in batch {
+                self.command(index, Command::Prove(to_prove(index)));
+            }
+            for engine in batch.iter().filter_map(|index| self.running.remove(index)) {
                 proofs.extend(engine.thread.join().unwrap_or_else(|panic| resume_unwind(panic)));
             }
         }

@@ -46,6 +46,11 @@ pub struct Scheduler {
     favours_first: bool,
 }
 
+/// Those that were asked for, or else one for each core.
+pub fn thread_count(asked: Option<NonZeroUsize>) -> usize {
+    asked.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from)
+}
+
 impl Scheduler {
     /// Each engine has a weight, which is its share of the work until it shows progress or the lack of it.
     pub fn new(weights: &[Work], purposes: &[Purpose], favours_first: bool) -> Self {
@@ -89,9 +94,7 @@ impl Scheduler {
         reports: &Receiver<Report>,
         threads: Option<NonZeroUsize>,
     ) {
-        let threads = std::cell::LazyCell::new(|| {
-            threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from)
-        });
+        let threads = std::cell::LazyCell::new(|| thread_count(threads));
         loop {
             self.drop_lapsed_goals();
             let turns = self.next_round();

@@ -5,6 +5,7 @@
 //! reachable states are out of reach.
 
 mod count;
+mod linear;
 mod reachability;
 mod saturation;
 mod tournament;
@@ -19,6 +20,7 @@ use crate::limits::stop::Stop;
 use crate::support::error::Error;
 use crate::symbolic::atoms::{marks, predicates_in};
 use crate::symbolic::bdd::ctl::{CtlEvaluator, Need};
+use crate::symbolic::bdd::least_fixpoint::Strategy;
 use crate::symbolic::bdd::model::{ConeId, SymbolicModel, stop_for};
 use crate::symbolic::proof::writer::ProofWriter;
 use crate::symbolic::translation::Translation;
@@ -49,6 +51,8 @@ pub struct BddEngine<'m> {
     tournament: Option<Tournament<'m>>,
     /// Until it has the reachable states.
     search: Option<Reachable<'m>>,
+    /// The universe is one of linear invariants, which tie all bits together.
+    is_linear: bool,
     /// The truth of each decided goal, and the cone that it was decided in.
     decided: HashMap<GoalId, (bool, ConeId)>,
 }
@@ -68,6 +72,7 @@ impl<'m> BddEngine<'m> {
             evaluator: None,
             tournament: None,
             search: None,
+            is_linear: false,
             decided: HashMap::default(),
         }
     }
@@ -77,7 +82,9 @@ impl<'m> BddEngine<'m> {
         let Self { translation, meter, goals, .. } = *self;
         if self.evaluator.is_none() {
             let symbolic = match self.universe {
-                Universe::Valid => SymbolicModel::new(translation, circuit, meter),
+                Universe::Valid => {
+                    return meter.without_deadline(|| self.prepare_backward(circuit));
+                }
                 Universe::Reachable => {
                     let formulas = || goals.iter().map(|goal| goal.formula).collect();
                     let tournament = self.tournament.get_or_insert_with(|| {
@@ -92,6 +99,24 @@ impl<'m> BddEngine<'m> {
             self.evaluator = Some(CtlEvaluator::new(symbolic));
         }
         self.reach()
+    }
+
+    fn prepare_backward(&mut self, circuit: &'m Circuit) -> Result<(), Aborted> {
+        let mut symbolic = SymbolicModel::new(self.translation, circuit, self.meter);
+        let equations = linear::equations(&mut symbolic)?;
+        if !equations.is_empty()
+            && let Some(mut conjunction) = linear::conjoin(self.translation, &symbolic, &equations)?
+            && let Some(cone) = conjunction.confine()?
+        {
+            let evaluator = self.evaluator.insert(CtlEvaluator::new(conjunction.symbolic));
+            evaluator.cone = cone;
+            evaluator.strategy = Strategy::BottomUp;
+            self.meter.expect_success();
+            self.is_linear = true;
+            return Ok(());
+        }
+        self.evaluator = Some(CtlEvaluator::new(symbolic));
+        Ok(())
     }
 
     /// The reachable states stay closed under steps without the marks of fair rules, and most later sets then need no marks either.
@@ -117,7 +142,7 @@ impl<'m> BddEngine<'m> {
         if let Some(fault) = reachability::initial_fault(&mut evaluator.symbolic)? {
             return Ok(Answer::Fault(fault));
         }
-        if self.universe == Universe::Valid {
+        if self.universe == Universe::Valid && !self.is_linear {
             evaluator.cone = evaluator
                 .symbolic
                 .cone_of([goal.formula])

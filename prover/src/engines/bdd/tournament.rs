@@ -5,6 +5,7 @@
 //! rings go on to the next round: successive halving, as in Karnin, Koren and Somekh, ICML 2013. The
 //! declared order has the first round to itself, so that an easy model pays nothing.
 
+use super::linear;
 use super::reachability::Reachable;
 use super::saturation::{RESORTED, Sorting};
 use super::tuning;
@@ -13,6 +14,7 @@ use crate::limits::stop::Stop;
 use crate::symbolic::bdd::model::{SymbolicModel, stop_for};
 use crate::symbolic::order::structure::VariableOrder;
 use crate::symbolic::translation::Translation;
+use sctl_core::Numbered;
 use sctl_core::formula::FormulaId;
 use sctl_sets::bdd::Aborted;
 use sctl_sets::circuit::Circuit;
@@ -91,6 +93,16 @@ impl<'m> Tournament<'m> {
     /// The winner has its search. If the meter stops this, the next call goes on.
     pub fn winner(&mut self) -> Result<Candidate<'m>, Stop> {
         let meter = self.meter;
+        if !self.has_others && self.circuit.moves.len() >= tuning::FEWEST_EVENTS {
+            // Many moves are built in about the same time in any order, and that cannot be resumed.
+            let first = &mut self.candidates[0];
+            let before = meter.spent();
+            let build =
+                || first.search(&self.formulas).map(drop).map_err(|why| stop_for(meter, why));
+            meter.without_deadline(|| meter.within(tuning::FIRST_BUILD_WORK, build))?;
+            self.work = self.work.max(meter.spent() - before);
+            self.has_others = first.search.is_some() && self.work > tuning::LONGEST_RACED_BUILD;
+        }
         loop {
             if self.turn == self.candidates.len() {
                 self.end_round()?;
@@ -113,8 +125,14 @@ impl<'m> Tournament<'m> {
 
     fn end_round(&mut self) -> Result<(), Stop> {
         if !std::mem::replace(&mut self.has_others, true) {
-            for order in self.translation.other_orders(self.circuit) {
-                self.enter(order);
+            let first = &mut self.candidates[0].symbolic;
+            let meter = self.meter;
+            let equations = meter.without_deadline(|| linear::equations(first));
+            let equations = equations.map_err(|why| stop_for(meter, why))?;
+            let mut orders = self.translation.other_orders(self.circuit).to_vec();
+            orders.splice(..0, linear::orders(first, &equations));
+            for order in Numbered::from_iter(orders) {
+                self.enter(&order);
             }
             if self.candidates.len() > 1 {
                 return self.meter.spend(tuning::CANDIDATES_WORK);

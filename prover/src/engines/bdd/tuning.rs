@@ -12,8 +12,26 @@ pub const FIRST_REACHABILITY_TURN: Work = 250 * MILLISECOND;
 pub const FIRST_TOURNAMENT_ROUND: Work = 50 * MILLISECOND;
 /// After a round this long, one order wins even on a tie.
 pub const LAST_TOURNAMENT_ROUND: Work = 400 * MILLISECOND;
+/// The work that the diagrams of many moves may take in the declared order, before others are tried.
+pub const FIRST_BUILD_WORK: Work = 1000 * MILLISECOND;
+/// If they have taken more than this, building them again in other orders costs more than it gains.
+pub const LONGEST_RACED_BUILD: Work = 200 * MILLISECOND;
 /// The work in finding the candidates.
 pub const CANDIDATES_WORK: Work = 20 * MILLISECOND;
+
+// Linear invariants
+
+/// The work in looking at one column for the next pivot.
+pub const PIVOT_CANDIDATE_WORK: Work = 5;
+/// The work in one entry of a row that is combined with the pivot's.
+pub const MATRIX_ENTRY_WORK: Work = 150;
+/// The work on the conjunction in each order of variables in the first round. Rounds double.
+pub const FIRST_CONJUNCTION_ROUND: Work = 25 * MILLISECOND;
+/// A conjunction that takes longer than this round is too large to be a good universe.
+pub const LAST_CONJUNCTION_ROUND: Work = 200 * MILLISECOND;
+/// The search for the states of that universe that lead to a fault. Without it, each universal
+/// operator has to find them.
+pub const FAULT_REMOVAL_WORK: Work = 1000 * MILLISECOND;
 
 // Saturation
 

@@ -94,6 +94,8 @@ pub const STATE_WORK: Work = 60;
 pub const WORD_WORK: Work = 8;
 /// One step of compiled code.
 pub const MACHINE_STEP_WORK: Work = 40;
+/// So many expressions of an atom take about one such step, since not all are evaluated.
+pub const NODES_PER_STEP: usize = 10;
 /// One step of the search.
 pub const SEARCH_STEP_WORK: Work = 350;
 

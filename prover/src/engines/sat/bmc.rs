@@ -34,7 +34,8 @@ pub struct Bmc<'m> {
 
 impl<'m> Bmc<'m> {
     pub fn new(system: &System<'m>) -> Self {
-        Self { solver: system.solver(), steps: Vec::new(), length: 0, cycle: Loop::default() }
+        let solver = system.with_valid_start(SatSolver::simplifying(system.meter));
+        Self { solver, steps: Vec::new(), length: 0, cycle: Loop::default() }
     }
 
     /// Turns to another start.

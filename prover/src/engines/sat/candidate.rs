@@ -62,12 +62,13 @@ impl<'m> Approximations<'m> {
 
     /// Those that hold at every state in question, if a short search finds them. A state that a
     /// formula names need not be reachable, and signals that different moves write are seldom equal.
-    fn equalities(&self) -> Result<Vec<Equality>, Stop> {
-        let system = &self.system;
+    fn equalities(&mut self) -> Result<Vec<Equality>, Stop> {
+        let system = &mut self.system;
         if system.function.moves != 1 || !system.circuit.named.is_empty() {
             return Ok(Vec::new());
         }
-        let search = || correspondence::find(system, &system.atoms);
+        let observed = [correspondence::values_ahead(system), system.atoms.clone()].concat();
+        let search = || correspondence::find(system, &observed);
         let found = system.meter.within(tuning::CORRESPONDENCE_WORK, search)?;
         debug!(equalities = found.as_ref().map(Vec::len), "signal correspondence");
         Ok(found.unwrap_or_default())

@@ -5,7 +5,8 @@
 //! speculative reduction of Mony, Baumgartner, Paruthi and Kanzelman, DAC 2005. Simulation suggests classes
 //! of signals, and counterexamples split them until all equalities together are inductive. That finds
 //! each constant that ternary simulation of one fixpoint would. Only signals that read no input take part,
-//! since the result must be a set of states.
+//! since the result must be a set of states. For the same reason the induction is over one step. In the place
+//! of more, the signals' values some steps ahead take part too, which relates a circuit to a retimed copy.
 
 use super::cnf::{Cnf, SharedCnf};
 use super::domain_solver::DomainSolver;
@@ -51,6 +52,23 @@ pub fn find(system: &System<'_>, observed: &[Wire]) -> Result<Vec<Equality>, Sto
         while !refinement.equalities.is_empty() && !refinement.round(case)? {}
     }
     Ok(refinement.equalities)
+}
+
+/// Wires for the values that the gates over latches take in the next steps, if those gates are few.
+pub fn values_ahead(system: &mut System<'_>) -> Vec<Wire> {
+    let latches = system.function.latches.iter();
+    let next = HashMap::from_iter(latches.map(|latch| (latch.current, latch.next)));
+    let mut ahead = Vec::new();
+    for _ in 0..tuning::STEPS_AHEAD {
+        let signals = signals(system, &[system.atoms.as_slice(), &ahead].concat());
+        if signals.len() > tuning::FEW_SIGNALS {
+            break;
+        }
+        let gates = &mut system.circuit.gates;
+        ahead
+            .extend(gates.substitute(&signals, |gates, leaf| next.get(&gates.leaf(leaf)).copied()));
+    }
+    ahead
 }
 
 /// The latches, and then the gates that read only latches.

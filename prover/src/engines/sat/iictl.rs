@@ -54,10 +54,22 @@ pub enum Progress {
     Blocked,
 }
 
+/// Where an operator is proved already.
+#[derive(Clone, Copy)]
+struct Known {
+    /// A path may end here.
+    ends: Wire,
+    /// And it need not start here.
+    proved: Wire,
+}
+
 /// The searches from one point, or with `None` from the initial states.
 struct Searches<'m> {
     point: Option<Point>,
     ic3: Option<Ic3<'m>>,
+    /// As it was when IC3 began its present search. If it grew with each layer of the backward search,
+    /// IC3 would have to block all those too.
+    known_to_ic3: Option<Known>,
     bmc: Option<Bmc<'m>>,
     dfs: Option<BackwardDfs<'m>>,
     rlive: Option<Rlive<'m>>,
@@ -70,6 +82,7 @@ struct Table<'m> {
     backward: Option<BackwardSearch<'m>>,
     step: Option<StepSolver<'m>>,
     spent: HashMap<Method, Work>,
+    has_abandoned_rlive: bool,
 }
 
 pub struct Iictl<'m> {
@@ -195,6 +208,7 @@ impl<'m> Iictl<'m> {
         table.searches.push(Searches {
             point: point.cloned(),
             ic3,
+            known_to_ic3: None,
             bmc,
             dfs: None,
             rlive,
@@ -229,8 +243,7 @@ impl<'m> Iictl<'m> {
                     .chain([Method::Ic3, Method::Bounded])
                     .collect()
             }
-            // SAT cannot show the checker that a layer has no dead end.
-            Modality::Eg(_) | Modality::FairEg(_) if !self.approximations.system.may_end() => {
+            Modality::Eg(_) | Modality::FairEg(_) if !table.has_abandoned_rlive => {
                 vec![Method::Bounded, Method::Rlive]
             }
             _ => vec![Method::Bounded],
@@ -320,11 +333,13 @@ impl<'m> Iictl<'m> {
         let modality = approximations.model.formulas.modality(operator);
         let only = approximations.system.only(point);
         let set = region.unwrap_or_else(|| approximations.system.circuit.gates.all(&only));
-        let proved = if region.is_some() {
-            approximations.lemmas.proved(&mut approximations.system, operator)
-        } else {
-            Wire::FALSE
-        };
+        let Approximations { system, lemmas, .. } = approximations;
+        let proved = if region.is_some() { lemmas.proved(system, operator) } else { Wire::FALSE };
+        let mut known = Known { ends: lemmas.own(operator), proved };
+        if method == Method::Ic3 {
+            known = *searches.known_to_ic3.get_or_insert(known);
+        }
+        let Known { ends, proved } = known;
         let start = Start {
             set: approximations.system.circuit.gates.and(set, !proved),
             outer: point.outer.len(),
@@ -363,7 +378,15 @@ impl<'m> Iictl<'m> {
                 }
             }
             (_, Modality::Eu(left, right)) => {
-                return until(approximations, searches, method, operator, [left, right], &start);
+                return until(
+                    approximations,
+                    searches,
+                    method,
+                    operator,
+                    [left, right],
+                    &start,
+                    ends,
+                );
             }
             (_, Modality::Ex(body)) => return self.next(table, position, operator, body, point),
             _ => {
@@ -384,6 +407,7 @@ impl<'m> Iictl<'m> {
                     )? {
                         Outcome::Lasso(lasso) => searches.candidate = Some(lasso),
                         Outcome::Refuted => {}
+                        Outcome::Abandoned => table.has_abandoned_rlive = true,
                         Outcome::Fault => return Ok(Progress::Blocked),
                     }
                     return Ok(Progress::Made);
@@ -449,11 +473,12 @@ fn until<'m>(
     operator: OperatorId,
     operands: [FormulaId; 2],
     start: &Start,
+    ends: Wire,
 ) -> Result<Progress, Stop> {
     let [hold, target] = operands.map(|operand| approximations.upper(operand));
     let encoding = (method == Method::Ic3).then(|| approximations.encoding()).transpose()?;
     let Approximations { system, lemmas, .. } = approximations;
-    let target = system.circuit.gates.or(target, lemmas.own(operator));
+    let target = system.circuit.gates.or(target, ends);
     let finding = match &encoding {
         Some(encoding) => searches
             .ic3
@@ -466,6 +491,7 @@ fn until<'m>(
                 .path(system, start, hold, target)?,
         ),
     };
+    searches.known_to_ic3 = None;
     match finding {
         Finding::Fault => return Ok(Progress::Blocked),
         Finding::Path(path) => searches.candidate = Some(path),

@@ -6,6 +6,8 @@
 //! searches avoid it. The departures:
 //!
 //! - There are several constraints, and the path must stay in the operand.
+//! - A SAT solver cannot show the checker that a set has no dead end. Where a model may have those, the checker
+//!   needs the shoals as a diagram for that, so the search is abandoned if they are too large for one.
 //! - The shoals, in the order in which they are found, are the layers of a proof of the dual `AF`.
 
 use super::candidate::Approximations;
@@ -18,13 +20,14 @@ use super::tuning;
 use crate::limits::stop::Stop;
 use crate::symbolic::state::Point;
 use sctl_core::formula::OperatorId;
-use sctl_sets::gates::Wire;
+use sctl_sets::gates::{Gates, Wire};
 use tracing::trace;
 
 pub enum Outcome {
     Lasso(Path),
     /// The state is in a shoal.
     Refuted,
+    Abandoned,
     Fault,
 }
 
@@ -51,7 +54,12 @@ pub struct Rlive<'m> {
 enum Extension {
     Path(Path),
     Shoal(Shoal),
+    Abandoned,
     Fault,
+}
+
+fn is_large(gates: &Gates, set: Wire) -> bool {
+    gates.cone([set], |_| false).len() > tuning::FEW_SHOAL_GATES
 }
 
 impl<'m> Rlive<'m> {
@@ -98,6 +106,7 @@ impl<'m> Rlive<'m> {
             self.is_resumed = false;
             match extension {
                 Extension::Fault => return Ok(Outcome::Fault),
+                Extension::Abandoned => return Ok(Outcome::Abandoned),
                 Extension::Shoal(shoal) => {
                     trace!(depth = self.stack.len(), ?shoal.refuted, "rlive has a shoal");
                     approximations.lemmas.add_shoal(&mut approximations.system, !operator, shoal);
@@ -132,10 +141,14 @@ impl<'m> Rlive<'m> {
             let step = self.step.get_or_insert_with(|| system.step_solver());
             return Ok(match successor(system, step, fault_check, point, open)? {
                 Successor::Found(path) => Extension::Path(path),
+                Successor::None(_) if system.may_end() && is_large(system.gates(), open) => {
+                    Extension::Abandoned
+                }
                 Successor::None(cube) => {
                     Extension::Shoal(Shoal { set: system.circuit.gates.all(&cube), refuted: None })
                 }
-                Successor::Itself | Successor::Fault => Extension::Fault,
+                Successor::Itself => Extension::Abandoned,
+                Successor::Fault => Extension::Fault,
             });
         };
         if approximations.system.contains(constraint, point) {

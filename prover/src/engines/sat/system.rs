@@ -119,7 +119,10 @@ impl<'m> System<'m> {
 
     /// A solver in which the first state is a valid code.
     pub fn solver(&self) -> SatSolver<'m> {
-        let mut solver = SatSolver::new(self.meter);
+        self.with_valid_start(SatSolver::new(self.meter))
+    }
+
+    pub fn with_valid_start(&self, mut solver: SatSolver<'m>) -> SatSolver<'m> {
         for wire in self.gates().conjuncts(&self.valid) {
             solver.add_wires(self.gates(), Time::NOW, &[wire], &[]);
         }

@@ -81,6 +81,10 @@ pub const MOST_OPERANDS: usize = 24;
 pub const ELIMINATION_WORK: Work = 3500;
 /// Signal correspondence is given up after this much work.
 pub const CORRESPONDENCE_WORK: Work = 300 * MILLISECOND;
+/// The signals' values up to this many steps ahead are candidates too.
+pub const STEPS_AHEAD: usize = 2;
+/// With more signals than this, their values in later steps are not added as candidates.
+pub const FEW_SIGNALS: usize = 4000;
 /// It simulates from the initial states until so many steps in a row have split no class.
 pub const FIRST_SIMULATED_STEPS: usize = 32;
 /// And likewise from each counterexample.
@@ -123,6 +127,8 @@ pub const DFS_LEMMA_WORK: Work = 4;
 
 // Hints for the checker
 
+/// Shoals with at most this many gates have a small diagram in nearly any order.
+pub const FEW_SHOAL_GATES: usize = 300;
 /// With fewer moves than this, the checker's SAT solver takes well under a second for a block.
 pub const MANY_MOVES: usize = 32;
 /// Likewise with fewer cubes than this.

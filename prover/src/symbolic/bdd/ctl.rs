@@ -12,7 +12,8 @@
 
 use super::emerson_lei::{EmersonLei, Iterate};
 use super::least_fixpoint::{LeastFixpoint, Ring, Strategy};
-use super::model::{ConeId, Direction, SymbolicModel};
+use super::model::{ConeId, Direction, SymbolicModel, stop_for};
+use super::tuning;
 use crate::engine_api::cheapest_first;
 use foldhash::HashMap;
 use sctl_core::formula::{Formula, FormulaId, Modality, OperatorId, Term};
@@ -56,6 +57,8 @@ pub struct CtlEvaluator<'m> {
     pub assumes_fair: bool,
     /// Whether operands count only as far as they are established already.
     pub is_shallow: bool,
+    /// How `EU` and `AR` are iterated.
+    pub strategy: Strategy,
     /// The work that a search for a shorter path may take.
     pub allowance: crate::limits::meter::Work,
     /// The operators whose whole sets are known, and whether that was under `assumes_fair`.
@@ -74,6 +77,7 @@ impl<'m> CtlEvaluator<'m> {
             lemmas: Default::default(),
             assumes_fair: false,
             is_shallow: false,
+            strategy: Strategy::Chaining,
             allowance: 0,
             whole: Default::default(),
             least_fixpoints: Default::default(),
@@ -129,6 +133,8 @@ impl<'m> CtlEvaluator<'m> {
             return Ok(known);
         }
         match model.formulas.get(formula) {
+            Formula::And(operands) if self.race(operands, need, false)? => {}
+            Formula::Or(operands) if self.race(operands, need, true)? => {}
             Formula::And(operands) => self.conjunction(operands, need)?,
             Formula::Or(operands) => self.disjunction(operands, need, known)?,
             Formula::Modal { .. } if self.assumes_fair && Some(!formula) == model.fair => {}
@@ -156,6 +162,35 @@ impl<'m> CtlEvaluator<'m> {
             Need::All(wanted) => self.symbolic.meets(wanted, lost),
             Need::Any(wanted) => self.symbolic.is_subset(wanted, lost),
         }
+    }
+
+    /// At a single state, one operand can settle a connective while another is hopeless. So they take
+    /// turns, until at most one is left. True if one has turned out established, or not, as is `decisive`.
+    fn race(
+        &mut self,
+        operands: &[FormulaId],
+        need: &Need,
+        decisive: bool,
+    ) -> Result<bool, Aborted> {
+        let (Need::All(wanted) | Need::Any(wanted)) = need else { return Ok(false) };
+        if !self.symbolic.is_single(wanted) {
+            return Ok(false);
+        }
+        let meter = self.symbolic.meter;
+        let mut open = cheapest_first(&self.symbolic.model.formulas, operands);
+        let mut work = tuning::FIRST_OPERAND_TURN;
+        while open.len() > 1 {
+            for operand in std::mem::take(&mut open) {
+                let attempt = || self.establish(operand, need).map_err(|why| stop_for(meter, why));
+                match meter.within(work, attempt)? {
+                    Some(set) if self.is_met(need, &set)? == decisive => return Ok(true),
+                    Some(_) => {}
+                    None => open.push(operand),
+                }
+            }
+            work = work.saturating_mul(2);
+        }
+        Ok(false)
     }
 
     fn conjunction(&mut self, operands: &[FormulaId], need: &Need) -> Result<(), Aborted> {
@@ -353,7 +388,7 @@ impl<'m> CtlEvaluator<'m> {
             self.operand(left, true)
                 .and_then(|hold| self.symbolic.manager().minus(&hold, &faulty))?
         };
-        let position = self.fixpoint(Strategy::Chaining, within, seed, true);
+        let position = self.fixpoint(self.strategy, within, seed, true);
         let (fixpoint, is_whole) =
             self.grow(position, |evaluator, reached| evaluator.is_met(need, reached))?;
         Ok((
@@ -378,7 +413,7 @@ impl<'m> CtlEvaluator<'m> {
         let stuck = manager.and(&going_on, &faulty)?;
         let within = manager.minus(&going_on, &faulty)?;
         let seed = manager.or(&failing, &stuck)?;
-        let position = self.fixpoint(Strategy::Chaining, within, seed, false);
+        let position = self.fixpoint(self.strategy, within, seed, false);
         let (fixpoint, is_whole) =
             self.grow(position, |evaluator, reached| evaluator.is_lost(need, reached))?;
         let lost = fixpoint.reached().clone();

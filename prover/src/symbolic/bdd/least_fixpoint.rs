@@ -7,6 +7,7 @@
 
 use super::model::{Direction, Moves, log_iteration};
 use sctl_sets::bdd::{Aborted, Bdd};
+use std::cmp::Reverse;
 use tracing::debug;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,6 +17,9 @@ pub enum Strategy {
     /// Each group of moves goes on from what the one before has just found. Where processes take
     /// turns, that needs far fewer rounds, and its sets are much more regular.
     Chaining,
+    /// Chaining in the order of saturation: a group has its turn only when those that lie lower in the
+    /// order of variables add nothing. It takes more rings, and keeps them smaller.
+    BottomUp,
 }
 
 /// All that has been found up to some point, and the group that added the last of it.
@@ -43,6 +47,8 @@ pub struct LeastFixpoint {
     open: Option<Bdd>,
     /// By group: it is not expected to add anything.
     is_idle: Vec<bool>,
+    /// The groups in the order of their turns.
+    sequence: Vec<usize>,
     is_complete: bool,
     /// The rings that were added so far.
     pub iterations: usize,
@@ -63,6 +69,7 @@ impl LeastFixpoint {
             opening: None,
             open: None,
             is_idle: Vec::new(),
+            sequence: Vec::new(),
             is_complete: false,
             iterations: 0,
         }
@@ -93,7 +100,7 @@ impl LeastFixpoint {
     /// Adds a ring. False if the fixpoint is reached.
     pub fn grow(&mut self, moves: &mut Moves<'_, '_>) -> Result<bool, Aborted> {
         let groups =
-            if self.strategy == Strategy::Chaining { moves.images.groups.len() } else { 1 };
+            if self.strategy == Strategy::BreadthFirst { 1 } else { moves.images.groups.len() };
         let has_grown = match groups {
             _ if self.is_complete => false,
             1 => self.grow_by_frontier(moves)?,
@@ -153,15 +160,32 @@ impl LeastFixpoint {
         Ok(!new.is_false())
     }
 
+    fn arrange(&self, moves: &Moves<'_, '_>) -> Vec<usize> {
+        // People write moves in the order in which they happen.
+        let mut sequence = Vec::from_iter(0..moves.images.groups.len());
+        if self.direction == Direction::Backward {
+            sequence.reverse();
+        }
+        if self.strategy == Strategy::BottomUp {
+            sequence.sort_by_cached_key(|&own| Reverse(moves.footprints[own].top(moves.manager)));
+        }
+        sequence
+    }
+
     /// Tries the groups in turn. One that has added nothing is passed over until a group that it interacts
     /// with adds something. Outside `within` independent steps need not commute, so a step by all has the last word.
     fn chain(&mut self, moves: &mut Moves<'_, '_>) -> Result<bool, Aborted> {
         let groups = moves.images.groups.len();
         let reached = self.reached().clone();
         self.is_idle.resize(groups, false);
-        for turn in (self.group..groups).chain(0..self.group) {
-            // People write moves in the order in which they happen.
-            let group = if self.direction == Direction::Forward { turn } else { groups - 1 - turn };
+        if self.sequence.is_empty() {
+            self.sequence = self.arrange(moves);
+        }
+        let is_bottom_up = self.strategy == Strategy::BottomUp;
+        let skips_idle = is_bottom_up || moves.images.is_sum();
+        let first = if is_bottom_up { 0 } else { self.group };
+        for turn in (first..groups).chain(0..first) {
+            let group = self.sequence[turn];
             if self.is_idle[group] || moves.footprints[group].written.is_clear() {
                 continue;
             }
@@ -170,13 +194,13 @@ impl LeastFixpoint {
             if has_grown {
                 self.opening.get_or_insert(turn);
                 for (is_idle, other) in self.is_idle.iter_mut().zip(moves.footprints) {
-                    *is_idle &= moves.images.is_sum() && !other.interacts(&moves.footprints[group]);
+                    *is_idle &= skips_idle && !other.interacts(&moves.footprints[group]);
                 }
                 return Ok(true);
             }
             self.is_idle[group] = true;
         }
-        let has_grown = moves.images.is_sum() && !self.step(moves, None, &reached)?.is_false();
+        let has_grown = skips_idle && !self.step(moves, None, &reached)?.is_false();
         self.is_idle.clear();
         Ok(has_grown)
     }

@@ -18,6 +18,11 @@ pub const SWAP_VISIT_WORK: Work = 7;
 /// Rewriting one.
 pub const SWAP_REWRITE_WORK: Work = 70;
 
+// Connectives
+
+/// The first turn of each operand of a connective at a single state. Turns double.
+pub const FIRST_OPERAND_TURN: Work = 8 * MILLISECOND;
+
 // Dynamic reordering
 
 /// Fewer live nodes than this are no burden in any order.

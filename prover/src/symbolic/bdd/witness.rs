@@ -51,7 +51,7 @@ impl CtlEvaluator<'_> {
             Some(rings) => Ok(rings),
             None => {
                 self.allowance = 0;
-                search(self, Strategy::Chaining)
+                search(self, self.strategy)
             }
         }
     }

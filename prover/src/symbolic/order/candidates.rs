@@ -60,6 +60,31 @@ pub fn candidates(model: &Model, circuit: &Circuit) -> Vec<VariableOrder> {
     orders
 }
 
+/// Orders for a conjunction of linear equations. Each sum is given by one column of each of its numbers.
+pub fn for_sums(model: &Model, circuit: &Circuit, sums: &[Vec<usize>]) -> Vec<VariableOrder> {
+    let mut orders = Vec::new();
+    for interleaves in [false, true] {
+        let mut fields = Fields::new(model, circuit);
+        if sums.is_empty() || fields.columns.len() > tuning::MOST_ARRANGED_FIELDS {
+            break;
+        }
+        sums.iter().filter(|_| interleaves).for_each(|sum| fields.interleave(sum));
+        let classes = fields.classes();
+        if interleaves && classes.len() == fields.columns.len() {
+            break;
+        }
+        let declared = Vec::from_iter(classes.keys().copied());
+        let class = |&column: &usize| fields.root(fields.owner[column]);
+        let edges = sums.iter().map(|sum| BTreeSet::from_iter(sum.iter().map(class)));
+        let mut graph = hypergraph(&fields, edges);
+        graph.edges.extend(joint_writes(&fields).edges);
+        let arranged = graph.arrange(&declared);
+        let blocks = arranged.iter().flat_map(|class| fields.blocks(&classes[class]));
+        orders.push(VariableOrder(blocks.collect()));
+    }
+    orders
+}
+
 /// The guards' conjuncts, and the effects' values and conditions.
 fn functions(fields: &Fields<'_>) -> Vec<Function> {
     let Circuit { gates, moves, .. } = fields.circuit;

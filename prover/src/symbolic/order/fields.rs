@@ -120,6 +120,15 @@ impl<'c> Fields<'c> {
         a.or(b)
     }
 
+    /// Joins the wide ones among the fields that have these columns.
+    pub fn interleave(&mut self, columns: &[usize]) {
+        let mut first = None;
+        for &column in columns {
+            let digit = self.digit(column).map(|digit| Digit { power: 0, ..digit });
+            first = self.meet(first, digit);
+        }
+    }
+
     fn effects(&self) -> impl Iterator<Item = &'c Effect> + use<'c> {
         self.circuit.moves.iter().flat_map(|step| &step.effects)
     }

@@ -16,7 +16,7 @@ use sctl_sets::circuit::Circuit;
 use sctl_sets::gates::Gate;
 use std::collections::BTreeSet;
 
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct VariableOrder(pub Vec<Block>);
 
 impl VariableOrder {

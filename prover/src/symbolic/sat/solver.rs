@@ -55,10 +55,17 @@ fn entry(table: &mut Vec<Vec<i32>>, Time(time): Time, index: usize) -> &mut i32 
 }
 
 impl<'m> SatSolver<'m> {
+    /// For calls that are many and short, where any variable may be asked about again.
     pub fn new(meter: &'m Meter<'m>) -> Self {
+        let mut solver = Self::simplifying(meter);
+        solver.cadical.set("inprocessing", 0);
+        solver
+    }
+
+    /// For long calls, which repay the simplification of clauses.
+    pub fn simplifying(meter: &'m Meter<'m>) -> Self {
         let mut cadical = CaDiCal::new();
-        // Calls are many and short, and any variable may be asked about again.
-        for option in ["lucky", "inprocessing", "walk", "rephase", "stabilize", "phase"] {
+        for option in ["lucky", "walk", "rephase", "stabilize", "phase"] {
             cadical.set(option, 0);
         }
         cadical.set("quiet", 1);

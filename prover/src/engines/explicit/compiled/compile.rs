@@ -27,6 +27,8 @@ pub struct Compiler<'m> {
     /// The words in one state, and where the state that variables refer to starts.
     pub width: usize,
     pub offset: usize,
+    /// The expressions that have become code so far. Those that became masks do not count.
+    pub nodes: usize,
     /// The routines that have a number and are not yet compiled.
     wanted: VecDeque<Wanted>,
     /// A definition is compiled once for each state that it is read in.
@@ -99,6 +101,7 @@ impl<'m> Compiler<'m> {
             layout,
             width,
             offset: 0,
+            nodes: 0,
             wanted: Default::default(),
             numbers: Default::default(),
             routines: Default::default(),
@@ -172,6 +175,7 @@ impl<'m> Compiler<'m> {
     }
 
     pub fn code(&mut self, expr: &Expr) -> Code {
+        self.nodes += 1;
         if let Some(word) = self.constant(expr) {
             return Code::Constant(word);
         }

@@ -86,6 +86,8 @@ pub struct Compiled<'m> {
     /// Whether states point into a machine's heap, so that only that machine can read them.
     pub uses_heap: bool,
     pub extent: Extent,
+    /// For each atom, about the steps that its code takes without counting them.
+    pub atom_steps: Vec<usize>,
     layout: Layout,
     routines: Vec<Routine>,
     transition: Transition,
@@ -184,7 +186,11 @@ impl<'m> Compiled<'m> {
             .iter()
             .map(|named| constant_state(&mut compiler, &named.values))
             .collect();
-        let atoms = conditions.iter().map(|body| compiler.code(body)).collect();
+        let atom = |body: &Cow<'_, Expr>| {
+            let before = compiler.nodes;
+            (compiler.code(body), (compiler.nodes - before) / tuning::NODES_PER_STEP)
+        };
+        let (atoms, atom_steps) = conditions.iter().map(atom).unzip();
         let distances = conditions
             .iter()
             .map(|body| [false, true].map(|wanted| compiler.distance(body, wanted)))
@@ -195,6 +201,7 @@ impl<'m> Compiled<'m> {
             width,
             uses_heap,
             extent,
+            atom_steps,
             layout,
             routines,
             transition,

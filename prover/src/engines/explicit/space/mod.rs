@@ -255,7 +255,7 @@ impl<'e> Space<'e> {
                     .compiled
                     .atom(machine, atom, states)
                     .map_err(|_| Halt::fault(Site::Atom(atom, arguments.to_vec())))?;
-                self.work.charge(0, 0, 1 + machine.steps);
+                self.work.charge(0, 0, 1 + machine.steps + self.compiled.atom_steps[atom.0]);
                 if let Some(known) = &mut known {
                     known.set(arguments[0], Some(truth));
                 }
@@ -273,6 +273,8 @@ impl<'e> Space<'e> {
 
     /// See [`Compiled::distance`].
     pub fn distance(&mut self, atom: AtomId, wanted: bool, arguments: &[StateId]) -> u64 {
+        // Unlike the atom, its distance has few shortcuts.
+        self.work.charge(0, 0, 2 * self.compiled.atom_steps[atom.0]);
         self.compiled.distance(
             &mut self.worker.machine,
             atom,
