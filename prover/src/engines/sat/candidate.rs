@@ -7,13 +7,15 @@ use super::encoding::Encoding;
 use super::faults::{FaultCheck, FaultStatus};
 use super::lemmas::{CubeLayer, Lasso, Lemmas};
 use super::lifting::{Lifter, lift};
+use super::minimisation::needed_conjuncts;
 use super::path::Path;
-use super::system::System;
+use super::system::{StepSolver, System};
 use super::tuning;
 use crate::limits::stop::Stop;
 use crate::symbolic::state::Point;
 use sctl_core::formula::{FormulaId, Modality, OperatorId};
 use sctl_core::model::Model;
+use sctl_sets::gates::Wire;
 use std::rc::Rc;
 use tracing::debug;
 
@@ -25,6 +27,7 @@ pub struct Approximations<'m> {
     pub fault_check: FaultCheck<'m>,
     pub lifter: Lifter,
     encoding: Option<Rc<Encoding>>,
+    minimiser: Option<StepSolver<'m>>,
 }
 
 pub enum Review {
@@ -44,6 +47,7 @@ impl<'m> Approximations<'m> {
             fault_check: FaultCheck::default(),
             lifter: Lifter::default(),
             encoding: None,
+            minimiser: None,
         }
     }
 
@@ -74,13 +78,28 @@ impl<'m> Approximations<'m> {
         Ok(found.unwrap_or_default())
     }
 
+    /// The invariant that IC3 has found for `E[hold U target]`, with those equalities that it needs.
+    pub fn invariant(&mut self, cubes: &[Cube], hold: Wire, target: Wire) -> Result<Wire, Stop> {
+        let equalities = self.encoding()?.invariant;
+        let whole = self.system.outside(equalities, cubes);
+        if equalities == Wire::TRUE {
+            return Ok(whole);
+        }
+        let system = &self.system;
+        let solver = self.minimiser.get_or_insert_with(|| system.step_solver());
+        let search = || needed_conjuncts(system, solver, whole, hold, target);
+        let needed =
+            system.meter.without_deadline(|| system.meter.within(tuning::MINIMISATION_WORK, search))?;
+        Ok(needed.map_or(whole, |needed| self.system.circuit.gates.all(&needed)))
+    }
+
     /// Where the formula is established.
-    pub fn lower(&mut self, formula: FormulaId) -> sctl_sets::gates::Wire {
+    pub fn lower(&mut self, formula: FormulaId) -> Wire {
         self.lemmas.established(&mut self.system, self.model, formula)
     }
 
     /// Where it is not refuted.
-    pub fn upper(&mut self, formula: FormulaId) -> sctl_sets::gates::Wire {
+    pub fn upper(&mut self, formula: FormulaId) -> Wire {
         !self.lower(!formula)
     }
 

@@ -477,7 +477,7 @@ fn until<'m>(
 ) -> Result<Progress, Stop> {
     let [hold, target] = operands.map(|operand| approximations.upper(operand));
     let encoding = (method == Method::Ic3).then(|| approximations.encoding()).transpose()?;
-    let Approximations { system, lemmas, .. } = approximations;
+    let system = &mut approximations.system;
     let target = system.circuit.gates.or(target, ends);
     let finding = match &encoding {
         Some(encoding) => searches
@@ -496,9 +496,8 @@ fn until<'m>(
         Finding::Fault => return Ok(Progress::Blocked),
         Finding::Path(path) => searches.candidate = Some(path),
         Finding::Invariant(cubes) => {
-            let within = encoding.map_or(Wire::TRUE, |own| own.invariant);
-            let set = system.outside(within, &cubes);
-            lemmas.add_set(system, !operator, set);
+            let set = approximations.invariant(&cubes, hold, target)?;
+            approximations.lemmas.add_set(&mut approximations.system, !operator, set);
         }
     }
     Ok(Progress::Made)

@@ -23,6 +23,7 @@ mod ic3;
 mod iictl;
 mod lemmas;
 mod lifting;
+mod minimisation;
 mod next;
 mod path;
 mod rlive;

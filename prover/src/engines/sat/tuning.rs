@@ -81,6 +81,8 @@ pub const MOST_OPERANDS: usize = 24;
 pub const ELIMINATION_WORK: Work = 3500;
 /// Signal correspondence is given up after this much work.
 pub const CORRESPONDENCE_WORK: Work = 300 * MILLISECOND;
+/// The search for the equalities that an invariant needs is given up after this much work.
+pub const MINIMISATION_WORK: Work = 100 * MILLISECOND;
 /// The signals' values up to this many steps ahead are candidates too.
 pub const STEPS_AHEAD: usize = 2;
 /// With more signals than this, their values in later steps are not added as candidates.
