@@ -70,10 +70,12 @@ impl Literal {
         Self(2 * node)
     }
 
+    #[inline]
     pub fn node(self) -> usize {
         self.0 / 2
     }
 
+    #[inline]
     pub fn is_negated(self) -> bool {
         self.0 % 2 == 1
     }

@@ -12,11 +12,13 @@ use sctl_core::model::Dynamics;
 
 /// With more inputs or free latches than this, a circuit's lists of states are too long for the
 /// explicit engine to be of use.
-const MOST_LISTED_BITS: usize = 6;
+const MOST_LISTED_BITS: usize = 12;
+/// And with more than this, it is seldom the first to answer.
+const FEW_LISTED_BITS: usize = 6;
 
-fn has_many_choices(model: &Model) -> bool {
+fn has_choices_beyond(model: &Model, bits: usize) -> bool {
     matches!(&model.inner.dynamics, Dynamics::Netlist(netlist)
-        if netlist.inputs.len().max(netlist.free_latches()) > MOST_LISTED_BITS)
+        if netlist.inputs.len().max(netlist.free_latches()) > bits)
 }
 
 /// The engines that the options ask for, in the order in which they win ties.
@@ -73,7 +75,10 @@ pub fn factories<'a>(
         }),
     };
     Ok(match engine {
-        Engine::Auto if has_many_choices(model) => vec![sat, forward, backward],
+        Engine::Auto if has_choices_beyond(model, MOST_LISTED_BITS) => vec![sat, forward, backward],
+        Engine::Auto if has_choices_beyond(model, FEW_LISTED_BITS) => {
+            vec![sat, forward, backward, explicit]
+        }
         Engine::Auto => vec![explicit, forward, backward, sat],
         Engine::Explicit => vec![explicit],
         Engine::Bdd => vec![forward, backward],

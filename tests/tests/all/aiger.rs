@@ -4,7 +4,7 @@ use flussab_aiger::aig::{Symbol, SymbolTarget};
 use sctl::{Engine, Format, Limits, Model, ShowOptions};
 use sctl_tests::aiger::Circuit;
 use sctl_tests::command::Sandbox;
-use sctl_tests::run::{certify, with_engine};
+use sctl_tests::run::{certify, try_counts, with_engine};
 use sctl_tests::seeds;
 
 const ENGINES: [Engine; 4] = [Engine::Auto, Engine::Explicit, Engine::Bdd, Engine::Sat];
@@ -58,6 +58,31 @@ fn verdicts_and_witnesses_follow_the_report() {
         }
     }
     assert!(truths.iter().all(|&count| count > 300), "{truths:?}");
+}
+
+/// Each input sets a latch of its own for one step. The bad state is one pattern of those.
+#[test]
+fn the_explicit_engine_lists_the_steps_of_many_inputs() {
+    for inputs in [1, 6, 7, 9, 10] {
+        let pattern = 0b10_1100_1101 % (1 << inputs);
+        let mut text = format!("aag {} {inputs} {inputs} 0 {inputs} 1\n", 3 * inputs);
+        text.extend((1..=inputs).map(|input| format!("{}\n", 2 * input)));
+        text.extend((1..=inputs).map(|input| format!("{} {}\n", 2 * (inputs + input), 2 * input)));
+        text += &format!("{}\n", 6 * inputs);
+        for input in 1..=inputs {
+            let gate = 2 * (2 * inputs + input);
+            let before = if input == 1 { 1 } else { gate - 2 };
+            let latch = 2 * (inputs + input) + 1 - (pattern >> (input - 1) & 1);
+            text += &format!("{gate} {before} {latch}\n");
+        }
+        let model = read(text.as_bytes()).unwrap();
+        let states = 1 << inputs;
+        assert_eq!(try_counts(&model, Engine::Explicit), Some([states, states * states, 0]));
+        let proved = certify(&model, &with_engine(Engine::Explicit));
+        let witness = show(&model, &proved.outcome.certificate.unwrap(), Format::Aiw, "b0");
+        let lines = Vec::from_iter(witness.lines());
+        assert!(Circuit::parse(text.as_bytes()).is_witness(&lines[1..lines.len() - 1]), "{witness}");
+    }
 }
 
 #[test]

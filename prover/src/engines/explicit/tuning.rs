@@ -94,6 +94,8 @@ pub const STATE_WORK: Work = 60;
 pub const WORD_WORK: Work = 8;
 /// One step of compiled code.
 pub const MACHINE_STEP_WORK: Work = 40;
+/// So many gates of a circuit take about one such step, for 64 values of its inputs.
+pub const GATES_PER_STEP: usize = 12;
 /// So many expressions of an atom take about one such step, since not all are evaluated.
 pub const NODES_PER_STEP: usize = 10;
 /// One step of the search.

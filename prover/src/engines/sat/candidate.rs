@@ -88,8 +88,9 @@ impl<'m> Approximations<'m> {
         let system = &self.system;
         let solver = self.minimiser.get_or_insert_with(|| system.step_solver());
         let search = || needed_conjuncts(system, solver, whole, hold, target);
-        let needed =
-            system.meter.without_deadline(|| system.meter.within(tuning::MINIMISATION_WORK, search))?;
+        let needed = system
+            .meter
+            .without_deadline(|| system.meter.within(tuning::MINIMISATION_WORK, search))?;
         Ok(needed.map_or(whole, |needed| self.system.circuit.gates.all(&needed)))
     }
 

@@ -34,7 +34,8 @@ pub fn needed_conjuncts(
         }
         let first = needed.len();
         needed.extend(others.extract_if(.., |(_, literal)| solver.is_needed(*literal)));
-        let broken = needed[first..].iter().map(|&(wire, _)| solver.literal(gates, Time::NEXT, !wire));
+        let broken =
+            needed[first..].iter().map(|&(wire, _)| solver.literal(gates, Time::NEXT, !wire));
         let broken = Vec::from_iter(broken);
         if !broken.is_empty() {
             queries.push((vec![*stepping, hold], broken));

@@ -16,8 +16,21 @@ impl Compiled<'_> {
                 && matches!(&self.transition, Transition::Rules { open, .. } if !open.is_empty())
     }
 
-    /// The inputs of a step that the start of a list has shown.
+    /// How many times the circuit is simulated for one list, or 1 for another kind of model. With more, the
+    /// checker is spared the lists along a path.
+    pub fn batches(&self) -> u64 {
+        match &self.transition {
+            Transition::Netlist(simulator) => simulator.batches() as u64,
+            _ => 1,
+        }
+    }
+
+    /// The inputs of a step that a list, or its start, has shown.
     pub fn inputs_of(&self, m: &mut Machine<'_>, from: &[u64], to: &[u64]) -> Option<Vec<Value>> {
+        if let Transition::Netlist(simulator) = &self.transition {
+            self.begin(m, [from]);
+            return simulator.inputs_to(m, to);
+        }
         let (Transition::Relation { steps, .. }, mut inputs) = (&self.transition, None) else {
             return None;
         };

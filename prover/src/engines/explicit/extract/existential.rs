@@ -14,7 +14,8 @@ impl Extractor<'_, '_> {
     }
 
     fn step(&mut self, from: StateId, to: StateId) -> Result<Step, Halt> {
-        if self.search.space.is_partial(from) {
+        let space = &self.search.space;
+        if space.is_partial(from) || space.compiled.batches() > 1 && !space.is_deadlock(from) {
             self.number(to);
             self.unlisted.insert((from, to));
         } else if self.numbers.get(to) == 0 {

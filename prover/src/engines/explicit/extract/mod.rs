@@ -53,7 +53,7 @@ struct Extractor<'s, 'e> {
     count: u32,
     states: Option<Vec<StateId>>,
     table: Vec<StateName>,
-    /// The steps that were found in partial lists.
+    /// The steps that were found in partial lists, or in lists that cost the checker much.
     unlisted: Numbered<(StateId, StateId)>,
     deadlock: Option<StateId>,
 }
@@ -80,7 +80,8 @@ pub fn extract(
     };
     let roots = [initial.as_slice(), &search.space.named].concat();
     let operators = model.operators(decided.iter().map(|decided| decided.goal));
-    let states = (!failures.is_empty() || search.space.has_been_narrow()).then(Vec::new);
+    let may_give = search.space.has_been_narrow() || search.space.compiled.batches() > 1;
+    let states = (!failures.is_empty() || may_give).then(Vec::new);
     let mut extractor = Extractor {
         search,
         depth,

@@ -27,6 +27,8 @@ pub struct MemoTables<'e> {
     pub bits: Option<Bits>,
     /// The clock that efforts are measured on.
     pub steps: u64,
+    /// The count of transitions at which paths are no longer shortened much, once that has begun.
+    pub shortening_end: Option<u64>,
     /// It has a fixed seed, so that runs repeat.
     pub random: fastrand::Rng,
 }
@@ -52,6 +54,7 @@ impl<'e> MemoTables<'e> {
             temporal,
             bits,
             steps: 0,
+            shortening_end: None,
             random: fastrand::Rng::with_seed(0),
         }
     }

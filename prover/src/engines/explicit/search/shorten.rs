@@ -62,7 +62,10 @@ fn relink<'e>(
     .count();
     let width = search.space.compiled.width as u64;
     let spent = search.space.tally.transitions;
-    let mut allowance = (tuning::SHORTENING_WORDS / width).max(2 * spent);
+    // All paths together may take twice the transitions of the search, and each a few in any case.
+    let end = *search.shortening_end.get_or_insert(3 * spent);
+    let least = tuning::SHORTENING_WORDS / width / search.space.compiled.batches().pow(2);
+    let mut allowance = least.max(end.saturating_sub(spent));
     // Steps are spent here only on operators nested in the operands.
     let deadline = search.steps + search.steps / 4 + 64 * tuning::FIRST_EFFORT;
     let mut parents = StateMap::<Option<StateId>>::default();
