@@ -29,7 +29,7 @@ pub struct EngineFactory<'a> {
     /// What the log calls the engine.
     pub name: &'static str,
     /// Its share of the work, relative to the others'.
-    pub weight: Work,
+    pub weight: f64,
     pub build: Box<Build<'a>>,
 }
 

@@ -31,7 +31,7 @@ struct Standing {
     last_win: Option<Work>,
     /// The bytes in its tables.
     memory: usize,
-    weight: Work,
+    weight: f64,
 }
 
 pub struct Scheduler {
@@ -53,7 +53,7 @@ pub fn thread_count(asked: Option<NonZeroUsize>) -> usize {
 
 impl Scheduler {
     /// Each engine has a weight, which is its share of the work until it shows progress or the lack of it.
-    pub fn new(weights: &[Work], purposes: &[Purpose], favours_first: bool) -> Self {
+    pub fn new(weights: &[f64], purposes: &[Purpose], favours_first: bool) -> Self {
         let mut dependants = BTreeMap::<_, Vec<_>>::new();
         for (id, purpose) in purposes.iter().enumerate() {
             if let Purpose::Vacuity(Some(spec)) = purpose {
@@ -195,7 +195,7 @@ impl Scheduler {
         let is_favoured = self.favours_first && index == EngineIndex(0);
         let priorities = tuning::EXPLICIT_PRIORITY.iter().filter(|_| is_favoured);
         let priority = priorities.into_iter().find(|(end, _)| self.elapsed < *end);
-        let weight = priority.map_or(weight, |(_, weight)| *weight) as f64;
+        let weight = priority.map_or(weight, |(_, weight)| *weight);
         if priority.is_none() && (has_won || expects_success) {
             return weight * tuning::PROGRESS_FACTOR;
         }
@@ -278,7 +278,7 @@ mod tests {
     fn winner(turns_left: [usize; 3]) -> usize {
         let (sender, reports) = channel();
         let mut engines = Scripted { turns_left: turns_left.into(), held: None, reports: sender };
-        let mut scheduler = Scheduler::new(&[1; 3], &[Purpose::Spec], true);
+        let mut scheduler = Scheduler::new(&[1.0; 3], &[Purpose::Spec], true);
         scheduler.run_rounds(&mut engines, &reports, NonZeroUsize::new(3));
         scheduler.answers[&GoalId(0)].0.0
     }

@@ -10,7 +10,8 @@ pub const ROUND_DIVISOR: Work = 6;
 /// Shorter rounds would go mostly to waking threads.
 pub const SHORTEST_ROUND: Work = 4 * MILLISECOND;
 /// The explicit engine mostly answers early or not at all. Up to each of these totals it has this weight.
-pub const EXPLICIT_PRIORITY: [(Work, Work); 2] = [(300 * MILLISECOND, 15), (1500 * MILLISECOND, 4)];
+pub const EXPLICIT_PRIORITY: [(Work, f64); 2] =
+    [(300 * MILLISECOND, 15.0), (1500 * MILLISECOND, 4.0)];
 /// The weight of an engine that has just won a spec, or has the reachable states, is this many times its own.
 pub const PROGRESS_FACTOR: f64 = 5.0;
 /// That of any other is halved when its tables have this many bytes, and falls with the square of that.

@@ -1,6 +1,7 @@
 //! Chooses the engines of a run.
 
 use super::subject::{PerSubject, Subject};
+use crate::engine_api::Purpose;
 use crate::engines::bdd::{BddEngine, Universe};
 use crate::engines::explicit::ExplicitEngine;
 use crate::engines::sat::SatEngine;
@@ -8,6 +9,7 @@ use crate::input::model::Model;
 use crate::input::options::{Engine, Options, Store};
 use crate::portfolio::EngineFactory;
 use crate::support::error::Error;
+use sctl_core::formula::Modality;
 use sctl_core::model::Dynamics;
 
 /// With more inputs or free latches than this, a circuit's lists of states are too long for the
@@ -19,6 +21,13 @@ const FEW_LISTED_BITS: usize = 6;
 fn has_choices_beyond(model: &Model, bits: usize) -> bool {
     matches!(&model.inner.dynamics, Dynamics::Netlist(netlist)
         if netlist.inputs.len().max(netlist.free_latches()) > bits)
+}
+
+fn has_only_invariants(subject: &Subject<'_>) -> bool {
+    let formulas = &subject.model.inner.formulas;
+    let specs = subject.goals.iter().filter(|goal| goal.purpose == Purpose::Spec);
+    let operators = formulas.operators_in(specs.map(|goal| goal.formula));
+    operators.into_iter().all(|operator| matches!(formulas.modality(operator), Modality::Ar(..)))
 }
 
 /// The engines that the options ask for, in the order in which they win ties.
@@ -43,7 +52,7 @@ pub fn factories<'a>(
     subjects[0].translation.require(engine)?;
     let explicit = EngineFactory {
         name: "explicit",
-        weight: 1,
+        weight: 1.0,
         build: Box::new(|meter, run| {
             run(&mut PerSubject::new(&|id| {
                 let subject = &subjects[id.0];
@@ -61,12 +70,16 @@ pub fn factories<'a>(
             }));
         }),
     };
-    let forward = bdd("bdd-forward", 2, Universe::Reachable);
-    let backward = bdd("bdd-backward", 1, Universe::Valid);
+    let forward = bdd("bdd-forward", 2.0, Universe::Reachable);
+    let is_circuit = matches!(model.inner.dynamics, Dynamics::Netlist(_));
+    // Backward search over diagrams seldom decides an invariant of a circuit before IC3 does.
+    let backward_weight =
+        if is_circuit && subjects.iter().all(has_only_invariants) { 0.25 } else { 1.0 };
+    let backward = bdd("bdd-backward", backward_weight, Universe::Valid);
     let sat = EngineFactory {
         name: "sat",
         // IC3 decides most invariants of circuits.
-        weight: if matches!(model.inner.dynamics, Dynamics::Netlist(_)) { 3 } else { 2 },
+        weight: if is_circuit { 3.0 } else { 2.0 },
         build: Box::new(|meter, run| {
             run(&mut PerSubject::new(&|id| {
                 let subject = &subjects[id.0];

@@ -81,7 +81,10 @@ fn the_explicit_engine_lists_the_steps_of_many_inputs() {
         let proved = certify(&model, &with_engine(Engine::Explicit));
         let witness = show(&model, &proved.outcome.certificate.unwrap(), Format::Aiw, "b0");
         let lines = Vec::from_iter(witness.lines());
-        assert!(Circuit::parse(text.as_bytes()).is_witness(&lines[1..lines.len() - 1]), "{witness}");
+        assert!(
+            Circuit::parse(text.as_bytes()).is_witness(&lines[1..lines.len() - 1]),
+            "{witness}"
+        );
     }
 }
 

@@ -258,4 +258,22 @@ mod tests {
             expected.map(|(signal, representative)| Equality { signal, representative })
         );
     }
+
+    /// One side has two latches after a gate, and the other two before it. No signal of the second equals the first's `x`.
+    #[test]
+    fn values_ahead_relate_a_retimed_copy() {
+        let fixture = Fixture::new(
+            "MODULE main IVAR i : boolean; j : boolean;
+             VAR bad : boolean; x : boolean; y : boolean; a : boolean; b : boolean; c : boolean; d : boolean;
+             INIT !bad & !x & !y & !a & !b & !c & !d
+             ASSIGN next(x) := i & j; next(y) := x; next(a) := i; next(b) := j; next(c) := a; next(d) := b;
+               next(bad) := y xor (c & d);
+             INVARSPEC !bad",
+        );
+        let mut system = system(&fixture);
+        let never = Equality { signal: system.leaves[0][0], representative: Wire::FALSE };
+        assert!(!find(&system, &[]).unwrap().contains(&never));
+        let ahead = values_ahead(&mut system);
+        assert!(find(&system, &ahead).unwrap().contains(&never));
+    }
 }

@@ -218,6 +218,7 @@ mod tests {
                 Some(cycle)
             }
             Outcome::Refuted => None,
+            Outcome::Abandoned => panic!("the graph has no dead end"),
             Outcome::Fault => panic!("nothing faults"),
         }
     }
