@@ -27,7 +27,6 @@ setattr -unset keep_hierarchy
 flatten -wb
 opt_expr -keepdc t:$meminit* %ci*
 # A read beyond a memory is undefined, and a write there does nothing.
-memory_collect
 memory_memx
 memory_map -formal
 @clocks

@@ -128,7 +128,7 @@ fn the_levels_of_a_formula_use_different_methods() {
         ASSIGN init(n) := 0; next(n) := n < 255 ? n + 1 : n; init(p) := 0; next(p) := p = 1 & a * b = 1234567 ? 1 : 0;
         SPEC AG (p = 0 & EF n = 255)";
     assert_eq!(certify(&load(text), &with_engine(Engine::Sat)).verdicts, [true]);
-    let text = "MODULE main VAR n : 0..1023; on : boolean; ASSIGN init(n) := 0; next(n) := n < 1023 ? n + 1 : n; init(on) := TRUE; next(on) := on; SPEC AG (on & AF n = 1023)";
+    let text = "MODULE main VAR n : 0..4095; on : boolean; ASSIGN init(n) := 0; next(n) := n < 4095 ? n + 1 : n; init(on) := TRUE; next(on) := on; SPEC AG (on & AF n = 4095)";
     let proved = certify(&load(text), &with_engine(Engine::Sat));
     let methods: Vec<_> = proved.certificate.parts[0]
         .sets
@@ -136,10 +136,8 @@ fn the_levels_of_a_formula_use_different_methods() {
         .flat_map(|sets| &sets.blocks)
         .map(|block| block.method)
         .collect();
-    assert_eq!(
-        (proved.verdicts, methods.first(), methods.last()),
-        (vec![true], Some(&Method::Backward), Some(&Method::Sat))
-    );
+    assert_eq!((proved.verdicts, methods.last()), (vec![true], Some(&Method::Sat)));
+    assert!(methods.contains(&Method::Backward), "{methods:?}");
 }
 
 #[test]

@@ -68,10 +68,12 @@ fn designs_get_what_their_comments_expect() {
 fn what_is_undefined_is_any_value() {
     labels_tell(
         "wire [3:0] v = 0, x = 4'bx; wire floating; wire [3:0] zero = {3'b0, b} & 4'b1110;
+        wire either = b ? x[0] : 0; reg unread [0:1]; reg first = 0, second = 0;
+        always @(posedge clk) begin unread[b] <= 1; first <= x[0]; second <= x[0]; end
         reg [1:0] words [0:3]; reg [1:0] rom [0:3]; reg u = 0, w = 0, p, q, seen = 0; reg [1:0] old, r = 0;
         initial begin for (int i = 0; i < 4; i++) words[i] = 0; rom[0] = 0; end
         always @(posedge clk) begin
-          u <= x[0]; w <= x[0]; p <= b; q <= b; seen <= 1; old <= rom[1]; if (a > 3) words[a] <= 1;
+          u <= either; w <= either; p <= b; q <= b; seen <= 1; old <= rom[1]; if (a > 3) words[a] <= 1;
         end
         always @(posedge clk or posedge b) if (b) r <= 2'bx; else r <= 0;
         always @* begin
@@ -80,6 +82,7 @@ fn what_is_undefined_is_any_value() {
           f3: assert (a != 0 || 4'd6 / a != 5); f4: assert (a != 0 || 4'd6 % a == 6); t2: assert (a != 4 || 4'd6 % a == 2);
           f5: assert (!floating); t3: assert (u == w); f6: assert (p == q); t4: assert (!seen || p == q);
           f7: assert (rom[1] == 0); t5: assert (!seen || old == rom[1]); f8: assert (r != 3);
+          t6: assert (x[0] == x[0]); f9: assert (first == second);
         end",
         "",
     );
