@@ -11,7 +11,7 @@ use sctl_core::Numbered;
 use sctl_core::formula::{
     AtomId, Formula, FormulaId, Formulas, Modality, OperatorId, Predicate, Term,
 };
-use sctl_core::model::{Meaning, Model};
+use sctl_core::model::Model;
 use sctl_core::state::State;
 use sctl_core::system::System;
 use sctl_sets::layout::Layout;
@@ -225,11 +225,11 @@ impl<'m> Tables<'m> {
 
     /// Each claim's spec, and the operators by their numbers.
     fn formulas(&self, part: &Part) -> Option<(Vec<FormulaId>, Vec<OperatorId>)> {
-        let spec =
-            |name: &str| match self.model.specs.iter().find(|spec| spec.name == name)?.meaning {
-                Meaning::Formula(formula) => Some(formula),
-                _ => None,
-            };
+        let spec = |name: &str| match name {
+            // A prover claims this unasked, where no fair path starts.
+            "?fair" => Some(!self.model.fair.unwrap_or(Formulas::TRUE)),
+            _ => self.model.specs.iter().find(|spec| spec.name == name)?.formula(),
+        };
         let specs =
             part.claims.iter().map(|claim| spec(&claim.spec)).collect::<Option<Vec<_>>>()?;
         let goals = specs
