@@ -100,11 +100,8 @@ fn iimc(binary: &Path, problem: &Problem, seconds: f64) -> Result<Answers> {
         command.args(problem.ctl.iter().flat_map(|file| [Path::new("--ctl"), file]));
         let run = measure(command.args(["--pi", &position.to_string()]).arg(&problem.path))?;
         total += run.seconds;
-        let verdict = match run.output.lines().next() {
-            Some("0") => Some(true),
-            Some("1") => Some(false),
-            _ => None,
-        };
+        let verdict = run.output.lines().find(|&line| line == "0" || line == "1");
+        let verdict = verdict.map(|line| line == "0");
         answers.push(verdict.map(|verdict| Answer { verdict, seconds: total }));
     }
     Ok(answers)
