@@ -119,10 +119,8 @@ fn nusmv(binary: &Path, problem: &Problem, seconds: f64) -> Result<Answers> {
         let mut command = limited(binary, seconds / translations.len() as f64);
         let run = measure(command.args(["-dynamic", "-dcx"]).arg(&file))?;
         total += run.seconds;
-        let verdicts = run.output.lines().filter(|line| line.starts_with("-- specification"));
-        let verdicts = verdicts.map_while(|line| line.rsplit_once(" is ")?.1.parse().ok());
-        for (name, verdict) in translation.specs.iter().zip(verdicts) {
-            if let Some(position) = problem.specs.iter().position(|spec| spec.name == *name) {
+        for (name, verdict) in run.output.lines().filter_map(|line| translation.answer(line)) {
+            if let Some(position) = problem.specs.iter().position(|spec| spec.name == name) {
                 answers[position] = Some(Answer { verdict, seconds: total });
             }
         }

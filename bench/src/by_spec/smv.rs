@@ -7,8 +7,18 @@ use sctl_core::netlist::{Literal, Netlist, Node};
 
 pub struct Translation {
     pub text: String,
-    /// The names of its specs, in order.
-    pub specs: Vec<String>,
+    /// The names of its specs. NuSMV answers in an order of its own, so each starts with a false
+    /// definition that has its position here: `s0`, `s1` and so on.
+    specs: Vec<String>,
+}
+
+impl Translation {
+    /// The spec and the verdict in a line of NuSMV's output, if it has them.
+    pub fn answer(&self, line: &str) -> Option<(&str, bool)> {
+        let (position, rest) = line.strip_prefix("-- specification (s")?.split_once(' ')?;
+        let verdict = rest.rsplit_once(" is ")?.1.parse().ok()?;
+        Some((self.specs.get(position.parse::<usize>().ok()?)?, verdict))
+    }
 }
 
 /// One for the model's formulas, and one for each justice property, which has constraints of its own.
@@ -57,7 +67,9 @@ fn with_formulas(model: &Model) -> Result<Translation> {
     let mut specs = Vec::new();
     for spec in &model.specs {
         if let Some(own) = spec.formula() {
-            text += &format!("CTLSPEC {}\n", formula(model, netlist, own));
+            let mark = format!("s{}", specs.len());
+            let own = formula(model, netlist, own);
+            text += &format!("DEFINE {mark} := FALSE;\nCTLSPEC {mark} | {own}\n");
             specs.push(spec.name.clone());
         }
     }
